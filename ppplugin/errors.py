@@ -1,0 +1,69 @@
+"""Every error that ppplugin raises on purpose. Each class knows its exit code."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+_FAULTS_SHOWN = 100
+
+
+class PppluginError(Exception):
+    """The base class. Raised as it is, it means a fault in ppplugin itself."""
+
+    exit_code = 1
+
+
+class UsageError(PppluginError):
+    """The call makes no sense, whatever the files hold."""
+
+    exit_code = 2
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing that is wrong with an input, and where: a line, a JSON path or a cell."""
+
+    message: str
+    place: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class InvalidInputError(PppluginError):
+    """An input is not valid, or is past a stated limit."""
+
+    exit_code = 3
+
+    def __init__(self, file: str, faults: Iterable[Fault]) -> None:
+        self.file = file
+        self.faults = tuple(faults)
+        super().__init__(file, self.faults)
+
+    def __str__(self) -> str:
+        if len(self.faults) == 1:
+            return f"{self.file}: {self.faults[0]}"
+        lines = [f"{self.file}: {len(self.faults)} faults"]
+        lines += [f"  {fault}" for fault in self.faults[:_FAULTS_SHOWN]]
+        if len(self.faults) > _FAULTS_SHOWN:
+            lines.append(f"  and {len(self.faults) - _FAULTS_SHOWN} more")
+        return "\n".join(lines)
+
+
+class NoRouteError(PppluginError):
+    """No route exists, or the chosen engine found none in its time."""
+
+    exit_code = 4
+
+
+class UnavailableError(PppluginError):
+    """A file or a solver is not available."""
+
+    exit_code = 5
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """The end of a message, ` (did you mean 'x'?)`, or nothing if no known word is close."""
+    by_folded = {candidate.casefold(): candidate for candidate in sorted(known, reverse=True)}
+    close = difflib.get_close_matches(word.casefold()[:200], by_folded, n=1)
+    return f" (did you mean {by_folded[close[0]]!r}?)" if close else ""

@@ -1,0 +1,1 @@
+"""Networks, shops and routings, and the rules that they obey. Knows no file and no engine."""

@@ -1,0 +1,163 @@
+"""Checks on a network's sizes, numbers, ids and references to machines and tools."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+from numbers import Real
+from typing import TypeAlias
+
+from ppplugin import limits
+from ppplugin.errors import did_you_mean
+from ppplugin.model.graph import node_ids
+from ppplugin.model.network import UNITS_PER_HOUR, Network, Option
+from ppplugin.model.source import FieldPath
+
+Finding: TypeAlias = tuple[FieldPath, str]
+
+# What XML and workbooks cannot hold, so what could be read but never written.
+_UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def limit_findings(network: Network) -> Iterator[Finding]:
+    """The stated limits that the network is past."""
+    options = [option for operation in network.operations for option in operation.options]
+    modes = sum(max(len(each.tools), 1) * max(len(each.setups), 1) for each in options)
+    for key, what, count, limit in (
+        ("operations", "operations", len(network.operations), limits.OPERATIONS),
+        ("operations", "nodes", len(node_ids(network)), limits.NODES),
+        ("arcs", "arcs and order rules", len(network.arcs) + len(network.order_rules), limits.ARCS),
+        ("operations", "machines", len({each.machine for each in options}), limits.MACHINES),
+        ("operations", "combinations of operation, machine, tool and setup", modes, limits.MODES),
+    ):
+        if count > limit:
+            yield (key,), f"{count:,} {what} are past the limit of {limit:,}; split the part"
+
+
+def field_findings(network: Network) -> Iterator[Finding]:
+    """Everything that can be judged without following an arc."""
+    if network.objective not in ("time", "cost"):
+        yield ("objective",), f"the objective is 'time' or 'cost', not {network.objective!r}"
+    if network.time_unit not in UNITS_PER_HOUR:
+        yield ("timeUnit",), f"the time unit is 's', 'min' or 'h', not {network.time_unit!r}"
+    if not network.operations:
+        yield ("operations",), "the network has no operations; add at least one"
+    yield from _id(("part", "id"), network.part.id)
+    yield from _texts(("part",), network.part, "name", "revision")
+    yield from _unique(_node_places(network), "an operation, OR node, join or junction")
+    for index, node in enumerate(network.or_nodes):
+        yield from _texts(("orNodes", index), node, "name")
+    yield from _resources(network)
+    yield from _operations(network)
+    yield from _rates(network)
+
+
+def _node_places(network: Network) -> Iterator[tuple[FieldPath, str]]:
+    for index, operation in enumerate(network.operations):
+        yield ("operations", index, "id"), operation.id
+    for index, node in enumerate(network.or_nodes):
+        yield ("orNodes", index, "id"), node.id
+        yield ("orNodes", index, "join"), node.join
+    for index, junction in enumerate(network.junctions):
+        yield ("junctions", index), junction
+
+
+def _resources(network: Network) -> Iterator[Finding]:
+    for kind, listed in (("machine", network.machines), ("tool", network.tools)):
+        key = f"{kind}s"
+        ids = [((key, index, "id"), listed[index].id) for index in range(len(listed))]
+        yield from _unique(ids, f"a {kind}")
+        for index in range(len(listed)):
+            yield from _texts((key, index), listed[index], "name", "description")
+            yield from _number((key, index, "cost"), listed[index].cost)
+    for index, machine in enumerate(network.machines):
+        yield from _number(("machines", index, "hourlyRate"), machine.hourly_rate)
+
+
+def _operations(network: Network) -> Iterator[Finding]:
+    machines = {machine.id for machine in network.machines}
+    tools = {tool.id for tool in network.tools}
+
+    def check(path: FieldPath, user: str, option: Option) -> Iterator[Finding]:
+        yield from _listed((*path, "machine"), user, "machine", option.machine, machines)
+        for index, tool in enumerate(option.tools):
+            yield from _listed((*path, "tools", index), user, "tool", tool, tools)
+        for index, setup in enumerate(option.setups):
+            yield from _id((*path, "setups", index), setup)
+        yield from _number((*path, "time"), option.time)
+        yield from _number((*path, "cost"), option.cost)
+        if option.time is None and network.objective == "time":
+            cure = "add one, or use the cost objective"
+            yield path, f"{user} has no time on machine {option.machine!r}; {cure}"
+
+    for index, operation in enumerate(network.operations):
+        user = f"operation {operation.id!r}"
+        yield from _texts(("operations", index), operation, "name", "description")
+        if not operation.options:
+            yield ("operations", index), f"{user} has no options; give it at least one machine"
+        for number, option in enumerate(operation.options):
+            yield from check(("operations", index, "options", number), user, option)
+
+
+def _rates(network: Network) -> Iterator[Finding]:
+    machines = {machine.id for machine in network.machines}
+    for objective, rates in (("time", network.changeover.time), ("cost", network.changeover.cost)):
+        path = ("changeover", objective)
+        for kind in ("machine", "tool", "setup"):
+            yield from _number((*path, kind), getattr(rates, kind))
+        seen: set[str] = set()
+        for origin, row in rates.transfer.items():
+            row_path = (*path, "transfer", origin)
+            for machine in (origin, *row):
+                if machine not in seen:
+                    seen.add(machine)
+                    place = row_path if machine == origin else (*row_path, machine)
+                    yield from _listed(place, "the transfer table", "machine", machine, machines)
+            for destination, value in row.items():
+                yield from _number((*row_path, destination), value)
+
+
+def _listed(
+    path: FieldPath, user: str, kind: str, name: str, known: Collection[str]
+) -> Iterator[Finding]:
+    if faults := list(_id(path, name)):
+        yield from faults
+    elif known and name not in known:
+        problem = f"{user} names the unknown {kind} {name!r}{did_you_mean(name, known)}"
+        yield path, f"{problem}; correct it, or add it to the list of {kind}s"
+
+
+def _unique(places: Iterable[tuple[FieldPath, str]], what: str) -> Iterator[Finding]:
+    seen: set[str] = set()
+    for path, name in places:
+        yield from _id(path, name)
+        if name in seen:
+            yield path, f"the id {name!r} already names {what}; give each its own"
+        seen.add(name)
+
+
+def _id(path: FieldPath, name: object) -> Iterator[Finding]:
+    if not isinstance(name, str) or not name.strip():
+        yield path, f"an id is text that is not empty, not {name!r}"
+    else:
+        yield from _text(path, name)
+
+
+def _texts(path: FieldPath, model: object, *names: str) -> Iterator[Finding]:
+    for name in names:
+        if (text := getattr(model, name)) is not None:
+            yield from _text((*path, name), text)
+
+
+def _text(path: FieldPath, text: object) -> Iterator[Finding]:
+    if not isinstance(text, str):
+        yield path, f"{text!r} is not text; put it in quotes"
+    elif found := _UNWRITABLE.search(text):
+        yield path, f"{text[:60]!r} holds the character U+{ord(found[0]):04X}; remove it"
+
+
+def _number(path: FieldPath, value: object) -> Iterator[Finding]:
+    if value is None:
+        return
+    if isinstance(value, bool) or not isinstance(value, Real):
+        yield path, f"{value!r} is not a number"
+    elif value < 0 or not value <= limits.NUMBER:
+        yield path, f"{value!r:.30} is out of range; give a number from 0 to {limits.NUMBER:g}"

@@ -1,0 +1,154 @@
+"""The process network of one part. `None` stands for "not stated"."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from ppplugin.errors import UsageError
+from ppplugin.model.source import Source
+
+Objective: TypeAlias = Literal["time", "cost"]
+TimeUnit: TypeAlias = Literal["s", "min", "h"]
+Pair: TypeAlias = tuple[str, str]
+
+UNITS_PER_HOUR: dict[TimeUnit, int] = {"s": 3600, "min": 60, "h": 1}
+
+
+def freeze(model: object, *names: str) -> None:
+    """Turn the named fields into tuples, so that a script may pass lists."""
+    for name in names:
+        items = getattr(model, name)
+        if isinstance(items, str):
+            raise UsageError(f"{type(model).__name__}.{name} takes a list: write [{items!r}]")
+        frozen = tuple(tuple(item) if isinstance(item, list) else item for item in items)
+        object.__setattr__(model, name, frozen)
+
+
+@dataclass(frozen=True)
+class Part:
+    """What is being made."""
+
+    id: str
+    name: str | None = None
+    revision: str | None = None
+
+
+@dataclass(frozen=True)
+class Machine:
+    """A machine. `cost` is charged per step, `hourly_rate` for the step's time."""
+
+    id: str
+    name: str | None = None
+    description: str | None = None
+    cost: float | None = None
+    hourly_rate: float | None = None
+
+
+@dataclass(frozen=True)
+class Tool:
+    """A tool. `cost` is charged per step."""
+
+    id: str
+    name: str | None = None
+    description: str | None = None
+    cost: float | None = None
+
+
+@dataclass(frozen=True)
+class Option:
+    """One way to do an operation: this machine, any one of the tools, any one of the setups."""
+
+    machine: str
+    tools: Sequence[str] = ()
+    setups: Sequence[str] = ()
+    time: float | None = None
+    cost: float | None = None
+
+    def __post_init__(self) -> None:
+        freeze(self, "tools", "setups")
+
+    def ways(self) -> Iterable[tuple[str | None, str | None]]:
+        """Every (tool, setup) that this option allows."""
+        tools: Sequence[str | None] = self.tools or [None]
+        setups: Sequence[str | None] = self.setups or [None]
+        return ((tool, setup) for tool in tools for setup in setups)
+
+
+@dataclass(frozen=True)
+class Operation:
+    """A piece of work, and the ways to do it."""
+
+    id: str
+    options: Sequence[Option]
+    name: str | None = None
+    description: str | None = None
+
+    def __post_init__(self) -> None:
+        freeze(self, "options")
+
+
+@dataclass(frozen=True)
+class OrNode:
+    """A choice: each arc out of it opens a link that ends at `join`."""
+
+    id: str
+    join: str
+    name: str | None = None
+
+
+@dataclass(frozen=True)
+class Rates:
+    """What a change of machine, tool or setup takes. `transfer[a][b]` replaces `machine`."""
+
+    machine: float | None = None
+    tool: float | None = None
+    setup: float | None = None
+    transfer: Mapping[str, Mapping[str, float]] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "transfer", {a: dict(row) for a, row in self.transfer.items()})
+
+    def move(self, origin: str, destination: str) -> float:
+        """The transfer between two machines, without the tool and setup change that go with it."""
+        if origin == destination:
+            return 0.0
+        return self.transfer.get(origin, {}).get(destination, self.machine or 0.0)
+
+
+@dataclass(frozen=True)
+class Changeover:
+    """The changeover rates for each objective."""
+
+    time: Rates = field(default_factory=Rates)
+    cost: Rates = field(default_factory=Rates)
+
+    def rates(self, objective: Objective) -> Rates:
+        """The rates that count for this objective."""
+        return self.time if objective == "time" else self.cost
+
+
+@dataclass(frozen=True)
+class Network:
+    """Every way to make one part."""
+
+    part: Part
+    operations: Sequence[Operation]
+    arcs: Sequence[Pair] = ()
+    or_nodes: Sequence[OrNode] = ()
+    junctions: Sequence[str] = ()
+    order_rules: Sequence[Pair] = ()
+    machines: Sequence[Machine] = ()
+    tools: Sequence[Tool] = ()
+    changeover: Changeover = field(default_factory=Changeover)
+    objective: Objective = "time"
+    time_unit: TimeUnit = "min"
+    source: Source | None = field(default=None, compare=False, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        freeze(self, "operations", "arcs", "or_nodes", "junctions", "order_rules")
+        freeze(self, "machines", "tools")
+
+    @property
+    def label(self) -> str:
+        """How messages name this network: by its file, or else by its part."""
+        return self.source.name if self.source else f"part {self.part.id}"

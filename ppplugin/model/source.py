@@ -1,0 +1,40 @@
+"""Where a network came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypeAlias
+
+if TYPE_CHECKING:
+    from ppplugin.model.routing import Assignment
+
+# A place in a network, spelled with the JSON form's keys: ("operations", 3, "options", 0, "time").
+FieldPath: TypeAlias = tuple[str | int, ...]
+
+
+def json_path(path: FieldPath) -> str:
+    """Spell a path as `$.operations[3].id`."""
+    return "$" + "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in path)
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file behind a network.
+
+    `places` lets a fault be reported in the file's own terms ("line 12", "sheet Ops, row 4").
+    `data` lets a writer hand the user's own document back. `notes` are the reader's warnings.
+    `route` is the file's own order, if it has one: it is the baseline, and stays unless beaten.
+    """
+
+    name: str
+    format: str
+    data: bytes = field(default=b"", repr=False)
+    places: Mapping[FieldPath, str] = field(default_factory=dict, repr=False, hash=False)
+    notes: tuple[str, ...] = ()
+    route: tuple["Assignment", ...] = field(default=(), repr=False)
+
+    def place(self, path: FieldPath) -> str:
+        """The place of the longest known start of the path; the key `()` is the fallback."""
+        for length in range(len(path), -1, -1):
+            if path[:length] in self.places:
+                return self.places[path[:length]]
+        return json_path(path)

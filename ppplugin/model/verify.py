@@ -1,0 +1,146 @@
+"""The one verifier. It works on the network as written, not on an engine's form of it."""
+
+from collections.abc import Mapping, Sequence
+
+from ppplugin.errors import did_you_mean
+from ppplugin.model.graph import Link, bits, link_tree, predecessor_masks
+from ppplugin.model.network import Network, Operation, Option
+from ppplugin.model.routing import Assignment, Result, Routing, Step, TakenLink, add_splits, tidy
+from ppplugin.model.value import Prices, step_split
+
+
+class IllegalRouteError(ValueError):
+    """A route breaks rules of its network. Callers decide whose fault that is."""
+
+    def __init__(self, broken: Sequence[tuple[int | None, str]]) -> None:
+        super().__init__("; ".join(text for _, text in broken))
+        self.broken = tuple(broken)
+        """Each broken rule, with the index of the step that breaks it if there is one."""
+
+
+def verify(
+    network: Network,
+    route: Sequence[Assignment],
+    preferred_links: Mapping[str, str] | None = None,
+) -> Routing:
+    """Value a route through a well-formed network, or raise `IllegalRouteError`.
+
+    The result claims no bound. `preferred_links` says which link to name where several fit because
+    they all do nothing.
+    """
+    operations = {operation.id: operation for operation in network.operations}
+    broken: list[tuple[int | None, str]] = []
+    position: dict[str, int] = {}
+    for index, step in enumerate(route):
+        if step.operation not in operations:
+            hint = did_you_mean(step.operation, operations)
+            broken.append((index, f"the network has no operation {step.operation!r}{hint}"))
+        elif step.operation in position:
+            broken.append((index, f"operation {step.operation!r} appears twice"))
+        else:
+            position[step.operation] = index
+            if not _matching(operations[step.operation], step):
+                broken.append((index, _no_such_option(operations[step.operation], step)))
+    links, wrong = _selection(link_tree(network), set(position), preferred_links or {})
+    broken += [(None, text) for text in wrong]
+    broken += _order(network, position)
+    if broken:
+        raise IllegalRouteError(broken)
+    steps = _steps(network, operations, route)
+    value = add_splits(s.cost if network.objective == "cost" else s.time or s.cost for s in steps)
+    result = Result(network.objective, value.total, 0.0, "feasible", "given")
+    return Routing(network.part, result, steps, tuple(links), network)
+
+
+def _matching(operation: Operation, step: Assignment) -> list[Option]:
+    return [
+        option
+        for option in operation.options
+        if option.machine == step.machine and (step.tool, step.setup) in option.ways()
+    ]
+
+
+def _no_such_option(operation: Operation, step: Assignment) -> str:
+    def spell(names: Sequence[str | None]) -> str:
+        return " or ".join(repr(name) if name else "none" for name in dict.fromkeys(names))
+
+    ways = [way for o in operation.options if o.machine == step.machine for way in o.ways()]
+    if not ways:
+        machines = spell([option.machine for option in operation.options])
+        return f"operation {operation.id!r} cannot run on machine {step.machine!r}; use {machines}"
+    where = f"operation {operation.id!r} on machine {step.machine!r}"
+    if setups := [setup for tool, setup in ways if tool == step.tool]:
+        return f"{where} takes the setup {spell(setups)}, not {spell([step.setup])}"
+    return f"{where} takes the tool {spell([tool for tool, _ in ways])}, not {spell([step.tool])}"
+
+
+def _selection(
+    link: Link, done: set[str], preferred: Mapping[str, str]
+) -> tuple[list[TakenLink], list[str]]:
+    """The links taken inside a link that is itself taken, and what is wrong with them."""
+    where = f" from the link {link.or_node} -> {link.head}" if link.or_node else ""
+    wrong = [
+        f"operation {each!r} is missing{where}" for each in link.operations if each not in done
+    ]
+    taken: list[TakenLink] = []
+    for or_node, links in link.choices.items():
+        used = [each for each in links if each.controls & done]
+        if len(used) > 1:
+            mixed = " and ".join(repr(min(each.controls & done)) for each in used)
+            wrong.append(f"{mixed} are alternatives at OR node {or_node!r}; keep only one link")
+            continue
+        candidates = used or sorted(links, key=lambda each: each.head != preferred.get(or_node))
+        for candidate in candidates:
+            inner_taken, inner_wrong = _selection(candidate, done, preferred)
+            if used or not inner_wrong:
+                taken += [TakenLink(or_node, candidate.head), *inner_taken]
+                wrong += inner_wrong
+                break
+        else:
+            heads = " or ".join(repr(each.head) for each in links)
+            wrong.append(f"no link of OR node {or_node!r} is taken; take the one at {heads}")
+    return taken, wrong
+
+
+def _order(network: Network, position: Mapping[str, int]) -> list[tuple[int | None, str]]:
+    ids = [operation.id for operation in network.operations]
+    number = {operation: index for index, operation in enumerate(ids)}
+    masks = predecessor_masks(network)
+    to_come = sum(1 << number[operation] for operation in position)
+    broken: list[tuple[int | None, str]] = []
+    for operation, index in position.items():
+        to_come ^= 1 << number[operation]
+        if late := masks[number[operation]] & to_come:
+            names = ", ".join(repr(ids[each]) for each in bits(late))
+            broken.append((index, f"{names} must come before {operation!r}"))
+    return broken
+
+
+def _steps(
+    network: Network, operations: Mapping[str, Operation], route: Sequence[Assignment]
+) -> tuple[Step, ...]:
+    prices = Prices(network)
+    steps: list[Step] = []
+    total = 0.0
+    for step in route:
+        operation = operations[step.operation]
+        option = min(_matching(operation, step), key=lambda each: prices.value(each, step.tool))
+        before = steps[-1] if steps else None
+        cost = step_split(prices.cost(option, step.tool), network.changeover.cost, before, step)
+        time = step_split(option.time or 0.0, network.changeover.time, before, step)
+        counted = cost if network.objective == "cost" else time
+        total += counted.processing + counted.transfer + counted.tool + counted.setup
+        steps.append(
+            Step(
+                step.operation,
+                step.machine,
+                step.tool,
+                step.setup,
+                sequence=10 * (len(steps) + 1),
+                name=operation.name,
+                time=None if option.time is None else time,
+                cost=cost,
+                running_total=tidy(total),
+            )
+        )
+    return tuple(steps)
