@@ -1,0 +1,123 @@
+"""Dynamic programming over the open work and the last machine, tool and setup, in plain Python.
+
+It needs no import and no compile, which is what makes the usual part fast. Values are found
+backwards from the end, so the route can be read off forwards, taking at each tie the operation
+and option that the input lists first.
+"""
+
+import math
+
+from ppplugin.engines.frontier import Frontier
+from ppplugin.engines.problem import Mode, Problem
+from ppplugin.engines.race import Race, slack
+
+_Moves = dict[int, list[tuple[int, int]]]
+
+
+def solve_small(problem: Problem, race: Race, work_limit: int) -> bool:
+    """Prove the optimum, unless that takes more steps than `work_limit`, or too long."""
+    frontier = Frontier(problem)
+    moves = _explore(problem, frontier, race, work_limit)
+    if moves is None:
+        return False
+    arrivals: dict[int, set[int]] = {work: set() for work in moves}
+    for each in moves.values():
+        for operation, left in each:
+            arrivals[left].add(operation)
+    # to_go[work, operation][k]: the best value of doing it in its k-th mode, and all the rest.
+    to_go: dict[tuple[int, int], list[float]] = {}
+    for work in sorted(moves):
+        if race.remaining <= 0:
+            return False
+        onward = _onward(problem, moves[work], to_go)
+        rests = _Rests(problem, onward, frontier.may_end(work))
+        for operation in arrivals[work]:
+            to_go[work, operation] = [m.value + rests.after(m) for m in problem.modes[operation]]
+    route = _read_route(problem, frontier, moves, to_go)
+    race.offer(route, "exact")
+    race.raise_bound(problem.value(route))
+    return True
+
+
+def _explore(problem: Problem, frontier: Frontier, race: Race, work_limit: int) -> _Moves | None:
+    """Every set of open work that can arise. This is the cheap part, so it can refuse early."""
+    moves: _Moves = {}
+    stack = [frontier.start]
+    while stack:
+        work = stack.pop()
+        if work not in moves:
+            moves[work] = list(frontier.moves(work))
+            stack += [left for _, left in moves[work]]
+            work_limit -= sum(len(problem.modes[operation]) for operation, _ in moves[work])
+            work_limit -= 1 + work.bit_count() // 4
+            if work_limit < 0 or race.remaining <= 0:
+                return None
+    return moves
+
+
+def _onward(
+    problem: Problem, moves: list[tuple[int, int]], to_go: dict[tuple[int, int], list[float]]
+) -> list[tuple[Mode, float]]:
+    return [
+        pair
+        for operation, left in moves
+        for pair in zip(problem.modes[operation], to_go[left, operation], strict=True)
+    ]
+
+
+class _Rests:
+    """The best way on from one set of open work, for any last step, without trying all pairs."""
+
+    def __init__(self, problem: Problem, onward: list[tuple[Mode, float]], may_end: bool) -> None:
+        self._problem = problem
+        self._may_end = may_end
+        self._same: dict[tuple[int, int, int], float] = {}
+        self._same_tool: dict[tuple[int, int], float] = {}
+        self._same_setup: dict[tuple[int, int], float] = {}
+        self._machine: dict[int, float] = {}
+        self._anywhere: dict[int, float] = {}
+        for (_, machine, tool, setup, _), value in sorted(onward, key=lambda pair: -pair[1]):
+            self._same[machine, tool, setup] = value
+            self._same_tool[machine, tool] = value
+            self._same_setup[machine, setup] = value
+            self._machine[machine] = value
+
+    def after(self, last: Mode) -> float:
+        if self._may_end:
+            return 0.0
+        problem = self._problem
+        _, machine, tool, setup, _ = last
+        if machine not in self._anywhere:
+            row = problem.transfer[machine]
+            nearest = min(
+                [row[to] + value for to, value in self._machine.items()], default=math.inf
+            )
+            self._anywhere[machine] = nearest + problem.tool_change + problem.setup_change
+        return min(
+            self._anywhere[machine],
+            self._same.get((machine, tool, setup), math.inf),
+            self._same_tool.get((machine, tool), math.inf) + problem.setup_change,
+            self._same_setup.get((machine, setup), math.inf) + problem.tool_change,
+        )
+
+
+def _read_route(
+    problem: Problem, frontier: Frontier, moves: _Moves, to_go: dict[tuple[int, int], list[float]]
+) -> list[Mode]:
+    """Walk forwards, keeping every tied mode of a step until the whole order is known."""
+    work = frontier.start
+    ties: dict[Mode | None, list[Mode]] = {None: []}
+    while not frontier.may_end(work):
+        onward = _onward(problem, moves[work], to_go)
+        tied: list[tuple[Mode, list[Mode]]] = []
+        for last, route in ties.items():
+            values = [v + (problem.changeover(last, m) if last else 0.0) for m, v in onward]
+            enough = min(values) + slack(min(values)) / 100
+            tied += [(m, route) for (m, _), v in zip(onward, values, strict=True) if v <= enough]
+        operation = min(mode.operation for mode, _ in tied)
+        ties = {}
+        for mode, route in tied:
+            if mode.operation == operation and mode not in ties and len(ties) < 64:
+                ties[mode] = [*route, mode]
+        work = dict(moves[work])[operation]
+    return next(iter(ties.values()))

@@ -1,0 +1,241 @@
+"""The integer-indexed form of a network, which every engine works on."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import TopologicalSorter
+from itertools import pairwise
+from typing import NamedTuple, TypeAlias
+
+from ppplugin.model.graph import Link, bits, predecessor_masks
+from ppplugin.model.network import Network
+from ppplugin.model.restrict import Allowed
+from ppplugin.model.routing import Assignment
+from ppplugin.model.value import Prices
+
+ROOT = 0
+"""The link that stands for the whole network, and is always taken."""
+
+
+class Mode(NamedTuple):
+    """One way to do an operation, with its value."""
+
+    operation: int
+    machine: int
+    tool: int
+    setup: int
+    value: float
+
+
+Route: TypeAlias = Sequence[Mode]
+
+
+class Branch(NamedTuple):
+    """A link: the choice that it belongs to, its own operations, and the choices inside it."""
+
+    name: str
+    choice: int
+    operations: list[int]
+    choices: list[int]
+
+
+class Choice(NamedTuple):
+    """An OR node with two links or more, and the link that it lies in."""
+
+    name: str
+    parent: int
+    links: list[int]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Operations are numbered in the input's order, links and choices outer ones first.
+
+    `before[j]` has a bit for each operation that precedes j whenever both are on the route.
+    """
+
+    operations: list[str]
+    machines: list[str]
+    tools: list[str | None]
+    setups: list[str | None]
+    modes: list[list[Mode]]
+    before: list[int]
+    links: list[Branch]
+    choices: list[Choice]
+    transfer: list[list[float]]
+    tool_change: float
+    setup_change: float
+
+    @cached_property
+    def link_of(self) -> list[int]:
+        """The innermost link of each operation."""
+        found = [ROOT] * len(self.operations)
+        for index, link in enumerate(self.links):
+            for operation in link.operations:
+                found[operation] = index
+        return found
+
+    @cached_property
+    def controlled(self) -> list[int]:
+        """For each link, a bit for each operation in it at any depth."""
+        masks = [sum(1 << each for each in link.operations) for link in self.links]
+        for index in range(len(self.links) - 1, ROOT, -1):
+            masks[self.choices[self.links[index].choice].parent] |= masks[index]
+        return masks
+
+    @cached_property
+    def rivals(self) -> list[int]:
+        """For each operation, a bit for each one that is never on a route with it."""
+        masks = [0] * len(self.links)
+        for choice in self.choices:
+            every = sum(self.controlled[link] for link in choice.links)
+            for link in choice.links:
+                masks[link] = masks[choice.parent] | every ^ self.controlled[link]
+        return [masks[link] for link in self.link_of]
+
+    @cached_property
+    def grain(self) -> float:
+        """A number of which every route's value is a multiple, or 0 if there is no handy one."""
+        values = {mode.value for modes in self.modes for mode in modes}
+        values.update((self.tool_change, self.setup_change), *self.transfer)
+        scale = 360_000
+        scaled = [value * scale for value in values]
+        if any(abs(each - round(each)) > 1e-14 * each for each in scaled):
+            return 0.0
+        return math.gcd(*map(round, scaled)) / scale
+
+    def chain(self, link: int) -> Iterator[int]:
+        """The link and each link around it, inner ones first, without the root."""
+        while link != ROOT:
+            yield link
+            link = self.choices[self.links[link].choice].parent
+
+    def changeover(self, last: Mode, following: Mode) -> float:
+        """The value of going from one step to the next."""
+        if last.machine != following.machine:
+            move = self.transfer[last.machine][following.machine]
+            return move + self.tool_change + self.setup_change
+        tool = self.tool_change if last.tool != following.tool else 0.0
+        return tool + (self.setup_change if last.setup != following.setup else 0.0)
+
+    def value(self, route: Route) -> float:
+        """The value of a whole route."""
+        changes = (self.changeover(a, b) for a, b in pairwise(route))
+        return math.fsum([*(mode.value for mode in route), *changes])
+
+    def route(self, steps: Sequence[Assignment]) -> Route | None:
+        """A legal route in this problem's numbers; None if it may break a restriction."""
+        if self.choices or len(steps) != len(self.operations):
+            return None
+        modes = [mode for each in self.modes for mode in each]
+        known = dict(zip(self.assignments(modes), modes, strict=True))
+        keys = [Assignment(s.operation, s.machine, s.tool, s.setup) for s in steps]
+        return [known[key] for key in keys] if all(key in known for key in keys) else None
+
+    def assignments(self, route: Route) -> list[Assignment]:
+        """The route in the network's own ids."""
+        return [
+            Assignment(
+                self.operations[mode.operation],
+                self.machines[mode.machine],
+                self.tools[mode.tool],
+                self.setups[mode.setup],
+            )
+            for mode in route
+        ]
+
+
+def compile_problem(network: Network, allowed: Allowed) -> Problem:
+    """Number what the restrictions leave of a well-formed network."""
+    kept = [i for i, each in enumerate(network.operations) if each.id in allowed.root.controls]
+    names = [network.operations[index].id for index in kept]
+    machines: dict[str, int] = {}
+    tools: dict[str | None, int] = {}
+    setups: dict[str | None, int] = {}
+    prices = Prices(network)
+    modes = []
+    for operation, name in enumerate(names):
+        values: dict[tuple[int, int, int], float] = {}
+        for option in allowed.options[name]:
+            for tool, setup in option.ways():
+                key = (
+                    machines.setdefault(option.machine, len(machines)),
+                    tools.setdefault(tool, len(tools)),
+                    setups.setdefault(setup, len(setups)),
+                )
+                values[key] = min(prices.value(option, tool), values.get(key, math.inf))
+        modes.append([Mode(operation, *key, value) for key, value in values.items()])
+    links, choices = _number_links(allowed.root, {name: i for i, name in enumerate(names)})
+    rates = network.changeover.rates(network.objective)
+    return Problem(
+        operations=names,
+        machines=list(machines),
+        tools=list(tools),
+        setups=list(setups),
+        modes=modes,
+        before=_chained(_keep_bits(predecessor_masks(network), kept), links[ROOT].operations),
+        links=links,
+        choices=choices,
+        transfer=[[float(rates.move(a, b)) for b in machines] for a in machines],
+        tool_change=float(rates.tool or 0.0),
+        setup_change=float(rates.setup or 0.0),
+    )
+
+
+def _number_links(root: Link, index: dict[str, int]) -> tuple[list[Branch], list[Choice]]:
+    links = [Branch("", -1, [], [])]
+    choices: list[Choice] = []
+
+    def fill(number: int, link: Link) -> None:
+        links[number].operations.extend(index[name] for name in link.operations)
+        for name, alternatives in link.choices.items():
+            if len(alternatives) == 1 or not any(each.controls for each in alternatives):
+                fill(number, alternatives[0])
+                continue
+            choice, first = len(choices), len(links)
+            links[number].choices.append(choice)
+            choices.append(Choice(name, number, list(range(first, first + len(alternatives)))))
+            links.extend(Branch(each.head, choice, [], []) for each in alternatives)
+            for offset, each in enumerate(alternatives):
+                fill(first + offset, each)
+
+    fill(ROOT, root)
+    return links, choices
+
+
+def _keep_bits(masks: list[int], kept: list[int]) -> list[int]:
+    """The kept rows and columns of a bit matrix."""
+    size = len(masks)
+    if len(kept) == size:
+        return masks
+    runs: list[list[int]] = []
+    for new, old in enumerate(kept):
+        if runs and runs[-1][0] + runs[-1][2] == old:
+            runs[-1][2] += 1
+        else:
+            runs.append([old, new, 1])
+    return [
+        sum((masks[row] >> old & (1 << length) - 1) << new for old, new, length in runs)
+        for row in kept
+    ]
+
+
+def _chained(before: list[int], certain: list[int]) -> list[int]:
+    """Add what follows from going through an operation that is on every route."""
+    always = sum(1 << each for each in certain)
+    nearest: dict[int, list[int]] = {}
+    by_depth = sorted(range(len(before)), key=lambda each: before[each].bit_count())
+    for operation, mask in enumerate(before):
+        left, nearest[operation] = mask & always, []
+        for earlier in reversed(by_depth) if left.bit_count() > 8 else list(bits(left)):
+            if not left:
+                break
+            if left >> earlier & 1:
+                nearest[operation].append(earlier)
+                left &= ~(before[earlier] | 1 << earlier)
+    closed = list(before)
+    for operation in TopologicalSorter(nearest).static_order():
+        for earlier in nearest[operation]:
+            closed[operation] |= closed[earlier]
+    return closed
