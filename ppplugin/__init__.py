@@ -1,0 +1,62 @@
+"""Finds the fastest or cheapest route through a process network. These names are the public API."""
+
+from ppplugin.api import check, convert, read, read_all, solve, write
+from ppplugin.engines.race import Progress
+from ppplugin.errors import (
+    Fault,
+    InvalidInputError,
+    NoRouteError,
+    PppluginError,
+    UnavailableError,
+    UsageError,
+)
+from ppplugin.model.network import (
+    Changeover,
+    Machine,
+    Network,
+    Operation,
+    Option,
+    OrNode,
+    Part,
+    Rates,
+    Tool,
+)
+from ppplugin.model.routing import Assignment, Changes, Result, Routing, Split, Step, TakenLink
+from ppplugin.model.shop import Shop
+from ppplugin.solving import Interrupted
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Assignment",
+    "Changeover",
+    "Changes",
+    "Fault",
+    "Interrupted",
+    "InvalidInputError",
+    "Machine",
+    "Network",
+    "NoRouteError",
+    "Operation",
+    "Option",
+    "OrNode",
+    "Part",
+    "PppluginError",
+    "Progress",
+    "Rates",
+    "Result",
+    "Routing",
+    "Shop",
+    "Split",
+    "Step",
+    "TakenLink",
+    "Tool",
+    "UnavailableError",
+    "UsageError",
+    "check",
+    "convert",
+    "read",
+    "read_all",
+    "solve",
+    "write",
+]

@@ -1,0 +1,114 @@
+"""The formats that come with ppplugin. Each module is imported only when it is used."""
+
+import re
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+from ppplugin.formats.base import Format
+from ppplugin.formats.document import Document
+
+
+def _lazy(module: str, function: str) -> Callable[..., Any]:
+    def call(*arguments: object) -> Any:
+        return getattr(import_module(f"ppplugin.formats.{module}"), function)(*arguments)
+
+    return call
+
+
+def _is_json(document: Document) -> bool:
+    return re.match(r'\{\s*(["}\'/]|\w+\s*:|$)|\[\s*[\[{\]]|/[/*]', document.head) is not None
+
+
+def _is_xml(document: Document) -> bool:
+    return re.match(r"<[?!\w]", document.head) is not None
+
+
+def _is_b2mml(document: Document) -> bool:
+    namespace = r"xmlns(:[\w.-]+)?\s*=\s*[\"']https?://www\.(wbf|mesa)\.org/xml/B(2M|atch)ML"
+    return _is_xml(document) and re.search(namespace, document.head, re.IGNORECASE) is not None
+
+
+def _is_ipps(document: Document) -> bool:
+    return re.match(r"\d+\s+\d+\s+\d+\s+out\s", document.head, re.IGNORECASE) is not None
+
+
+def _zip_with(member: bytes) -> Callable[[Document], bool]:
+    return lambda document: document.is_zip and member in document.data
+
+
+def _is_table(document: Document) -> bool:
+    return not document.is_zip and "\x00" not in document.head
+
+
+def _native(name: str, description: str, detect: Callable[[Document], bool]) -> Format:
+    module = f"native.{name}_form"
+    return Format(
+        name=name,
+        description=description,
+        extensions=(f".{name}",),
+        detect=detect,
+        read=_lazy(module, "read"),
+        read_shop=_lazy(module, "read_shop"),
+        read_route=_lazy(module, "read_route"),
+        write=_lazy(module, "write"),
+        write_network=_lazy(module, "write_network"),
+    )
+
+
+def _table(name: str, description: str, detect: Callable[[Document], bool] | None) -> Format:
+    return Format(
+        name=name,
+        description=description,
+        extensions=(f".{name}",),
+        detect=detect,
+        read=_lazy("table", "read"),
+        read_shop=_lazy("table", "read_shop") if name == "xlsx" else None,
+        read_route=_lazy("table", "read_route"),
+        write=_lazy("spreadsheet", f"write_{name}"),
+    )
+
+
+# In the order of detection: the more particular format first, plain text last.
+BUILTIN = (
+    _native("json", "ppplugin's own documents, as JSON", _is_json),
+    Format(
+        name="b2mml",
+        description="ISA-95 B2MML operations or product definition",
+        extensions=(".xml", ".b2mml"),
+        detect=_is_b2mml,
+        read=_lazy("b2mml", "read"),
+        write=_lazy("b2mml", "write"),
+    ),
+    _native("xml", "ppplugin's own documents, as XML", _is_xml),
+    _table("xlsx", "Excel workbook", _zip_with(b"xl/workbook")),
+    Format(
+        name="fcstd",
+        description="FreeCAD document with CAM jobs",
+        extensions=(".FCStd",),
+        detect=_zip_with(b"Document.xml"),
+        read=_lazy("freecad", "read"),
+        write=_lazy("freecad", "write"),
+    ),
+    Format(
+        name="ipps",
+        description="AND/OR networks of the Kim benchmark",
+        extensions=(".ipps",),
+        detect=_is_ipps,
+        read=_lazy("ipps", "read"),
+    ),
+    _table("csv", "table with commas, semicolons or tabs", _is_table),
+    _table("tsv", "table with tabs", None),
+    Format(
+        name="html",
+        description="printable routing sheet",
+        extensions=(".html", ".htm"),
+        write=_lazy("html", "write"),
+    ),
+    Format(
+        name="cam-report",
+        description="what holds the order of a CAM job, and what reordering saves",
+        extensions=(".txt",),
+        write=_lazy("freecad", "write_report"),
+    ),
+)

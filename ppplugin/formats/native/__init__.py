@@ -1,0 +1,1 @@
+"""ppplugin's own documents, as JSON and as XML."""

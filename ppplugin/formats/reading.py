@@ -1,0 +1,86 @@
+"""From a document to checked networks, a shop or a route, whatever the format."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ppplugin.errors import Fault, InvalidInputError, UsageError, did_you_mean
+from ppplugin.formats import registry
+from ppplugin.formats.document import Document
+from ppplugin.model.network import Network
+from ppplugin.model.routing import Routing
+from ppplugin.model.shop import Shop, with_shop
+from ppplugin.model.source import Source
+from ppplugin.model.structure import structure_faults
+from ppplugin.model.verify import IllegalRouteError, verify
+from ppplugin.settings import ReadSettings
+
+
+def networks_from(document: Document, settings: ReadSettings) -> list[Network]:
+    """Every part in the document, or the one that the settings name, each well formed."""
+    found = registry.for_input(document, settings.format)
+    if found.read is None:
+        raise UsageError(f"{document.name}: a network cannot be read from the format {found.name}")
+    networks = list(found.read(document, settings))
+    if not networks:
+        raise document.error("the file holds no part; export it again")
+    if settings.part is not None:
+        networks = [_pick(document, networks, settings.part)]
+    fallback = Source(document.name, found.name, document.data)
+    networks = [replace(each, source=each.source or fallback) for each in networks]
+    networks = [with_settings(each, settings) for each in networks]
+    faults = [fault for each in networks for fault in structure_faults(each)]
+    if faults:
+        raise InvalidInputError(document.name, dict.fromkeys(faults))
+    return networks
+
+
+def only_network(networks: Sequence[Network]) -> Network:
+    """The single part of a file, or an error that lists its parts."""
+    if len(networks) > 1:
+        raise UsageError(
+            f"{networks[0].label}: it holds {len(networks)} parts ({_part_ids(networks)});"
+            " pick one with --part ID, or convert them all into a folder"
+        )
+    return networks[0]
+
+
+def with_settings(network: Network, settings: ReadSettings) -> Network:
+    """The network with the user's objective, and the shop laid under it."""
+    if settings.objective is not None:
+        network = replace(network, objective=settings.objective)
+    return network if settings.shop is None else with_shop(network, settings.shop)
+
+
+def shop_from(document: Document, settings: ReadSettings) -> Shop:
+    """The shop that the document describes."""
+    found = registry.for_input(document)
+    if found.read_shop is None:
+        raise document.error(f"a shop file is JSON, XML or XLSX, and this one is {found.name}")
+    return found.read_shop(document, settings)
+
+
+def routing_from(document: Document, network: Network, settings: ReadSettings) -> Routing:
+    """Someone's route through the network, verified and valued."""
+    found = registry.for_input(document)
+    if found.read_route is None:
+        raise document.error(f"a routing is JSON, XML, CSV or XLSX, and this one is {found.name}")
+    steps = found.read_route(document, settings)
+    try:
+        return verify(network, [step for step, _ in steps])
+    except IllegalRouteError as error:
+        faults = [Fault(text, "" if at is None else steps[at][1]) for at, text in error.broken]
+        raise InvalidInputError(document.name, faults) from None
+
+
+def _pick(document: Document, networks: Sequence[Network], part: str) -> Network:
+    matching = [each for each in networks if each.part.id == part]
+    if len(matching) > 1:
+        raise document.error(f"{len(matching)} parts have the id {part!r}; give each its own")
+    if not matching:
+        hint = did_you_mean(part, (each.part.id for each in networks))
+        raise UsageError(f"{document.name}: no part {part!r}{hint}; it holds {_part_ids(networks)}")
+    return matching[0]
+
+
+def _part_ids(networks: Sequence[Network]) -> str:
+    return ", ".join(each.part.id for each in networks[:20]) + (", ..." if networks[20:] else "")

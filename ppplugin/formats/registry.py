@@ -1,0 +1,88 @@
+"""Finds a format by name, by content or by extension."""
+
+import functools
+import os
+from pathlib import Path
+
+from ppplugin.errors import UnavailableError, UsageError, did_you_mean
+from ppplugin.formats.base import Format
+from ppplugin.formats.builtin import BUILTIN
+from ppplugin.formats.document import Document
+from ppplugin.formats.files import PathLike, is_stream
+
+ENTRY_POINT_GROUP = "ppplugin.formats"
+
+
+@functools.cache
+def plugins() -> dict[str, Format | UnavailableError]:
+    """Other packages' formats by name. One that fails to load stands as its error."""
+    from importlib.metadata import entry_points
+
+    found: dict[str, Format | UnavailableError] = {}
+    for entry in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda each: each.name):
+        try:
+            loaded = entry.load()
+            if not isinstance(loaded, Format):
+                raise TypeError("it is not a ppplugin.formats.Format")
+            found[loaded.name.casefold()] = loaded
+        except Exception as error:
+            problem = f"the format {entry.name!r} ({entry.value}) does not load: {error}"
+            found[entry.name.casefold()] = UnavailableError(f"{problem}; reinstall its package")
+    return found
+
+
+def _added() -> list[Format]:
+    return [each for each in plugins().values() if isinstance(each, Format)]
+
+
+def all_formats() -> list[Format]:
+    """The built-in formats, then those of other packages."""
+    return [*BUILTIN, *_added()]
+
+
+def by_name(name: str) -> Format:
+    """The format with this name, in any letter case."""
+    known = {**plugins(), **{each.name: each for each in BUILTIN}}
+    found = known.get(name.casefold().removeprefix("."))
+    if found is None:
+        raise UsageError(
+            f"unknown format {name!r}{did_you_mean(name, known)}; `ppplugin formats` lists them"
+        )
+    if isinstance(found, UnavailableError):
+        raise found
+    return found
+
+
+def for_input(document: Document, name: str | None = None) -> Format:
+    """The named format, or the one that the content is in. Added formats are asked first."""
+    if not document.head:
+        raise document.error("the file is empty; export it again")
+    if name is not None:
+        return by_name(name)
+    for candidate in (*_added(), *BUILTIN):
+        if candidate.detect and candidate.detect(document):
+            return candidate
+    if document.data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise document.error("this is an old or a password-protected Office file; save it as .xlsx")
+    raise document.error("the content is in no known format; `ppplugin formats` lists them")
+
+
+def for_output(target: PathLike, name: str | None = None, source: str | None = None) -> Format:
+    """The named format, or the one for the target's extension.
+
+    Where formats share an extension, the input's own format (`source`) wins, and then the one
+    that is named after the extension. Standard output takes JSON.
+    """
+    if name is not None or is_stream(target):
+        return by_name(name or "json")
+    suffix = Path(target).suffix.casefold()
+    fitting = [each for each in all_formats() if suffix in map(str.casefold, each.extensions)]
+    if not fitting:
+        known = sorted(
+            {each.extensions[0] for each in all_formats() if each.write and each.extensions}
+        )
+        raise UsageError(
+            f"{os.fspath(target)}: the extension names no format;"
+            f" use one of {', '.join(known)}, or pass --to FORMAT"
+        )
+    return min(fitting, key=lambda f: (not f.write, f.name != source, f.name != suffix[1:]))

@@ -1,0 +1,45 @@
+"""Helpers that many tests share."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+SAMPLES = ROOT / "samples"
+SHARED = ROOT.parent / "shared"
+
+
+def shared(relative):
+    """A path in other people's data. Skips the test where that data is absent."""
+    path = SHARED / relative
+    if not path.exists():
+        pytest.skip(f"../shared/{relative} is not here")
+    return path
+
+
+def reference(name):
+    return json.loads(shared("benchmarks/reference.json").read_text())[name]["value"]
+
+
+def benchmark(name):
+    return shared(f"benchmarks/{name.split('-')[0]}/{name}.json")
+
+
+def run(*arguments, stdin=b"", **keywords):
+    """Run the program as a user would. `stdout` stays bytes, `stderr` becomes text."""
+    command = [sys.executable, "-m", "ppplugin", *map(str, arguments)]
+    done = subprocess.run(command, input=stdin, capture_output=True, timeout=600, **keywords)
+    done.stderr = done.stderr.decode(errors="replace")
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def check_independently(network, routing):
+    """The value that the independent checker gives to a JSON routing."""
+    command = [sys.executable, shared("tools/check_route.py"), network, routing]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return float(done.stdout.split()[-1])
