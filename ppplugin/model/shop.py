@@ -51,7 +51,8 @@ def _merge_resources(own: Sequence[Resource], shop: Sequence[Resource]) -> list[
         values = {each.name: getattr(resource, each.name) for each in fields(resource)}
         stated = {name: value for name, value in values.items() if value is not None}
         merged.append(replace(unused.pop(resource.id, resource), **stated))
-    return [*merged, *unused.values()]
+    merged.extend(unused.values())
+    return merged
 
 
 def _merge_rates(own: Rates, shop: Rates, ours: int, theirs: int, known: set[str]) -> Rates:
