@@ -2,35 +2,79 @@
 
 import contextlib
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import typer
 
 from ppplugin.engines.race import Progress, ProgressCallback
-from ppplugin.model.phrases import count, number, percent_up, status_words, value_words
+from ppplugin.model.phrases import (
+    amount,
+    change_counts,
+    count,
+    kinds_saved,
+    number,
+    percent_up,
+    printable,
+    saving_words,
+    status_words,
+    value_words,
+)
 from ppplugin.model.routing import Routing
 
 
 def say(message: str) -> None:
-    """Print a message. Standard output is kept for documents."""
-    typer.echo(message, err=True)
+    """Print a message, with no control code in it. Standard output is kept for documents."""
+    typer.echo("\n".join(map(printable, message.split("\n"))), err=True)
 
 
 def summarise(routing: Routing, quiet: bool = False) -> None:
-    """The warnings; and unless quiet the value, the status and the changeovers."""
-    for note in routing.notes:
-        say(f"warning: {routing.network.label}: {note}")
+    """The warnings; and unless quiet the value, the status, the changeovers and the saving."""
+    warn(routing.network.label, routing.notes)
     if quiet:
         return
-    result, changes, totals = routing.result, routing.changes, routing.totals
+    result = routing.result
     bound = "" if result.status == "optimal" else f"bound {number(result.bound)}, "
-    say(f"{routing.part.id}: {value_words(routing)} in {count(len(routing.steps), 'step')}")
+    say(headline(routing))
     say(f"  status: {status_words(result)} ({bound}{result.engine} engine)")
-    say(
-        f"  changeovers: {count(changes.machine, 'machine change')},"
-        f" {count(changes.setup, 'setup change')}, {count(changes.tool, 'tool change')},"
-        f" together {number(totals.changeover)}"
-    )
+    say(f"  {changeover_line(routing)}")
+    for line in saving_lines(routing):
+        say(f"  {line}")
+
+
+def warn(label: str, notes: Iterable[str]) -> None:
+    """Pass on the warnings about a file."""
+    for note in notes:
+        say(f"warning: {label}: {note}")
+
+
+def headline(routing: Routing) -> str:
+    """`P-100: time 5.5 min in 3 steps`."""
+    steps = count(len(routing.steps), "step")
+    return f"{printable(routing.part.id)}: {value_words(routing)} in {steps}"
+
+
+def changeover_line(routing: Routing) -> str:
+    """How many changeovers of each kind the route has, and what they come to."""
+    counts = ", ".join(count(many, kind) for kind, many in change_counts(routing).items())
+    return f"changeovers: {counts}, together {amount(routing.totals.changeover, routing.network)}"
+
+
+def saving_lines(routing: Routing) -> list[str]:
+    """The saving against the baseline: in all, by kind, and in changeovers."""
+    if (baseline := routing.baseline) is None:
+        return []
+    by_kind = (f"{kind} {number(saved)}" for kind, saved in kinds_saved(routing, baseline).items())
+    before, now = change_counts(baseline), change_counts(routing)
+    fewer = [
+        f"{count(before[kind] - now[kind], kind)} ({before[kind]} to {now[kind]})"
+        for kind in now
+        if before[kind] != now[kind]
+    ]
+    return [
+        f"saving: {saving_words(routing, baseline)}",
+        f"saved by kind: {', '.join(by_kind)}",
+        f"changeovers saved: {', '.join(fewer) or 'none'}",
+    ]
 
 
 @contextlib.contextmanager

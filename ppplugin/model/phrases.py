@@ -1,18 +1,30 @@
 """A routing's figures in plain words, for the terminal, the logs and the sheets."""
 
 import math
+import re
 
-from ppplugin.model.routing import Result, Routing
+from ppplugin.model.network import Network
+from ppplugin.model.routing import Result, Routing, Split, tidy
+
+# Control codes, line separators, lone surrogates, and the marks that turn the reading direction.
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def printable(text: str) -> str:
+    """A user's text on one line, with each control code spelled out so that it does nothing."""
+    return _UNPRINTABLE.sub(lambda code: ascii(code[0])[1:-1], re.sub(r"[\t\r\n]+", " ", text))
 
 
 def number(value: float) -> str:
     """Up to four decimals, with no trailing zeros."""
-    return f"{value:.4f}".rstrip("0").rstrip(".")
+    return f"{round(value, 4) + 0.0:.4f}".rstrip("0").rstrip(".")
 
 
 def count(how_many: int, noun: str) -> str:
     """`1 step`, `2 steps`."""
-    return f"{how_many} {noun}{'' if how_many == 1 else 's'}"
+    return f"{how_many} {noun}{'' if abs(how_many) == 1 else 's'}"
 
 
 def percent_up(share: float) -> str:
@@ -29,7 +41,49 @@ def status_words(result: Result) -> str:
     return f"at most {percent_up(result.gap)} above the optimum"
 
 
+def amount(value: float, network: Network) -> str:
+    """A value in the network's objective: `5.5 min`, or `12` for a cost."""
+    return f"{number(value)} {network.time_unit}" if network.objective == "time" else number(value)
+
+
 def value_words(routing: Routing) -> str:
     """`time 5.5 min`, or `cost 12`."""
-    unit = f" {routing.network.time_unit}" if routing.result.objective == "time" else ""
-    return f"{routing.result.objective} {number(routing.result.value)}{unit}"
+    return f"{routing.result.objective} {amount(routing.result.value, routing.network)}"
+
+
+def kinds(split: Split) -> dict[str, float]:
+    """The four kinds of time or cost, by the names that the sheets give them."""
+    return {
+        "cutting": split.processing,
+        "transfer": split.transfer,
+        "tool change": split.tool,
+        "setup": split.setup,
+    }
+
+
+def kinds_saved(routing: Routing, baseline: Routing) -> dict[str, float]:
+    """What the route saves of each kind; negative where it takes more than the baseline."""
+    before = kinds(baseline.totals)
+    return {kind: tidy(before[kind] - now) for kind, now in kinds(routing.totals).items()}
+
+
+def change_counts(routing: Routing) -> dict[str, int]:
+    """The number of changeovers, by the name of one."""
+    changes = routing.changes
+    return {
+        "machine change": changes.machine,
+        "setup change": changes.setup,
+        "tool change": changes.tool,
+    }
+
+
+def saving_words(routing: Routing, baseline: Routing) -> str:
+    """`3 min (12.5%) less than the baseline's 24 min`; or `more than`, or `the same as`."""
+    before = baseline.result.value
+    saved = tidy(before - routing.result.value)
+    theirs = f"the baseline's {amount(before, routing.network)}"
+    if not saved:
+        return f"the same as {theirs}"
+    share = f" ({abs(saved) / before:.1%})" if before else ""
+    direction = "less" if saved > 0 else "more"
+    return f"{amount(abs(saved), routing.network)}{share} {direction} than {theirs}"
