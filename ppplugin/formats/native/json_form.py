@@ -1,11 +1,12 @@
 """The JSON form of the native documents."""
 
 import json
-from dataclasses import asdict
 
 from ppplugin.formats.document import Document
+from ppplugin.formats.native.json_layout import json_bytes
+from ppplugin.formats.native.trees import network_tree, routing_tree
 from ppplugin.model import network as model
-from ppplugin.model.routing import Routing
+from ppplugin.model.routing import Assignment, Routing
 from ppplugin.settings import ReadSettings
 
 
@@ -34,17 +35,18 @@ def read(document: Document, settings: ReadSettings) -> list[model.Network]:
     return [network]
 
 
+def read_route(document: Document, settings: ReadSettings) -> list[tuple[Assignment, str]]:
+    """The steps of a JSON routing."""
+    keys = ("operation", "machine", "tool", "setup")
+    steps = json.loads(document.text())["steps"]
+    return [(Assignment(*map(step.get, keys)), f"$.steps[{at}]") for at, step in enumerate(steps)]
+
+
 def write(routing: Routing) -> bytes:
     """The routing as a JSON document."""
-    keys = ("sequence", "operation", "machine", "tool", "setup")
-    tree = {
-        "format": "ppplugin-routing",
-        "version": 1,
-        "part": {key: value for key, value in asdict(routing.part).items() if value is not None},
-        "result": asdict(routing.result) | {"gap": routing.result.gap},
-        "steps": [
-            {key: getattr(step, key) for key in keys if getattr(step, key) is not None}
-            for step in routing.steps
-        ],
-    }
-    return (json.dumps(tree, indent=2, ensure_ascii=False) + "\n").encode()
+    return json_bytes(routing_tree(routing))
+
+
+def write_network(network: model.Network) -> bytes:
+    """The network as a JSON document."""
+    return json_bytes(network_tree(network))

@@ -1,0 +1,160 @@
+"""From the model to a document's tree: the dicts, lists and scalars of the JSON form."""
+
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+from ppplugin.model.network import Network, Operation, Part, Rates
+from ppplugin.model.routing import Routing, Split, tidy
+
+Tree: TypeAlias = dict[str, Any]
+
+VERSION = 1
+
+
+def network_tree(network: Network) -> Tree:
+    """The network, without what it leaves unstated."""
+    changeover = network.changeover
+    return _stated(
+        format="ppplugin-network",
+        version=VERSION,
+        part=_part(network.part),
+        objective=network.objective,
+        timeUnit=network.time_unit,
+        machines=[
+            _stated(
+                id=each.id,
+                name=each.name,
+                description=each.description,
+                cost=_number(each.cost),
+                hourlyRate=_number(each.hourly_rate),
+            )
+            for each in network.machines
+        ],
+        tools=[
+            _stated(
+                id=each.id, name=each.name, description=each.description, cost=_number(each.cost)
+            )
+            for each in network.tools
+        ],
+        changeover=_stated(time=_rates(changeover.time), cost=_rates(changeover.cost)),
+        operations=[_operation(each) for each in network.operations],
+        orNodes=[_stated(id=each.id, join=each.join, name=each.name) for each in network.or_nodes],
+        junctions=list(network.junctions),
+        arcs=[list(pair) for pair in network.arcs],
+        orderRules=[list(pair) for pair in network.order_rules],
+    )
+
+
+def routing_tree(routing: Routing) -> Tree:
+    """The routing. Costs are left out where nothing has a price and cost is not the objective."""
+    result, changes = routing.result, routing.changes
+    priced = result.objective == "cost" or routing.cost.total > 0
+    names = {node.id: node.name for node in routing.network.or_nodes}
+    tree = _stated(
+        format="ppplugin-routing",
+        version=VERSION,
+        part=_part(routing.part),
+        timeUnit=routing.network.time_unit,
+        result={
+            "objective": result.objective,
+            "value": _number(result.value),
+            "bound": _number(result.bound),
+            "gap": _number(result.gap),
+            "status": result.status,
+            "engine": result.engine,
+        },
+        totals=_stated(
+            time=_split(routing.time),
+            cost=_split(routing.cost if priced else None),
+            changes={"machine": changes.machine, "tool": changes.tool, "setup": changes.setup},
+        ),
+        baseline=_baseline(routing),
+        links=[
+            _stated(orNode=each.or_node, name=names[each.or_node], link=each.link)
+            for each in routing.links
+        ],
+    )
+    return tree | {"steps": list(_steps(routing, priced))}
+
+
+def _steps(routing: Routing, priced: bool) -> Iterable[Tree]:
+    network = routing.network
+    descriptions = {each.id: each.description for each in network.operations}
+    machines = {each.id: each.name for each in network.machines}
+    tools: dict[str | None, str | None] = {each.id: each.name for each in network.tools}
+    for step in routing.steps:
+        yield _stated(
+            sequence=step.sequence,
+            operation=step.operation,
+            name=step.name,
+            description=descriptions[step.operation],
+            machine=step.machine,
+            machineName=machines.get(step.machine),
+            tool=step.tool,
+            toolName=tools.get(step.tool),
+            setup=step.setup,
+            time=_split(step.time),
+            cost=_split(step.cost if priced else None),
+            runningTotal=_number(step.running_total),
+        )
+
+
+def _baseline(routing: Routing) -> Tree | None:
+    if routing.baseline is None:
+        return None
+    before = routing.baseline.result.value
+    saving = tidy(before - routing.result.value)
+    share = tidy(saving / before) if before else None
+    return _stated(value=_number(before), saving=_number(saving), savingShare=_number(share))
+
+
+def _part(part: Part) -> Tree:
+    return _stated(id=part.id, name=part.name, revision=part.revision)
+
+
+def _operation(operation: Operation) -> Tree:
+    options = [
+        _stated(
+            machine=each.machine,
+            tools=list(each.tools),
+            setups=list(each.setups),
+            time=_number(each.time),
+            cost=_number(each.cost),
+        )
+        for each in operation.options
+    ]
+    return _stated(
+        id=operation.id, name=operation.name, description=operation.description, options=options
+    )
+
+
+def _rates(rates: Rates) -> Tree:
+    transfer = {
+        origin: {destination: _number(value) for destination, value in row.items()}
+        for origin, row in rates.transfer.items()
+        if row
+    }
+    return _stated(
+        machine=_number(rates.machine),
+        tool=_number(rates.tool),
+        setup=_number(rates.setup),
+        transfer=transfer,
+    )
+
+
+def _split(split: Split | None) -> Tree | None:
+    if split is None:
+        return None
+    kinds = ("processing", "transfer", "tool", "setup", "total")
+    return {kind: _number(tidy(getattr(split, kind))) for kind in kinds}
+
+
+def _number(value: float | None) -> float | None:
+    """A whole number is written without `.0`, however the input spelled it."""
+    if value is None:
+        return None
+    return int(value) if float(value).is_integer() else float(value)
+
+
+def _stated(**fields: object) -> Tree:
+    return {key: value for key, value in fields.items() if value not in (None, [], {})}
