@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping, Sequence
 
 from ppplugin.model.network import Network
 from ppplugin.model.routing import Result, Routing, Split, tidy
@@ -87,3 +88,20 @@ def saving_words(routing: Routing, baseline: Routing) -> str:
     share = f" ({abs(saved) / before:.1%})" if before else ""
     direction = "less" if saved > 0 else "more"
     return f"{amount(abs(saved), routing.network)}{share} {direction} than {theirs}"
+
+
+def restriction_words(
+    exclude_machines: Sequence[str],
+    require: Sequence[str],
+    forbid: Sequence[str],
+    pin: Mapping[str, str],
+    take: Mapping[str, str],
+) -> tuple[str, ...]:
+    """How a route was steered, one phrase for each restriction."""
+    return (
+        *(f"machine {machine} excluded" for machine in exclude_machines),
+        *(f"{operation} required" for operation in require),
+        *(f"{operation} forbidden" for operation in forbid),
+        *(f"{operation} pinned to {machine}" for operation, machine in pin.items()),
+        *(f"link {link} taken at {or_node}" for or_node, link in take.items()),
+    )
