@@ -1,14 +1,20 @@
-"""The `ppplugin` program: its commands, and how errors become exit codes."""
+"""The `ppplugin` program: its commands, and how errors become messages and exit codes."""
 
+import contextlib
+import io
+import json
+import os
 import sys
+import traceback
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import ppplugin
-from ppplugin.errors import PppluginError
+from ppplugin.cli.report import say
+from ppplugin.errors import InvalidInputError, PppluginError, UnavailableError, UsageError
 
 # Each command is the function `command` of a module in this package.
 _COMMANDS = {
@@ -27,6 +33,19 @@ _COMMANDS = {
     "watch": "watch",
     "install-post": "install_post",
 }
+_JSON_ERRORS = "--json-errors"
+_JSON_ERRORS_HELP = "Report an error as one line of JSON, the last on standard error."
+_DEBUG = "PPPLUGIN_DEBUG"
+_INTERRUPTED = 130
+_KINDS = {2: "usage", 3: "invalid-input", 4: "no-route", 5: "unavailable", 130: "interrupted"}
+
+
+class _InterruptedError(PppluginError):
+    exit_code = _INTERRUPTED
+
+
+class _ClosedPipeError(UnavailableError):
+    """The reader has gone, as `head` does once it has seen enough."""
 
 
 def _show_version(asked: bool) -> None:
@@ -39,24 +58,107 @@ def _program(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
+    json_errors: Annotated[bool, typer.Option(_JSON_ERRORS, help=_JSON_ERRORS_HELP)] = False,
 ) -> None:
     """Find the fastest or cheapest route through a process network, and write its routing."""
 
 
 def build_app(arguments: list[str]) -> typer.Typer:
     """The program, with only the named command loaded: a post-processor starts it once per part."""
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_program)
     for name in arguments[:1] if arguments and arguments[0] in _COMMANDS else _COMMANDS:
         if find_spec(f"ppplugin.cli.{_COMMANDS[name]}"):
-            app.command(name)(import_module(f"ppplugin.cli.{_COMMANDS[name]}").command)
+            command = import_module(f"ppplugin.cli.{_COMMANDS[name]}").command
+            epilog = f"{_JSON_ERRORS}: {_JSON_ERRORS_HELP}" if name == "convert" else None
+            app.command(name, epilog=epilog)(command)
     return app
 
 
 def run() -> None:
     """Run the program and exit."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    as_json = _take_flag(sys.argv, _JSON_ERRORS)
+    if not sys.argv[1:] and not as_json:
+        sys.argv.append("--help")
     try:
-        build_app(sys.argv[1:])(prog_name="ppplugin")
-    except PppluginError as error:
-        typer.echo(f"error: {error}", err=True)
-        sys.exit(error.exit_code)
+        code = _run_command()
+    except (Exception, KeyboardInterrupt, SystemExit) as raised:
+        error = _as_own_error(raised)
+        code = error.exit_code
+        with contextlib.suppress(OSError):
+            if os.environ.get(_DEBUG):
+                traceback.print_exc()
+            _report(error, as_json)
+    _drop_unwritable_output()
+    sys.exit(code)
+
+
+def _take_flag(arguments: list[str], flag: str) -> bool:
+    """Remove a flag wherever it stands, so that it works even if nothing else can be parsed."""
+    end = arguments.index("--") if "--" in arguments else len(arguments)
+    found = flag in arguments[:end]
+    arguments[:end] = [each for each in arguments[:end] if each != flag]
+    return found
+
+
+def _run_command() -> int:
+    code = build_app(sys.argv[1:])(prog_name="ppplugin", standalone_mode=False)
+    if code == _INTERRUPTED:  # How Typer reports Ctrl-C.
+        raise KeyboardInterrupt
+    if sys.stdout:
+        sys.stdout.flush()
+    return code if isinstance(code, int) else 0
+
+
+def _as_own_error(raised: BaseException) -> PppluginError:
+    if any(isinstance(each, BrokenPipeError) for each in (raised, raised.__context__)):
+        return _ClosedPipeError("standard output was closed before all was written to it")
+    if isinstance(raised, SystemExit):
+        raise raised
+    if isinstance(raised, PppluginError):
+        return raised
+    if isinstance(raised, KeyboardInterrupt):
+        return _InterruptedError("interrupted")
+    # The class of the parser's errors differs between versions of Typer; this method does not.
+    if hasattr(raised, "format_message"):
+        words = ["ppplugin", *(each for each in sys.argv[1:2] if each in _COMMANDS), "--help"]
+        return UsageError(f"{raised.format_message()}\nSee `{' '.join(words)}`.")
+    if isinstance(raised, OSError) and raised.strerror:
+        return UnavailableError(f"{raised.filename or 'input or output'}: {raised.strerror}")
+    return PppluginError(
+        f"a fault in ppplugin ({type(raised).__name__}: {str(raised)[:300]}); please report it,"
+        f" with the input and with what a run under {_DEBUG}=1 prints"
+    )
+
+
+def _report(error: PppluginError, as_json: bool) -> None:
+    if as_json:
+        typer.echo(json.dumps(_error_document(error)), err=True)
+    elif not isinstance(error, _ClosedPipeError):
+        say(f"error: {error}")
+
+
+def _error_document(error: PppluginError) -> dict[str, Any]:
+    invalid = error if isinstance(error, InvalidInputError) else None
+    faults = invalid.faults if invalid else ()
+    return {
+        "format": "ppplugin-error",
+        "version": 1,
+        "kind": _KINDS.get(error.exit_code, "fault"),
+        "exitCode": error.exit_code,
+        "message": str(error),
+        "file": invalid.file if invalid else None,
+        "faults": [{"place": each.place, "message": each.message} for each in faults],
+    }
+
+
+def _drop_unwritable_output() -> None:
+    """Else Python's own last flush would fail again, print a complaint and change the exit code."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
