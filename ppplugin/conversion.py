@@ -1,16 +1,112 @@
 """From one input file to its output files: what `convert` does, in the shell and in Python."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
 
 from ppplugin.engines.race import ProgressCallback
-from ppplugin.formats import files
+from ppplugin.errors import UnavailableError, UsageError
+from ppplugin.formats import files, registry
+from ppplugin.formats.base import Format
 from ppplugin.formats.files import PathLike
 from ppplugin.formats.reading import networks_from, only_network, routing_from
 from ppplugin.formats.writing import output_format, routing_bytes
+from ppplugin.model.graph import node_ids
+from ppplugin.model.network import Network
 from ppplugin.model.routing import Routing
+from ppplugin.part_names import part_file_stems
 from ppplugin.settings import ReadSettings, SolveSettings
 from ppplugin.solving import Interrupted, solve_network
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """One part, read and checked, with the files that its routing goes to."""
+
+    network: Network
+    outputs: Mapping[PathLike, Format]
+    baseline: Routing | None = None
+    folder: Path | None = None
+
+    def run(self, solving: SolveSettings, progress: ProgressCallback | None = None) -> Routing:
+        """Solve and write. After Ctrl-C the best route is written and `Interrupted` raised."""
+        try:
+            routing = solve_network(self.network, solving, progress)
+        except Interrupted as interrupt:
+            raise Interrupted(self._write(interrupt.routing)) from None
+        return self._write(routing)
+
+    def _write(self, routing: Routing) -> Routing:
+        if self.baseline is not None:
+            notes = (f"in the baseline: {note}" for note in self.baseline.notes)
+            routing = replace(routing, baseline=self.baseline, notes=(*routing.notes, *notes))
+        documents = {path: routing_bytes(routing, each) for path, each in self.outputs.items()}
+        if self.folder is not None:
+            _make_folder(self.folder)
+        files.save_all(documents)
+        return routing
+
+
+def plan_conversions(
+    source: PathLike,
+    target: PathLike,
+    reading: ReadSettings,
+    *,
+    to_format: str | None = None,
+    also: Sequence[PathLike] = (),
+    baseline: PathLike | None = None,
+    protected: Sequence[PathLike | None] = (),
+    several: bool = True,
+) -> list[Conversion]:
+    """Read the input, and refuse whatever can be refused before solving. Writes nothing.
+
+    A file of several parts is taken only if `several` is set and the target is a folder.
+    """
+    inputs = [source, baseline, reading.schema, reading.rules, *protected]
+    files.check_targets(also if _is_folder(target) else [target, *also], inputs)
+    networks = networks_from(files.load(source, reading.encoding), reading)
+    into_folder = _is_folder(target) or (len(networks) > 1 and _is_bare_name(target))
+    if not (several and into_folder):
+        only_network(networks)
+    if len(networks) > 1 and (also or baseline is not None):
+        raise UsageError(
+            f"{networks[0].label}: --also and --baseline are for one part, and it holds"
+            f" {len(networks)}; pick one with --part ID"
+        )
+    folder = Path(target) if into_folder else None
+    if folder is None:
+        outputs = [(target, output_format(target, to_format, networks[0]))]
+    else:
+        outputs = _files_in(folder, networks, registry.by_name(to_format or "json"))
+        _check_folder(folder, [path for path, _ in outputs], also, inputs)
+    further = [(path, output_format(path, None, networks[0])) for path in also]
+    for path, format in (*outputs, *further):
+        _check_writable(path, format)
+    compared = None
+    if baseline is not None:
+        compared = routing_from(files.load(baseline, reading.encoding), networks[0], reading)
+    return [
+        Conversion(network, dict([output, *further]), compared, folder)
+        for network, output in zip(networks, outputs, strict=True)
+    ]
+
+
+def share_settings(
+    conversions: Sequence[Conversion], solving: SolveSettings
+) -> list[SolveSettings]:
+    """The settings for each part of a file: a restriction binds the parts that have its id."""
+    known = [_ids(each.network) for each in conversions]
+    named = {
+        *solving.exclude_machines,
+        *solving.require,
+        *solving.forbid,
+        *solving.pin,
+        *solving.take,
+    }
+    found = {name for own in known for name in named & own}
+    return [_without(solving, found - own) for own in known]
 
 
 def convert_file(
@@ -19,28 +115,72 @@ def convert_file(
     reading: ReadSettings,
     solving: SolveSettings,
     *,
-    to_format: str | None = None,
-    also: Sequence[PathLike] = (),
-    baseline: PathLike | None = None,
-    protected: Sequence[PathLike | None] = (),
     progress: ProgressCallback | None = None,
+    **keywords: Any,
 ) -> list[Routing]:
-    """Read, solve and write. After Ctrl-C the best route is written and `Interrupted` raised."""
-    files.check_targets([target, *also], [source, baseline, *protected])
-    network = only_network(networks_from(files.load(source, reading.encoding), reading))
-    formats = {target: output_format(target, to_format, network)}
-    formats |= {each: output_format(each, None, network) for each in also}
-    compared = None
-    if baseline is not None:
-        compared = routing_from(files.load(baseline, reading.encoding), network, reading)
+    """Read, solve and write one part."""
+    (conversion,) = plan_conversions(source, target, reading, several=False, **keywords)
+    return [conversion.run(solving, progress)]
 
-    def write(routing: Routing) -> Routing:
-        routing = replace(routing, baseline=compared or routing.baseline)
-        files.save_all({path: routing_bytes(routing, each) for path, each in formats.items()})
-        return routing
 
+def _is_folder(target: PathLike) -> bool:
+    named = os.fspath(target).endswith(("/", os.sep))
+    return not files.is_stream(target) and (named or os.path.isdir(target))
+
+
+def _is_bare_name(target: PathLike) -> bool:
+    return not (files.is_stream(target) or Path(target).suffix or os.path.lexists(target))
+
+
+def _files_in(
+    folder: Path, networks: Sequence[Network], format: Format
+) -> list[tuple[PathLike, Format]]:
+    extension = format.extensions[0] if format.extensions else f".{format.name}"
+    stems = part_file_stems(each.part.id for each in networks)
+    return [(folder / f"{stem}{extension}", format) for stem in stems]
+
+
+def _check_folder(
+    folder: Path,
+    targets: Sequence[PathLike],
+    also: Sequence[PathLike],
+    inputs: Sequence[PathLike | None],
+) -> None:
+    if os.path.isdir(folder):
+        files.check_targets([*targets, *also], inputs)
+    elif os.path.lexists(folder):
+        raise UnavailableError(f"{folder}: this is a file; name a folder")
+    else:
+        files.check_targets([folder, *also], inputs)
+
+
+def _make_folder(folder: Path) -> None:
     try:
-        routing = solve_network(network, solving, progress)
-    except Interrupted as interrupt:
-        raise Interrupted(write(interrupt.routing)) from None
-    return [write(routing)]
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        problem = f"the folder cannot be made ({error.strerror})"
+        raise UnavailableError(f"{folder}: {problem}; check your access to it") from error
+
+
+def _check_writable(target: PathLike, format: Format) -> None:
+    if format.write is None:
+        raise UsageError(
+            f"{target}: a routing cannot be written as {format.name}; see `ppplugin formats`"
+        )
+
+
+def _ids(network: Network) -> set[str]:
+    used = (option.machine for each in network.operations for option in each.options)
+    return {*node_ids(network), *used, *(machine.id for machine in network.machines)}
+
+
+def _without(solving: SolveSettings, foreign: set[str]) -> SolveSettings:
+    """The settings without the restrictions that speak only of the file's other parts."""
+    return replace(
+        solving,
+        exclude_machines=[each for each in solving.exclude_machines if each not in foreign],
+        require=[each for each in solving.require if each not in foreign],
+        forbid=[each for each in solving.forbid if each not in foreign],
+        pin={key: value for key, value in solving.pin.items() if key not in foreign},
+        take={key: value for key, value in solving.take.items() if key not in foreign},
+    )
