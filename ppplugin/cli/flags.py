@@ -3,28 +3,49 @@
 import functools
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import typer
 
 from ppplugin.api import split_settings
+from ppplugin.cli.report import say
+from ppplugin.config import FILE_NAME, find_config, read_config
 from ppplugin.errors import UsageError
 from ppplugin.model.network import Objective, TimeUnit
 from ppplugin.settings import Dependency, Engine, ReadSettings, Solver, SolveSettings
 
-FlagGroup = Mapping[str, Any]
+
+class Flag(NamedTuple):
+    """A flag. Without its dashes, `name` is its key in the settings file."""
+
+    kind: Any
+    name: str
+    metavar: str | None
+    help: str
+    panel: str
+
+    def parameter(self, keyword: str) -> inspect.Parameter:
+        """The parameter from which Typer makes this flag."""
+        option = typer.Option(
+            self.name, metavar=self.metavar, help=self.help, rich_help_panel=self.panel
+        )
+        kind: Any = self.kind | None
+        return inspect.Parameter(
+            keyword,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[kind, option],
+        )
 
 
-def _flag(kind: Any, name: str, metavar: str | None, panel: str, text: str) -> Any:
-    option = typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel)
-    return Annotated[kind | None, option]
+FlagGroup = Mapping[str, Flag]
 
 
 def _group(panel: str, **flags: tuple[Any, str, str | None, str]) -> FlagGroup:
-    """Flags by the keyword of `ppplugin.convert` that each one sets."""
-    return {key: _flag(*row[:3], panel, row[3]) for key, row in flags.items()}
+    """Flags by the keyword that each one sets."""
+    return {key: Flag(*row, panel) for key, row in flags.items()}
 
 
 READING = _group(
@@ -61,13 +82,41 @@ STEERING = _group(
     pin=(list[str], "--pin", "OP=MACHINE", "Put this operation on the route, on this machine."),
     take=(list[str], "--take", "OR=LINK", "Take the link that starts at this node."),
 )
+JOBS = _group(
+    "Jobs",
+    to=(list[str], "--to", "FORMAT", "An output format; 'same' (the input's own) if not given."),
+    jobs=(int, "--jobs", "N", "Work on this many files at once; one for each core if not given."),
+    timeout=(float, "--timeout", "SECONDS", "Fail a file when one part takes longer than this."),
+)
+WATCHING = _group(
+    "Jobs",
+    settle=(float, "--settle", "SECONDS", "Take a file once unchanged this long; 1 if not given."),
+    log_format=(Literal["text", "json"], "--log-format", None, "Plain lines, or JSON lines."),
+    log_file=(Path, "--log-file", "FILE", "Log to this file, which is rotated, not to the screen."),
+)
+CLUSTER = _group(
+    "Jobs", scheduler=(str, "--scheduler", "ADDRESS", "Run on the Dask cluster at this address.")
+)
+
+_CONFIG = Flag(
+    Path, "--config", "FILE", f"The settings file, in place of ./{FILE_NAME}.", "Options"
+)
+_OF_CONVERT = {**READING, **SOLVING, **STEERING}
+_KINDS = {
+    flag.name.removeprefix("--"): flag.kind
+    for flag in {**_OF_CONVERT, **JOBS, **WATCHING, **CLUSTER}.values()
+}
 
 
 @dataclass(frozen=True)
 class Flags:
-    """The shared flags that were given, as keywords of `ppplugin.convert`."""
+    """The shared flags that were given, on the command line or else in the settings file.
+
+    `given` holds the keywords of `ppplugin.convert`, and `unattended` those of batch and watch.
+    """
 
     given: Mapping[str, Any]
+    unattended: Mapping[str, Any] = field(default_factory=dict)
 
     def settings(self) -> tuple[ReadSettings, SolveSettings]:
         """The settings, with the shop file read now."""
@@ -75,29 +124,44 @@ class Flags:
 
 
 def with_flags(*groups: FlagGroup) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command these groups of flags. It receives them as its parameter `flags`."""
-    shared = {key: kind for group in groups for key, kind in group.items()}
+    """Give a command these groups of flags, and --config. It receives them as `flags`."""
+    shared = {key: flag for group in groups for key, flag in group.items()}
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)
-        def call(**arguments: Any) -> None:
-            values = {key: arguments.pop(key) for key in shared}
-            given = {key: value for key, value in values.items() if value not in (None, [])}
-            given |= {key: _pairs(key, given[key]) for key in ("pin", "take") if key in given}
-            command(flags=Flags(given), **arguments)
+        def call(config: Path | None, **arguments: Any) -> None:
+            typed = {key: arguments.pop(key) for key in shared}
+            values = {key: value for key, value in typed.items() if value not in (None, [])}
+            if path := find_config(config):
+                stored = read_config(path, _KINDS, command.__module__.rpartition(".")[2])
+                values = _with_stored(values, stored, shared)
+                if config is None and not arguments.get("quiet"):
+                    say(f"Using the settings in {path.absolute()}")
+            command(flags=_sorted_out(values), **arguments)
 
         parameters = [
             p for p in inspect.signature(command).parameters.values() if p.name != "flags"
         ]
-        parameters += [
-            inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
-            for key, kind in shared.items()
-        ]
+        parameters += [flag.parameter(key) for key, flag in {**shared, "config": _CONFIG}.items()]
         call.__dict__["__signature__"] = inspect.Signature(parameters)
         call.__annotations__ = {each.name: each.annotation for each in parameters}
         return call
 
     return decorate
+
+
+def _with_stored(
+    typed: Mapping[str, Any], stored: Mapping[str, Any], flags: FlagGroup
+) -> dict[str, Any]:
+    """The typed values, and for the command's other flags those of the settings file."""
+    names = {key: flag.name.removeprefix("--") for key, flag in flags.items()}
+    return {key: stored[name] for key, name in names.items() if name in stored} | dict(typed)
+
+
+def _sorted_out(values: Mapping[str, Any]) -> Flags:
+    given = {key: value for key, value in values.items() if key in _OF_CONVERT}
+    given |= {key: _pairs(key, given[key]) for key in ("pin", "take") if key in given}
+    return Flags(given, {key: value for key, value in values.items() if key not in given})
 
 
 def _pairs(flag: str, texts: list[str]) -> dict[str, str]:
