@@ -26,7 +26,10 @@ def _is_xml(document: Document) -> bool:
 
 def _is_b2mml(document: Document) -> bool:
     namespace = r"xmlns(:[\w.-]+)?\s*=\s*[\"']https?://www\.(wbf|mesa)\.org/xml/B(2M|atch)ML"
-    return _is_xml(document) and re.search(namespace, document.head, re.IGNORECASE) is not None
+    definition = r"<(\w{1,40}:)?\w{0,40}(Operations|Product)Definition\b"
+    if not _is_xml(document) or re.search(r"<ppplugin-(network|routing|shop)\s", document.head):
+        return False
+    return re.search(f"{namespace}|{definition}", document.head, re.IGNORECASE) is not None
 
 
 def _is_ipps(document: Document) -> bool:

@@ -6,11 +6,12 @@ from dataclasses import replace
 from ppplugin.errors import Fault, InvalidInputError, UsageError, did_you_mean
 from ppplugin.formats import registry
 from ppplugin.formats.document import Document
+from ppplugin.model.doubts import doubts
 from ppplugin.model.network import Network
 from ppplugin.model.routing import Routing
 from ppplugin.model.shop import Shop, with_shop
 from ppplugin.model.source import Source
-from ppplugin.model.structure import structure_faults
+from ppplugin.model.structure import check_shop, structure_faults
 from ppplugin.model.verify import IllegalRouteError, verify
 from ppplugin.settings import ReadSettings
 
@@ -20,18 +21,24 @@ def networks_from(document: Document, settings: ReadSettings) -> list[Network]:
     found = registry.for_input(document, settings.format)
     if found.read is None:
         raise UsageError(f"{document.name}: a network cannot be read from the format {found.name}")
+    if settings.schema is not None:
+        from ppplugin.formats.user_schema import check_against
+
+        check_against(document, settings.schema)
+    if settings.shop is not None:
+        check_shop(settings.shop)
     networks = list(found.read(document, settings))
     if not networks:
         raise document.error("the file holds no part; export it again")
     if settings.part is not None:
         networks = [_pick(document, networks, settings.part)]
     fallback = Source(document.name, found.name, document.data)
-    networks = [replace(each, source=each.source or fallback) for each in networks]
-    networks = [with_settings(each, settings) for each in networks]
+    own = [replace(each, source=each.source or fallback) for each in networks]
+    networks = [with_settings(each, settings) for each in own]
     faults = [fault for each in networks for fault in structure_faults(each)]
     if faults:
         raise InvalidInputError(document.name, dict.fromkeys(faults))
-    return networks
+    return [_with_doubts(*pair, settings) for pair in zip(networks, own, strict=True)]
 
 
 def only_network(networks: Sequence[Network]) -> Network:
@@ -52,11 +59,16 @@ def with_settings(network: Network, settings: ReadSettings) -> Network:
 
 
 def shop_from(document: Document, settings: ReadSettings) -> Shop:
-    """The shop that the document describes."""
+    """The shop that the document describes. A UTF-8 shop stays UTF-8 whatever the part is in."""
+    if settings.encoding and document.data.decode(errors="replace").encode() != document.data:
+        document = replace(document, encoding=settings.encoding)
     found = registry.for_input(document)
     if found.read_shop is None:
         raise document.error(f"a shop file is JSON, XML or XLSX, and this one is {found.name}")
-    return found.read_shop(document, settings)
+    shop = found.read_shop(document, settings)
+    shop = replace(shop, source=shop.source or Source(document.name, found.name))
+    check_shop(shop)
+    return shop
 
 
 def routing_from(document: Document, network: Network, settings: ReadSettings) -> Routing:
@@ -70,6 +82,13 @@ def routing_from(document: Document, network: Network, settings: ReadSettings) -
     except IllegalRouteError as error:
         faults = [Fault(text, "" if at is None else steps[at][1]) for at, text in error.broken]
         raise InvalidInputError(document.name, faults) from None
+
+
+def _with_doubts(network: Network, own: Network, settings: ReadSettings) -> Network:
+    source = network.source
+    if source is None or not (notes := doubts(network, own, settings.shop)):
+        return network
+    return replace(network, source=replace(source, notes=(*source.notes, *notes)))
 
 
 def _pick(document: Document, networks: Sequence[Network], part: str) -> Network:

@@ -2,9 +2,12 @@
 
 import functools
 import os
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from ppplugin.errors import UnavailableError, UsageError, did_you_mean
+from ppplugin.errors import PppluginError, UnavailableError, UsageError, did_you_mean
 from ppplugin.formats.base import Format
 from ppplugin.formats.builtin import BUILTIN
 from ppplugin.formats.document import Document
@@ -19,16 +22,42 @@ def plugins() -> dict[str, Format | UnavailableError]:
     from importlib.metadata import entry_points
 
     found: dict[str, Format | UnavailableError] = {}
-    for entry in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda each: each.name):
+    for entry in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda e: (e.name, e.value)):
         try:
             loaded = entry.load()
             if not isinstance(loaded, Format):
                 raise TypeError("it is not a ppplugin.formats.Format")
-            found[loaded.name.casefold()] = loaded
+            name = loaded.name.casefold()
+            if name in found or any(name == each.name for each in BUILTIN):
+                raise ValueError(f"the name {loaded.name!r} is taken")
+            found[name] = _guarded(loaded, entry.value)
         except Exception as error:
             problem = f"the format {entry.name!r} ({entry.value}) does not load: {error}"
-            found[entry.name.casefold()] = UnavailableError(f"{problem}; reinstall its package")
+            key = entry.value if entry.name.casefold() in found else entry.name.casefold()
+            found[key] = UnavailableError(f"{problem}; update or remove its package")
     return found
+
+
+def _guarded(format: Format, origin: str) -> Format:
+    """The format, made so that its faults are blamed on it and hinder no other format."""
+
+    def guard(job: str, function: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: object) -> Any:
+            try:
+                return function(*arguments)
+            except Exception as error:
+                if job == "detect":
+                    return False
+                if isinstance(error, PppluginError):
+                    raise
+                problem = f"the added format {format.name!r} ({origin}) failed: {error!r:.300}"
+                raise PppluginError(f"{problem}; report this to its authors") from error
+
+        return call
+
+    jobs = {job: each for job, each in vars(format).items() if callable(each)}
+    guarded: dict[str, Any] = {job: guard(job, each) for job, each in jobs.items()}
+    return replace(format, **guarded)
 
 
 def _added() -> list[Format]:

@@ -1,14 +1,15 @@
 """Checks on a network's sizes, numbers, ids and references to machines and tools."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from numbers import Real
 from typing import TypeAlias
 
 from ppplugin import limits
-from ppplugin.errors import did_you_mean
 from ppplugin.model.graph import node_ids
+from ppplugin.model.hints import KnownIds
 from ppplugin.model.network import UNITS_PER_HOUR, Network, Option
+from ppplugin.model.shop import Shop
 from ppplugin.model.source import FieldPath
 
 Finding: TypeAlias = tuple[FieldPath, str]
@@ -36,8 +37,6 @@ def field_findings(network: Network) -> Iterator[Finding]:
     """Everything that can be judged without following an arc."""
     if network.objective not in ("time", "cost"):
         yield ("objective",), f"the objective is 'time' or 'cost', not {network.objective!r}"
-    if network.time_unit not in UNITS_PER_HOUR:
-        yield ("timeUnit",), f"the time unit is 's', 'min' or 'h', not {network.time_unit!r}"
     if not network.operations:
         yield ("operations",), "the network has no operations; add at least one"
     yield from _id(("part", "id"), network.part.id)
@@ -45,9 +44,16 @@ def field_findings(network: Network) -> Iterator[Finding]:
     yield from _unique(_node_places(network), "an operation, OR node, join or junction")
     for index, node in enumerate(network.or_nodes):
         yield from _texts(("orNodes", index), node, "name")
-    yield from _resources(network)
+    yield from shop_findings(network)
     yield from _operations(network)
-    yield from _rates(network)
+
+
+def shop_findings(holder: Network | Shop) -> Iterator[Finding]:
+    """The faults in what a network and a shop have in common."""
+    if holder.time_unit not in UNITS_PER_HOUR:
+        yield ("timeUnit",), f"the time unit is 's', 'min' or 'h', not {holder.time_unit!r}"
+    yield from _resources(holder)
+    yield from _rates(holder)
 
 
 def _node_places(network: Network) -> Iterator[tuple[FieldPath, str]]:
@@ -60,21 +66,21 @@ def _node_places(network: Network) -> Iterator[tuple[FieldPath, str]]:
         yield ("junctions", index), junction
 
 
-def _resources(network: Network) -> Iterator[Finding]:
-    for kind, listed in (("machine", network.machines), ("tool", network.tools)):
+def _resources(holder: Network | Shop) -> Iterator[Finding]:
+    for kind, listed in (("machine", holder.machines), ("tool", holder.tools)):
         key = f"{kind}s"
         ids = [((key, index, "id"), listed[index].id) for index in range(len(listed))]
         yield from _unique(ids, f"a {kind}")
         for index in range(len(listed)):
             yield from _texts((key, index), listed[index], "name", "description")
             yield from _number((key, index, "cost"), listed[index].cost)
-    for index, machine in enumerate(network.machines):
+    for index, machine in enumerate(holder.machines):
         yield from _number(("machines", index, "hourlyRate"), machine.hourly_rate)
 
 
 def _operations(network: Network) -> Iterator[Finding]:
-    machines = {machine.id for machine in network.machines}
-    tools = {tool.id for tool in network.tools}
+    machines = KnownIds(machine.id for machine in network.machines)
+    tools = KnownIds(tool.id for tool in network.tools)
 
     def check(path: FieldPath, user: str, option: Option) -> Iterator[Finding]:
         yield from _listed((*path, "machine"), user, "machine", option.machine, machines)
@@ -97,9 +103,9 @@ def _operations(network: Network) -> Iterator[Finding]:
             yield from check(("operations", index, "options", number), user, option)
 
 
-def _rates(network: Network) -> Iterator[Finding]:
-    machines = {machine.id for machine in network.machines}
-    for objective, rates in (("time", network.changeover.time), ("cost", network.changeover.cost)):
+def _rates(holder: Network | Shop) -> Iterator[Finding]:
+    machines = KnownIds(machine.id for machine in holder.machines)
+    for objective, rates in (("time", holder.changeover.time), ("cost", holder.changeover.cost)):
         path = ("changeover", objective)
         for kind in ("machine", "tool", "setup"):
             yield from _number((*path, kind), getattr(rates, kind))
@@ -112,17 +118,16 @@ def _rates(network: Network) -> Iterator[Finding]:
                     place = row_path if machine == origin else (*row_path, machine)
                     yield from _listed(place, "the transfer table", "machine", machine, machines)
             for destination, value in row.items():
-                yield from _number((*row_path, destination), value)
+                if type(value) not in (int, float) or not 0 <= value <= limits.NUMBER:
+                    yield from _number((*row_path, destination), value)
 
 
-def _listed(
-    path: FieldPath, user: str, kind: str, name: str, known: Collection[str]
-) -> Iterator[Finding]:
+def _listed(path: FieldPath, user: str, kind: str, name: str, known: KnownIds) -> Iterator[Finding]:
     if faults := list(_id(path, name)):
         yield from faults
-    elif known and name not in known:
-        problem = f"{user} names the unknown {kind} {name!r}{did_you_mean(name, known)}"
-        yield path, f"{problem}; correct it, or add it to the list of {kind}s"
+    elif known.ids and name not in known.ids:
+        problem = f"{user} names the unknown {kind} {name!r}{known.hint(name)}"
+        yield path, f"{problem}; correct it, or add it to the {kind}s of the part or the shop file"
 
 
 def _unique(places: Iterable[tuple[FieldPath, str]], what: str) -> Iterator[Finding]:
@@ -136,7 +141,7 @@ def _unique(places: Iterable[tuple[FieldPath, str]], what: str) -> Iterator[Find
 
 def _id(path: FieldPath, name: object) -> Iterator[Finding]:
     if not isinstance(name, str) or not name.strip():
-        yield path, f"an id is text that is not empty, not {name!r}"
+        yield path, f"{name!r} will not do as an id; give text that is not blank"
     else:
         yield from _text(path, name)
 
@@ -155,7 +160,7 @@ def _text(path: FieldPath, text: object) -> Iterator[Finding]:
 
 
 def _number(path: FieldPath, value: object) -> Iterator[Finding]:
-    if value is None:
+    if value is None and "transfer" not in path[2:3]:
         return
     if isinstance(value, bool) or not isinstance(value, Real):
         yield path, f"{value!r} is not a number"

@@ -6,9 +6,9 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from ppplugin import limits
-from ppplugin.errors import did_you_mean
 from ppplugin.model.field_checks import Finding
 from ppplugin.model.graph import node_ids, reach, successors
+from ppplugin.model.hints import KnownIds
 from ppplugin.model.network import Network, OrNode, Pair
 from ppplugin.model.source import FieldPath
 
@@ -17,96 +17,136 @@ _MOST_CYCLES = 10
 
 def graph_findings(network: Network) -> Iterator[Finding]:
     """Unknown ids and cycles; then, once the arcs can be trusted, the shape of each link."""
-    nodes = node_ids(network)
-    operations = {operation.id for operation in network.operations}
+    ids = node_ids(network)
+    nodes = KnownIds(ids)
+    operations = KnownIds(operation.id for operation in network.operations)
     arcs: dict[Pair, FieldPath] = {}
     rules: dict[Pair, FieldPath] = {}
-    yield from _references("arcs", network.arcs, set(nodes), "node", arcs)
-    yield from _references("orderRules", network.order_rules, operations, "operation", rules)
-    yield from _cycles(rules | arcs)
-    arcs_sound = len(arcs) == len(set(network.arcs)) and not any(_cycles(arcs))
-    if arcs_sound and len(set(nodes)) == len(nodes):
-        yield from _links(network, arcs)
+    unknown_ends = False
+    for finding in _references("arcs", network.arcs, nodes, nodes, arcs):
+        unknown_ends = True
+        yield finding
+    yield from _references("orderRules", network.order_rules, operations, nodes, rules)
+    cycles = list(_cycles(rules | arcs))
+    yield from cycles
+    if not unknown_ends and len(nodes.ids) == len(ids) and not (cycles and any(_cycles(arcs))):
+        yield from _Links(network, arcs).findings()
 
 
 def _references(
-    key: str, pairs: Sequence[Pair], known: set[str], kind: str, sound: dict[Pair, FieldPath]
+    key: str, pairs: Sequence[Pair], known: KnownIds, nodes: KnownIds, sound: dict[Pair, FieldPath]
 ) -> Iterator[Finding]:
     """Report the pairs with an unknown end, and put the others into `sound`."""
-    what = "arc" if key == "arcs" else "order rule"
+    what, kind = ("arc", "node") if key == "arcs" else ("order rule", "operation")
     for index, pair in enumerate(pairs):
-        if not isinstance(pair, tuple) or len(pair) != 2:
-            yield (key, index), f"an {what} is a pair of ids, not {pair!r}"
-            continue
-        for end, node in enumerate(pair):
-            if node not in known:
-                hint = did_you_mean(str(node), map(str, known))
-                problem = f"the {what} {pair[0]} -> {pair[1]} names {node!r}, which is no {kind}"
-                yield (key, index, end), f"{problem} of this network{hint}"
-        if known.issuperset(pair):
+        if not isinstance(pair, tuple) or [isinstance(end, str) for end in pair] != [True, True]:
+            yield (key, index), f"an {what} is a pair of ids in quotes, not {pair!r}"
+        elif known.ids.issuperset(pair):
             sound.setdefault(pair, (key, index))
+        else:
+            for end, node in enumerate(pair):
+                named = f"the {what} {pair[0]} -> {pair[1]} names {node!r}, which is no {kind}"
+                if node not in nodes.ids:
+                    cure = known.hint(node) or f"; add that {kind}, or remove the {what}"
+                    yield (key, index, end), f"{named} of this network{cure}"
+                elif node not in known.ids:
+                    yield (key, index, end), f"{named}; name an operation, or use an arc"
 
 
 def _cycles(places: Mapping[Pair, FieldPath]) -> Iterator[Finding]:
+    """Each cycle is placed at its last-written pair, which is the likeliest to be the slip."""
     left = dict(places)
-    for _ in range(_MOST_CYCLES):
+    for _ in range(max(1, min(_MOST_CYCLES, limits.ARCS // (len(left) + 1)))):
         try:
             TopologicalSorter(successors((head, tail) for tail, head in left)).prepare()
         except CycleError as error:
-            cycle = error.args[1]
-            last = max(pairwise(cycle), key=left.__getitem__)
-            spelled = " -> ".join(cycle)
+            pairs = list(pairwise(error.args[1]))
+            last = max(pairs, key=left.__getitem__)
+            start = pairs.index(last) + 1
+            spelled = " -> ".join([last[1], *(head for _, head in pairs[start:] + pairs[:start])])
+            rules = [f"{a} -> {b}" for a, b in pairs if left[a, b][0] == "orderRules"]
+            if rules:
+                spelled += f" (by order rule: {', '.join(rules)})"
             yield left.pop(last), f"the order has a cycle: {spelled}; remove or turn one of these"
         else:
             return
 
 
-def _links(network: Network, places: Mapping[Pair, FieldPath]) -> Iterator[Finding]:
-    following = successors(network.arcs)
-    leading = successors((head, tail) for tail, head in network.arcs)
-    joins = {node.id: node.join for node in network.or_nodes}
-    written = Counter(network.arcs)
-    depth: Counter[str] = Counter()
+class _Links:
+    """Checks the links of a network whose ids are unique and whose arcs have no cycle."""
 
-    def link_findings(node: OrNode, head: str, link: set[str]) -> Iterator[Finding]:
+    def __init__(self, network: Network, places: Mapping[Pair, FieldPath]) -> None:
+        self._or_nodes = network.or_nodes
+        self._places = places
+        self._following = successors(network.arcs)
+        self._leading = successors((head, tail) for tail, head in network.arcs)
+        self._joins = {node.id: node.join for node in network.or_nodes}
+        self._written = Counter(network.arcs)
+
+    def findings(self) -> Iterator[Finding]:
+        depth: Counter[str] = Counter()
+        for index, node in enumerate(self._or_nodes):
+            path = ("orNodes", index)
+            if node.id not in self._following:
+                cure = "add an arc from it to each alternative"
+                yield path, f"OR node {node.id!r} has no links; {cure}"
+            faults, inside = self._of_or_node(node)
+            yield from faults
+            if not faults:
+                depth.update(inside)
+                if any(depth[inner] > limits.OR_DEPTH for inner in inside):
+                    problem = f"OR nodes nest past the limit of {limits.OR_DEPTH} levels"
+                    yield path, f"{problem}; flatten them"
+                    return
+
+    def _of_or_node(self, node: OrNode) -> tuple[list[Finding], set[str]]:
+        """The faults of an OR node's links, and the nodes in them."""
+        owner: dict[str, str] = {}
+        faults: list[Finding] = []
+        for head in self._following.get(node.id, ()):
+            link = reach(self._following, head, node.join)
+            if any(each not in self._following for each in link):
+                return [*faults, *self._escapes(node, head, link)], set()
+            if shared := link & owner.keys():
+                first = min(each for each in shared if not shared & {*self._leading[each]})
+                problem = f"the links {node.id} -> {owner[first]} and {node.id} -> {head}"
+                cure = f"let them meet only at {node.join!r}, and give each its own operations"
+                return [(self._places[node.id, head], f"{problem} share {first!r}; {cure}")], set()
+            owner |= dict.fromkeys(link, head)
+            faults += self._of_link(node, head, link)
+        return faults, set(owner)
+
+    def _escapes(self, node: OrNode, head: str, link: set[str]) -> Iterator[Finding]:
+        """Why some path from the head does not end at the join."""
         name = f"the link {node.id} -> {head}"
-        here = places[node.id, head]
-        if link and written[node.id, head] > 1:
-            yield here, f"{name} is written twice; remove one of the arcs"
-        if ends := sorted(each for each in link if each not in following):
+        joining = reach(self._leading, node.join, node.id)
+        beyond = reach(self._following, node.join, node.id)
+        stray = link - joining
+        # A node that the rest of the network leads to was not meant as a part of this link.
+        outside = {each for each in stray if {*self._leading[each]} - link - {node.id}}
+        outside |= stray & beyond
+        exits = [(tail, each) for each in outside for tail in self._leading[each] if tail in link]
+        if exits := [pair for pair in exits if pair[0] not in outside]:
+            tail, target = min(exits, key=self._places.__getitem__)
+            cure = f"point it at {node.join!r}, or make it an order rule"
+            problem = f"the arc {tail} -> {target} leaves {name} without passing its join"
+            yield self._places[tail, target], f"{problem}; {cure}"
+        else:
+            end = min(each for each in stray if each not in self._following)
+            problem = f"{name} runs to {end!r} without reaching its join"
             cure = f"end it with an arc to {node.join!r}, and let no arc leave it another way"
-            yield here, f"{name} runs to {ends[0]!r} without reaching its join; {cure}"
-            return
+            yield self._places[node.id, head], f"{problem}; {cure}"
+
+    def _of_link(self, node: OrNode, head: str, link: set[str]) -> Iterator[Finding]:
+        name = f"the link {node.id} -> {head}"
+        here = self._places[node.id, head]
+        if link and self._written[node.id, head] > 1:
+            yield here, f"{name} is written twice; remove one of the arcs"
         for inner in sorted(link):
-            for tail in leading[inner]:
+            for tail in self._leading[inner]:
                 if tail not in link and tail != node.id:
                     cure = f"point it at {node.id!r}, or make it an order rule"
                     problem = f"the arc {tail} -> {inner} enters {name} from outside"
-                    yield places[tail, inner], f"{problem}; {cure}"
-            if inner in joins and joins[inner] not in link:
+                    yield self._places[tail, inner], f"{problem}; {cure}"
+            if inner in self._joins and self._joins[inner] not in link:
                 yield here, f"OR node {inner!r} lies in {name} but its join does not; nest it whole"
-
-    for index, node in enumerate(network.or_nodes):
-        path = ("orNodes", index)
-        if node.id not in following:
-            yield path, f"OR node {node.id!r} has no links; add an arc from it to each alternative"
-        owner: dict[str, str] = {}
-        faults: list[Finding] = []
-        for head in following.get(node.id, ()):
-            link = reach(following, head, node.join)
-            if shared := sorted(link & owner.keys()):
-                problem = f"the links {node.id} -> {owner[shared[0]]} and {node.id} -> {head}"
-                cure = f"let them meet only at {node.join!r}"
-                faults = [(places[node.id, head], f"{problem} share {shared[0]!r}; {cure}")]
-                break
-            owner |= dict.fromkeys(link, head)
-            faults += link_findings(node, head, link)
-        yield from faults
-        if not faults:
-            depth.update(owner.keys())
-            if any(depth[inner] > limits.OR_DEPTH for inner in owner):
-                yield (
-                    path,
-                    f"OR nodes nest past the limit of {limits.OR_DEPTH} levels; flatten them",
-                )
-                return

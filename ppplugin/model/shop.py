@@ -14,6 +14,7 @@ from ppplugin.model.network import (
     Tool,
     freeze,
 )
+from ppplugin.model.source import Source
 
 Resource = TypeVar("Resource", Machine, Tool)
 
@@ -26,13 +27,23 @@ class Shop:
     tools: Sequence[Tool] = ()
     changeover: Changeover = field(default_factory=Changeover)
     time_unit: TimeUnit = "min"
+    source: Source | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         freeze(self, "machines", "tools")
 
+    @property
+    def label(self) -> str:
+        """How messages name this shop."""
+        return self.source.name if self.source else "the shop"
+
 
 def with_shop(network: Network, shop: Shop) -> Network:
-    """Fill in what the network leaves unstated, in the network's time unit."""
+    """Fill in what the network leaves unstated, in the network's time unit.
+
+    A shop's list of machines is taken to be complete, so a machine that neither lists stays a
+    fault. Its list of tools is not: it often holds only those that have a price.
+    """
     ours, theirs = UNITS_PER_HOUR[network.time_unit], UNITS_PER_HOUR[shop.time_unit]
     machines = _merge_resources(network.machines, shop.machines)
     known = {machine.id for machine in machines}
@@ -41,7 +52,21 @@ def with_shop(network: Network, shop: Shop) -> Network:
         _merge_rates(network.changeover.cost, shop.changeover.cost, 1, 1, known),
     )
     tools = _merge_resources(network.tools, shop.tools)
+    if tools and not network.tools:
+        listed = {tool.id for tool in tools}
+        tools += [Tool(each) for each in tools_used(network) if each not in listed and each.strip()]
     return replace(network, machines=machines, tools=tools, changeover=changeover)
+
+
+def machines_used(network: Network) -> list[str]:
+    """The machines that the options name, in order of first use."""
+    return list(dict.fromkeys(o.machine for each in network.operations for o in each.options))
+
+
+def tools_used(network: Network) -> list[str]:
+    """The tools that the options name, in order of first use."""
+    options = (option for each in network.operations for option in each.options)
+    return list(dict.fromkeys(tool for option in options for tool in option.tools))
 
 
 def _merge_resources(own: Sequence[Resource], shop: Sequence[Resource]) -> list[Resource]:

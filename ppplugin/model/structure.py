@@ -4,25 +4,41 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ppplugin.errors import Fault, InvalidInputError
-from ppplugin.model.field_checks import Finding, field_findings, limit_findings
+from ppplugin.model.field_checks import Finding, field_findings, limit_findings, shop_findings
 from ppplugin.model.graph_checks import graph_findings
 from ppplugin.model.network import Network
-from ppplugin.model.source import json_path
+from ppplugin.model.shop import Shop
+from ppplugin.model.source import Source, json_path
 
-# Each "did you mean" scans all ids, so a file that is wrong throughout needs an end.
-_MOST_FAULTS = 200
+# A file that is wrong throughout needs an end.
+MOST_FAULTS = 200
 
 
 def structure_faults(network: Network) -> list[Fault]:
     """What is wrong with the network, each fault placed in its source."""
-    place = network.source.place if network.source else json_path
-    return [Fault(text, place(path)) for path, text in islice(_findings(network), _MOST_FAULTS)]
+    return _placed(_findings(network), network.source)
+
+
+def shop_faults(shop: Shop) -> list[Fault]:
+    """What is wrong with the shop, each fault placed in its source."""
+    return _placed(shop_findings(shop), shop.source)
+
+
+def check_shop(shop: Shop) -> None:
+    """Raise `InvalidInputError` unless the shop is well formed."""
+    if faults := shop_faults(shop):
+        raise InvalidInputError(shop.label, faults)
 
 
 def check_network(network: Network) -> None:
     """Raise `InvalidInputError` unless the network is well formed."""
     if faults := structure_faults(network):
         raise InvalidInputError(network.label, faults)
+
+
+def _placed(findings: Iterator[Finding], source: Source | None) -> list[Fault]:
+    place = source.place if source else json_path
+    return [Fault(text, place(path)) for path, text in islice(findings, MOST_FAULTS)]
 
 
 def _findings(network: Network) -> Iterator[Finding]:

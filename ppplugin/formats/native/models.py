@@ -1,0 +1,59 @@
+"""From a tree that fits its schema to the model."""
+
+from ppplugin.formats.native.trees import Tree
+from ppplugin.model.network import (
+    Changeover,
+    Machine,
+    Network,
+    Operation,
+    Option,
+    OrNode,
+    Part,
+    Rates,
+    TimeUnit,
+    Tool,
+)
+from ppplugin.model.shop import Shop
+from ppplugin.model.source import Source
+
+
+def network_of(tree: Tree, source: Source, time_unit: TimeUnit) -> Network:
+    """The network. `time_unit` counts where the tree states none."""
+    return Network(
+        Part(**tree["part"]),
+        [_operation(each) for each in tree["operations"]],
+        arcs=tree.get("arcs", ()),
+        or_nodes=[OrNode(**each) for each in tree.get("orNodes", ())],
+        junctions=tree.get("junctions", ()),
+        order_rules=tree.get("orderRules", ()),
+        machines=[_machine(each) for each in tree.get("machines", ())],
+        tools=[Tool(**each) for each in tree.get("tools", ())],
+        changeover=_changeover(tree),
+        objective=tree.get("objective", "time"),
+        time_unit=tree.get("timeUnit", time_unit),
+        source=source,
+    )
+
+
+def shop_of(tree: Tree, source: Source) -> Shop:
+    """The shop."""
+    return Shop(
+        [_machine(each) for each in tree.get("machines", ())],
+        [Tool(**each) for each in tree.get("tools", ())],
+        _changeover(tree),
+        tree.get("timeUnit", "min"),
+        source=source,
+    )
+
+
+def _operation(tree: Tree) -> Operation:
+    options = [Option(**each) for each in tree["options"]]
+    return Operation(tree["id"], options, tree.get("name"), tree.get("description"))
+
+
+def _machine(tree: Tree) -> Machine:
+    return Machine(tree["id"], *map(tree.get, ("name", "description", "cost", "hourlyRate")))
+
+
+def _changeover(tree: Tree) -> Changeover:
+    return Changeover(**{key: Rates(**each) for key, each in tree.get("changeover", {}).items()})

@@ -1,0 +1,72 @@
+"""A native document of either form, parsed but not yet judged."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from ppplugin.errors import Fault, InvalidInputError
+from ppplugin.formats.native.schemas import Kind, Rule
+from ppplugin.formats.native.trees import Tree
+from ppplugin.model.field_checks import Finding
+from ppplugin.model.source import FieldPath, Source
+
+_ENTRIES = {"operations": "operation", "machines": "machine", "tools": "tool", "orNodes": "OR node"}
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """`kind` is None where the document does not say what it is.
+
+    `findings` are the faults of spelling that did not stop the parser, such as a repeated key.
+    `xsd_faults` runs the XSD. It has the last word, and not the first, because libxml2 stops at an
+    element's first wrong child and suggests no cure.
+    """
+
+    kind: Kind | None
+    tree: Tree
+    source: Source
+    findings: Sequence[Finding] = ()
+    xsd_faults: Callable[[], list[Fault]] = list
+
+    def faults(self, findings: Sequence[Finding]) -> list[Fault]:
+        """Each finding with its place, and with the id of the entry that it lies in."""
+        return [Fault(self._owner(at) + text, self.source.place(at)) for at, text in findings]
+
+    def error(self, message: str, path: FieldPath | None = None) -> InvalidInputError:
+        """An error about this document, ready to raise."""
+        place = "" if path is None else self.source.place(path)
+        return InvalidInputError(self.source.name, [Fault(message, place)])
+
+    def _owner(self, path: FieldPath) -> str:
+        match path:
+            case (str(key), int(index), *_) if key in _ENTRIES:
+                match self.tree.get(key):
+                    case list(entries) if index < len(entries):
+                        entry = entries[index]
+                        if isinstance(entry, dict) and isinstance(entry.get("id"), str):
+                            return f"{_ENTRIES[key]} {entry['id'][:60]!r}: "
+        return ""
+
+
+@dataclass(frozen=True)
+class NotANumber:
+    """Stands in the tree for `NaN`, `Infinity` or XML text where a number belongs."""
+
+    text: str
+
+
+def spell(value: object) -> str:
+    """A value as a message shows it: short, and never raw."""
+    if isinstance(value, dict | list):
+        return "an object" if isinstance(value, dict) else "a list"
+    if isinstance(value, NotANumber):
+        return repr(value.text[:40])
+    return repr(value[:40]) if isinstance(value, str) else json.dumps(value)[:40]
+
+
+def past_limit(key: str, count: int, rule: Rule) -> str | None:
+    """What to say about a list that is longer than its schema allows."""
+    limit = rule.get("maxItems", count)
+    if count <= limit:
+        return None
+    return f"{count:,} {key} are past the limit of {limit:,}; split the part"

@@ -1,0 +1,176 @@
+"""Judges a tree by its JSON Schema, in a planner's words, and mends what it can."""
+
+import contextlib
+import difflib
+from collections.abc import Iterator
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from ppplugin.errors import did_you_mean
+from ppplugin.formats.native.parsed import NotANumber, spell
+from ppplugin.formats.native.schemas import Rule, Test, compile_test
+from ppplugin.formats.native.trees import Tree
+from ppplugin.model.field_checks import Finding
+from ppplugin.model.structure import MOST_FAULTS
+
+if TYPE_CHECKING:
+    from jsonschema import ValidationError
+
+_TYPES = {
+    "string": "text",
+    "number": "a number",
+    "integer": "a whole number",
+    "array": "a list in [ ]",
+    "object": "an object in { }",
+}
+_DEMANDS = {"required", "minItems"}
+
+
+def schema_findings(tree: Tree, rule: Rule) -> list[Finding]:
+    """Every fault that the schema finds.
+
+    The tree is mended in place where the intent is plain, so that the checks of its structure can
+    run in the same go. A mended tree serves only to find more faults.
+    """
+    if compile_test(rule)(tree):
+        return []
+    findings: list[Finding] = []
+    # A second pass looks into the fields that the first has given their right names.
+    for _ in range(2):
+        errors = list(islice(_errors(tree, rule), MOST_FAULTS))
+        findings += [(tuple(error.path), _message(error)) for error in errors]
+        for error in errors:
+            _mend(tree, error)
+    return list(dict.fromkeys(findings))[:MOST_FAULTS]
+
+
+def meant(name: str, known: list[str]) -> str | None:
+    """The known name that this one is a slip for."""
+    by_folded = {each.casefold(): each for each in known}
+    close = difflib.get_close_matches(name.casefold()[:200], by_folded, n=1)
+    return by_folded[close[0]] if close else None
+
+
+def unknown(what: str, name: str, known: list[str]) -> str:
+    """The message for a name that the schema does not have."""
+    listed = f"; remove it, or use {', '.join(known)}" if known else "; remove it"
+    return f"unknown {what} {name[:60]!r}{did_you_mean(name, known) or listed}"
+
+
+def _errors(tree: Tree, rule: Rule) -> Iterator["ValidationError"]:
+    """The errors of `jsonschema`, which is spared the entries that pass the quick test."""
+    from jsonschema import Draft202012Validator, ValidationError, validators
+
+    tests: dict[int, Test] = {}
+
+    def descend(validator: Any, rule: Rule, entries: Any) -> Iterator[ValidationError]:
+        fits = tests.get(id(rule)) or tests.setdefault(id(rule), compile_test(rule))
+        for key, value in entries:
+            if not fits(value):
+                yield from validator.descend(value, rule, path=key)
+
+    def items(validator: Any, rule: Rule, value: Any, _: Rule) -> Iterator[ValidationError]:
+        if isinstance(value, list):
+            yield from descend(validator, rule, enumerate(value))
+
+    def others(validator: Any, rule: Any, value: Any, whole: Rule) -> Iterator[ValidationError]:
+        if isinstance(value, dict) and rule:
+            yield from descend(validator, rule, value.items())
+        elif isinstance(value, dict):
+            for key in value:
+                if key not in whole["properties"]:
+                    yield ValidationError(key, path=[key])
+
+    def required(_: Any, keys: list[str], value: Any, whole: Rule) -> Iterator[ValidationError]:
+        if isinstance(value, dict) and (missing := [key for key in keys if key not in value]):
+            known = list(whole["properties"])
+            slips = {meant(key, known) for key in islice(value, 50) if key not in known}
+            yield from (ValidationError(key) for key in missing if key not in slips)
+
+    keywords = {"items": items, "additionalProperties": others, "required": required}
+    extended = validators.extend(Draft202012Validator, keywords)  # type: ignore[no-untyped-call]
+    yield from extended(rule).iter_errors(tree)
+
+
+def _message(error: Any) -> str:
+    rule, value = error.schema, error.instance
+    keys = [key for key in error.path if isinstance(key, str)]
+    field = repr(keys[-1][:60]) if keys else "the document"
+    if keys and isinstance(error.path[-1], int):
+        field = f"an entry of {field}"
+    elif "transfer" in keys[:3] and len(keys) == 5:
+        field = f"the transfer from {keys[3][:60]!r} to {field}"
+    if error.validator == "additionalProperties":
+        return unknown("field", keys[-1], [key for key in rule["properties"] if key != "$schema"])
+    if error.validator == "required":
+        const = rule["properties"][error.message].get("const")
+        return f"{error.message!r} is missing; add it" + (f", as {const!r}" if const else "")
+    if error.validator in ("enum", "const"):
+        allowed = rule.get("enum") or [rule["const"]]
+        return f"{field} is {' or '.join(map(repr, allowed))}, not {spell(value)}"
+    if error.validator in ("minimum", "maximum"):
+        span = f"from 0 to {rule['maximum']:g}" if "maximum" in rule else "of 0 or more"
+        return f"{field} is out of range: {spell(value)}; give a number {span}"
+    if rule.get("minItems") == 2:
+        return f'{field} is a pair of ids, such as ["face", "drill"]'
+    if error.validator in ("minItems", "minLength"):
+        return f"{field} is empty; fill it in"
+    kind = rule["type"] if isinstance(rule["type"], str) else rule["type"][0]
+    return f"{field} is {_TYPES[kind]}, not {spell(value)}{_cure(kind, value)}"
+
+
+def _cure(kind: str, value: object) -> str:
+    if value is None:
+        return "; give a value, or leave the field out"
+    if kind == "string" and isinstance(value, int | float):
+        return "; put it in quotes"
+    if kind == "number" and isinstance(value, str):
+        return "; write it like 1.5, with no quotes and no unit"
+    if isinstance(value, NotANumber):
+        return "; write a finite number like 1.5, with no unit, or leave the field out"
+    return ""
+
+
+def _mend(tree: Tree, error: Any) -> None:
+    """Put a harmless value in place of a faulty one. What would mislead later checks stays."""
+    rule, value, path = error.schema, error.instance, list(error.path)
+    if error.validator == "required":
+        stand_in = {"id": "?"} if error.message == "part" else None
+        if stand_in := rule["properties"][error.message].get("const", stand_in):
+            value[error.message] = stand_in
+        return
+    if not path:
+        return
+    parent: Any = tree
+    with contextlib.suppress(KeyError):
+        for key in path[:-1]:
+            parent = parent[key]
+        if error.validator == "additionalProperties":
+            _rename(parent, path[-1], list(rule["properties"]))
+        else:
+            parent[path[-1]] = _stand_in(rule, value)
+
+
+def _rename(parent: Tree, key: str, known: list[str]) -> None:
+    value = parent.pop(key)
+    if right := meant(key, known):
+        parent.setdefault(right, value)
+
+
+def _stand_in(rule: Rule, value: object) -> object:
+    if "const" in rule:
+        return rule["const"]
+    if "enum" in rule:
+        # The last choice of objective is cost, which asks nothing of the options.
+        return rule["enum"][-1]
+    if rule["type"] in ("number", "integer"):
+        return 0
+    if rule["type"] == "string" and type(value) in (int, float):
+        return str(value)
+    if rule["type"] == "string" and "minLength" not in rule:
+        return ""
+    if value is None and rule["type"] in ("array", "object") and not rule.keys() & _DEMANDS:
+        return [] if rule["type"] == "array" else {}
+    if rule["type"] == "array" and isinstance(value, str) and "minItems" not in rule:
+        return [value] if rule["items"]["type"] == "string" else value
+    return value

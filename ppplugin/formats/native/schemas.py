@@ -1,0 +1,118 @@
+"""The schemas in `schemas/`, and a quick test of whether a value fits one."""
+
+import functools
+import json
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Literal, TypeAlias, get_args
+
+from ppplugin.bundled import bundled
+from ppplugin.errors import UsageError, did_you_mean
+
+Kind: TypeAlias = Literal["network", "routing", "shop"]
+Rule: TypeAlias = dict[str, Any]
+Test: TypeAlias = Callable[[Any], bool]
+
+KINDS: tuple[Kind, ...] = get_args(Kind)
+
+_ANNOTATIONS = {"$schema", "$defs", "title", "description", "default"}
+
+
+def schema_path(name: str) -> Path:
+    """The schema called `network`, `network.json`, `network.xsd` and so on."""
+    files = {kind + end: f"{kind}.schema.json" for kind in KINDS for end in ("", ".json")}
+    files |= {kind + end: f"{kind}.xsd" for kind in KINDS for end in (".xsd", ".xml")}
+    file = files.get(name.casefold().replace(".schema.", "."))
+    if file is None:
+        raise UsageError(
+            f"unknown schema {name!r}{did_you_mean(name, files)}; name one of {', '.join(KINDS)},"
+            " and add .xsd for the XML form"
+        )
+    return bundled("schemas") / file
+
+
+@functools.cache
+def schema(kind: Kind) -> Rule:
+    """The JSON Schema, with each `$ref` replaced by what it points to."""
+    whole = json.loads(schema_path(kind).read_bytes())
+    definitions = whole.pop("$defs")
+
+    def inlined(rule: Any) -> Any:
+        if not isinstance(rule, dict):
+            return rule
+        if "$ref" in rule:
+            return inlined(definitions[rule["$ref"].removeprefix("#/$defs/")])
+        return {key: inlined(each) for key, each in rule.items()}
+
+    del whole["$schema"]
+    return dict(inlined(whole))
+
+
+def compile_test(rule: Rule) -> Test:
+    """A test that gives the verdict of `jsonschema` for parsed JSON, many times faster.
+
+    It knows only the keywords that our schemas use, and raises `TypeError` at any other.
+    """
+    keywords = {key: each for key, each in rule.items() if key not in _ANNOTATIONS}
+    kind = keywords.pop("type", None)
+    if isinstance(kind, list):
+        tests = [compile_test(rule | {"type": each}) for each in kind]
+        return lambda value: any(test(value) for test in tests)
+    return _COMPILERS[kind](**keywords)
+
+
+def _choice(*, enum: list[Any] | None = None, const: object = None) -> Test:
+    allowed = enum or [const]
+    return lambda value: type(value) is not bool and value in allowed
+
+
+def _null(*, minimum: float = 0) -> Test:
+    return lambda value: value is None
+
+
+def _string(*, minLength: int = 0) -> Test:
+    return lambda value: type(value) is str and len(value) >= minLength
+
+
+def _number(*, minimum: float = -math.inf, maximum: float = math.inf) -> Test:
+    return lambda value: type(value) in (int, float) and minimum <= value <= maximum
+
+
+def _integer(**bounds: float) -> Test:
+    is_number = _number(**bounds)
+    return lambda value: is_number(value) and (type(value) is int or value.is_integer())
+
+
+def _array(*, items: Rule, minItems: int = 0, maxItems: float = math.inf) -> Test:
+    fits = compile_test(items)
+    return lambda value: (
+        type(value) is list and minItems <= len(value) <= maxItems and all(map(fits, value))
+    )
+
+
+def _object(
+    *,
+    additionalProperties: Rule | Literal[False],
+    properties: dict[str, Rule] | None = None,
+    required: list[str] | None = None,
+) -> Test:
+    known = {key: compile_test(each) for key, each in (properties or {}).items()}
+    other = compile_test(additionalProperties) if additionalProperties else lambda value: False
+    needed = set(required or ())
+    return lambda value: (
+        isinstance(value, dict)
+        and needed <= value.keys()
+        and all(known.get(key, other)(each) for key, each in value.items())
+    )
+
+
+_COMPILERS: dict[str | None, Callable[..., Test]] = {
+    None: _choice,
+    "null": _null,
+    "string": _string,
+    "number": _number,
+    "integer": _integer,
+    "array": _array,
+    "object": _object,
+}

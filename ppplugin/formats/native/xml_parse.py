@@ -1,0 +1,195 @@
+"""XML to the tree of the JSON form, led by the JSON Schema. `xml_spelling` gives the rules."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from lxml import etree
+
+from ppplugin.errors import Fault, did_you_mean
+from ppplugin.formats.document import Document
+from ppplugin.formats.native.parsed import NotANumber, Parsed, past_limit
+from ppplugin.formats.native.schema_checks import meant, unknown
+from ppplugin.formats.native.schemas import KINDS, Kind, Rule, schema, schema_path
+from ppplugin.formats.native.trees import Tree
+from ppplugin.formats.native.xml_spelling import PAIR, TRANSFER, entry_tag
+from ppplugin.formats.xmltree import read_xml
+from ppplugin.model.field_checks import Finding
+from ppplugin.model.source import FieldPath, Source
+from ppplugin.model.structure import MOST_FAULTS
+
+_XSI = "{http://www.w3.org/2001/XMLSchema-instance}"
+_HINTS = (f"{_XSI}schemaLocation", f"{_XSI}noNamespaceSchemaLocation")
+_NUMBER = re.compile(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*", re.ASCII)
+_ROOTS = {f"ppplugin-{kind}": kind for kind in KINDS}
+
+
+def parse(document: Document) -> Parsed:
+    """The tree of an XML document."""
+    root, notes = read_xml(document)
+    kind = _kind(document, root)
+    reader = _Reader(document)
+    tree = {"format": root.tag} | reader.fields(root, schema(kind)["properties"], ())
+    source = Source(document.name, "xml", document.data, reader.places, notes)
+    return Parsed(kind, tree, source, reader.findings, lambda: _xsd_faults(root, kind))
+
+
+def _xsd_faults(root: etree._Element, kind: Kind) -> list[Fault]:
+    xsd = etree.XMLSchema(etree.fromstring(schema_path(f"{kind}.xsd").read_bytes()))
+    xsd.validate(root)
+    errors: Any = xsd.error_log
+    return [Fault(each.message, f"line {each.line}") for each in islice(errors, MOST_FAULTS)]
+
+
+def _kind(document: Document, root: etree._Element) -> Kind:
+    if root.tag in _ROOTS:
+        return _ROOTS[root.tag]
+    name = root.tag.rpartition("}")[2]
+    if name in _ROOTS:
+        message = f"<{name}> takes no namespace; remove its xmlns and any prefix"
+    elif name == "Workbook":
+        message = "this is an XML spreadsheet; save it as .xlsx"
+    else:
+        message = (
+            f"the root element <{name[:60]}> is in no known format{did_you_mean(name, _ROOTS)};"
+            " a network is <ppplugin-network> or B2MML"
+        )
+    raise document.error(message, f"line {root.sourceline}")
+
+
+class _Reader:
+    """Collects the line of each path, and what cannot be told from the tree."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self.places: dict[FieldPath, str] = {}
+        self.findings: list[Finding] = []
+
+    def fields(self, element: etree._Element, rules: dict[str, Rule], path: FieldPath) -> Tree:
+        """The attributes and children of an element, as an object."""
+        nested = {key: rule for key, rule in rules.items() if _is_nested(rule)}
+        single = [key for key in rules if key not in nested and key not in ("$schema", "format")]
+        tags = {entry_tag(key) if path else key: key for key in nested}
+        tree: Tree = self._attributes(element, single, path, list(tags))
+        tree = {key: _value(text, rules[key]) for key, text in tree.items()}
+        for tag, child in self._children(element, list(tags), path, single):
+            key = tags[tag]
+            rule, here = nested[key], (*path, key)
+            if rule["type"] == "array" and path:
+                self._append(tree.setdefault(key, []), child, rule["items"], here)
+            elif "properties" not in rule and rule["type"] == "object":
+                self._transfer(child, tree.setdefault(key, {}), here)
+            elif key in tree:
+                self._report(child, here, f"<{tag}> is written twice; merge the two")
+            elif rule["type"] == "array":
+                tree[key] = self._list(child, key, rule)
+            else:
+                tree[key] = self.fields(child, rule["properties"], here)
+        if "options" in rules:
+            tree.setdefault("options", [])
+        return tree
+
+    def _list(self, element: etree._Element, key: str, rule: Rule) -> list[Any]:
+        self._attributes(element, [], (key,), [])
+        count = int(element.xpath("count(*)"))  # type: ignore[arg-type]
+        if problem := past_limit(key, count, rule):
+            raise self._document.error(problem, f"line {element.sourceline}")
+        entries: list[Any] = []
+        for _, child in self._children(element, [entry_tag(key)], (key,), []):
+            self._append(entries, child, rule["items"], (key,))
+        return entries
+
+    def _append(self, entries: list[Any], child: etree._Element, rule: Rule, at: FieldPath) -> None:
+        """Add an entry to its list, unless an id or a pair is incomplete."""
+        path = (*at, len(entries))
+        if rule["type"] == "object":
+            entries.append(self.fields(child, rule["properties"], path))
+        elif all(ids := self._leaf(child, PAIR if rule["type"] == "array" else ("id",), path)):
+            entries.append(ids if rule["type"] == "array" else ids[0])
+
+    def _transfer(self, element: etree._Element, table: Tree, path: FieldPath) -> None:
+        here = (*path, element.get("from", ""), element.get("to", ""))
+        origin, destination, value = self._leaf(element, TRANSFER, here)
+        self.places.setdefault(here[:-1], self.places[here])
+        if origin and destination and value:
+            if destination in table.setdefault(origin, {}):
+                problem = f"the transfer from {origin!r} to {destination!r} is written twice"
+                self._report(element, here, f"{problem}; keep one")
+            table[origin][destination] = _number(value)
+
+    def _leaf(self, element: etree._Element, keys: tuple[str, ...], path: FieldPath) -> list[Any]:
+        """The attributes of an element that needs them all and has no children."""
+        found = self._attributes(element, list(keys), path, [])
+        list(self._children(element, [], path, list(keys)))
+        for key in keys:
+            if not found.get(key):
+                self._report(element, path, f'<{element.tag}> needs {key}="..."; fill it in')
+        return [found.get(key, "") for key in keys]
+
+    def _attributes(
+        self, element: etree._Element, known: list[str], path: FieldPath, tags: list[str]
+    ) -> dict[str, str]:
+        self.places[path] = f"line {element.sourceline}"
+        found: dict[Any, Any] = dict(element.items())
+        for name in [name for name in found if name not in known]:
+            value = found.pop(name)
+            if name in _HINTS or self._is_full():
+                continue
+            if tag := next((tag for tag in tags if entry_tag(name) == entry_tag(tag)), None):
+                self._report(element, path, f"{name!r} is no attribute; write <{tag}> elements")
+                continue
+            self._report(element, path, unknown(f"<{element.tag}> attribute", name, known))
+            if right := meant(name, known):
+                found.setdefault(right, value)
+        return found
+
+    def _children(
+        self, element: etree._Element, tags: list[str], path: FieldPath, attributes: list[str]
+    ) -> Iterator[tuple[str, etree._Element]]:
+        """Each child with its tag, or with the tag that it was meant to have."""
+        self._no_text(element, element.text, path)
+        for child in element:
+            self._no_text(child, child.tail, path)
+            if child.tag in tags:
+                yield child.tag, child
+            elif not isinstance(child.tag, str) or self._is_full():
+                continue
+            elif child.tag in attributes:
+                cure = f'write <{element.tag} {child.tag}="...">'
+                self._report(child, path, f"{child.tag!r} is an attribute, not an element; {cure}")
+            elif child.tag + "s" in tags:
+                self._report(child, path, f"<{child.tag}> belongs inside <{child.tag}s>; move it")
+            else:
+                self._report(child, path, unknown(f"<{element.tag}> element", child.tag, tags))
+                if (right := meant(child.tag, tags)) and child.tag != right + "s":
+                    yield right, child
+
+    def _no_text(self, element: etree._Element, text: str | None, path: FieldPath) -> None:
+        if text and (stray := text.strip(" \t\r\n")):
+            cure = "values go in attributes, and remarks in <!-- -->"
+            self._report(element, path, f"the text {stray[:40]!r} is out of place; {cure}")
+
+    def _report(self, element: etree._Element, path: FieldPath, message: str) -> None:
+        """Each finding has a path of its own, since its element may have none in the tree."""
+        if not self._is_full():
+            own = (*path, f"#{len(self.findings)}")
+            self.places[own] = f"line {element.sourceline}"
+            self.findings.append((own, message))
+
+    def _is_full(self) -> bool:
+        return len(self.findings) >= MOST_FAULTS
+
+
+def _is_nested(rule: Rule) -> bool:
+    return rule.get("type") in ("object", "array")
+
+
+def _value(text: str, rule: Rule) -> object:
+    return text if rule.get("type") == "string" or "enum" in rule else _number(text)
+
+
+def _number(text: str) -> float | NotANumber:
+    if len(text) > 400 or not _NUMBER.fullmatch(text):
+        return NotANumber(text)
+    return int(text) if text.isdigit() else float(text)
