@@ -1,6 +1,6 @@
 """Finds the fastest or cheapest route through a process network. These names are the public API."""
 
-from ppplugin.api import check, convert, read, read_all, solve, write
+from ppplugin.api import check, convert, explain, read, read_all, solve, write
 from ppplugin.engines.race import Progress
 from ppplugin.errors import (
     Fault,
@@ -10,6 +10,7 @@ from ppplugin.errors import (
     UnavailableError,
     UsageError,
 )
+from ppplugin.explaining import Alternative, Explanation
 from ppplugin.model.network import (
     Changeover,
     Machine,
@@ -28,9 +29,11 @@ from ppplugin.solving import Interrupted
 __version__ = "0.1.0"
 
 __all__ = [
+    "Alternative",
     "Assignment",
     "Changeover",
     "Changes",
+    "Explanation",
     "Fault",
     "Interrupted",
     "InvalidInputError",
@@ -55,6 +58,7 @@ __all__ = [
     "UsageError",
     "check",
     "convert",
+    "explain",
     "read",
     "read_all",
     "solve",

@@ -5,8 +5,9 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
-from ppplugin.conversion import convert_file
+from ppplugin.conversion import plan_conversions
 from ppplugin.engines.race import ProgressCallback
+from ppplugin.explaining import Explanation, alternatives
 from ppplugin.formats import files
 from ppplugin.formats.files import PathLike
 from ppplugin.formats.reading import networks_from, only_network, routing_from, shop_from
@@ -76,6 +77,21 @@ def solve(
     return solve_network(network, SolveSettings(**keywords), progress)
 
 
+def explain(
+    network: Network,
+    *,
+    objective: Objective | None = None,
+    progress: ProgressCallback | None = None,
+    **keywords: Unpack[_SolveKeywords],
+) -> Explanation:
+    """Find the best route, then the best through each other link and without each of its machines.
+
+    The keywords, the time limit among them, hold for each of these solves.
+    """
+    routing = solve(network, objective=objective, progress=progress, **keywords)
+    return Explanation(routing, tuple(alternatives(routing, SolveSettings(**keywords), progress)))
+
+
 def check(network: Network, routing: PathLike, *, encoding: str | None = None) -> Routing:
     """Verify and value the route in a file. `InvalidInputError` lists each broken rule."""
     check_network(network)
@@ -115,18 +131,17 @@ def convert(
     """Read a network, solve it, and write the routing."""
     reading, solving = split_settings({**keywords, "format": from_format})
     shop = keywords.get("shop")
-    routings = convert_file(
+    (conversion,) = plan_conversions(
         source,
         target,
         reading,
-        solving,
         to_format=to_format,
         also=also,
         baseline=baseline,
         protected=[None if isinstance(shop, Shop) else shop],
-        progress=progress,
+        several=False,
     )
-    return routings[0]
+    return conversion.run(solving, progress)
 
 
 def read_settings(shop: Shop | PathLike | None = None, **keywords: Any) -> ReadSettings:

@@ -1,12 +1,14 @@
-"""What the solving commands say on standard error."""
+"""What the commands print: answers on standard output, messages on standard error."""
 
 import contextlib
+import shutil
 import sys
 from collections.abc import Iterable, Iterator
 
 import typer
 
 from ppplugin.engines.race import Progress, ProgressCallback
+from ppplugin.formats import files
 from ppplugin.model.phrases import (
     amount,
     change_counts,
@@ -30,15 +32,29 @@ def say(message: str) -> None:
 def summarise(routing: Routing, quiet: bool = False) -> None:
     """The warnings; and unless quiet the value, the status, the changeovers and the saving."""
     warn(routing.network.label, routing.notes)
-    if quiet:
-        return
+    if not quiet:
+        say("\n".join(standing(routing)))
+
+
+def show(*sections: str) -> None:
+    """Print an answer on standard output, in UTF-8, with a blank line between its sections."""
+    files.save(files.STREAM, ("\n\n".join(filter(None, sections)) + "\n").encode())
+
+
+def terminal_width() -> int | None:
+    """The width for tables; None in a file or a pipe, where no line is folded."""
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+
+
+def standing(routing: Routing) -> list[str]:
+    """The value, the status, the changeovers and the saving, a line each."""
     result = routing.result
     bound = "" if result.status == "optimal" else f"bound {number(result.bound)}, "
-    say(headline(routing))
-    say(f"  status: {status_words(result)} ({bound}{result.engine} engine)")
-    say(f"  {changeover_line(routing)}")
-    for line in saving_lines(routing):
-        say(f"  {line}")
+    lines = [f"status: {status_words(result)} ({bound}{result.engine} engine)"]
+    if restrictions := getattr(routing, "restrictions", ()):
+        lines.append(f"within the restrictions: {printable('; '.join(restrictions))}")
+    lines += [changeover_line(routing), *saving_lines(routing)]
+    return [headline(routing), *(f"  {line}" for line in lines)]
 
 
 def warn(label: str, notes: Iterable[str]) -> None:

@@ -1,0 +1,34 @@
+"""`ppplugin check`."""
+
+from typing import Annotated
+
+import typer
+
+from ppplugin.cli.flags import READING, Flags, with_flags
+from ppplugin.cli.report import changeover_line, headline, show, warn
+from ppplugin.cli.single import read_network, read_routing
+from ppplugin.errors import UsageError
+from ppplugin.formats import files
+from ppplugin.model.phrases import kinds, number
+
+
+@with_flags(READING)
+def command(
+    flags: Flags,
+    source: Annotated[
+        str, typer.Argument(metavar="NETWORK", help="The network; - for standard input.")
+    ],
+    route: Annotated[
+        str, typer.Argument(metavar="ROUTING", help="The routing, as JSON, XML, CSV or XLSX.")
+    ],
+) -> None:
+    """Verify a routing against its network: name each broken rule, or give its value."""
+    if files.is_stream(source) and files.is_stream(route):
+        raise UsageError("only one of NETWORK and ROUTING can be standard input; name a file")
+    reading, _ = flags.settings()
+    network = read_network(source, reading)
+    warn(network.label, network.source.notes if network.source else ())
+    routing = read_routing(route, network, reading)
+    by_kind = ", ".join(f"{kind} {number(value)}" for kind, value in kinds(routing.totals).items())
+    lines = ["status: legal", f"by kind: {by_kind}", changeover_line(routing)]
+    show("\n  ".join([headline(routing), *lines]))

@@ -1,0 +1,104 @@
+"""`ppplugin inspect`."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Annotated
+
+import typer
+
+from ppplugin.cli.flags import READING, SOLVING, STEERING, Flags, with_flags
+from ppplugin.cli.report import show, standing, terminal_width, warn
+from ppplugin.cli.single import Quiet, Source, read_network, solve_with_progress
+from ppplugin.errors import UsageError
+from ppplugin.formats import files
+from ppplugin.model import matrices
+from ppplugin.model.census import census
+from ppplugin.model.graph import link_tree
+from ppplugin.model.network import Network
+from ppplugin.model.phrases import count, number, printable
+from ppplugin.model.routing import Routing
+from ppplugin.sheet.terminal import matrix_table, text_table
+
+
+@with_flags(READING, SOLVING, STEERING)
+def command(
+    flags: Flags,
+    source: Source,
+    svg: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Draw the network; - for standard output.")
+    ] = None,
+    with_matrices: Annotated[
+        bool, typer.Option("--matrices", help="Solve, and print the matrices w, S, Q and V.")
+    ] = False,
+    quiet: Quiet = False,
+) -> None:
+    """Summarise a network, draw it, or print its matrices."""
+    only_picture = svg is not None and files.is_stream(svg)
+    if only_picture and with_matrices:
+        raise UsageError("--svg - and --matrices both need standard output; name a file for --svg")
+    reading, solving = flags.settings()
+    if svg is not None:
+        files.check_targets([svg], [source, flags.given.get("shop"), reading.schema, reading.rules])
+    network = read_network(source, reading)
+    warn(network.label, network.source.notes if network.source else ())
+    sections = list(_summary(network))
+    if with_matrices:
+        sections += _matrices(solve_with_progress(network, solving, quiet)[0])
+    if svg is not None:
+        from ppplugin.sheet.page import network_svg
+
+        files.save(svg, network_svg(network).encode())
+    if not only_picture:
+        show(*sections)
+
+
+def _summary(network: Network) -> Iterator[str]:
+    part, counts, width = network.part, census(network), terminal_width()
+    rates = network.changeover.rates(network.objective)
+    stated = {"machine": rates.machine, "tool": rates.tool, "setup": rates.setup}
+    changeovers = [f"{kind} {number(rate)}" for kind, rate in stated.items() if rate is not None]
+    if pairs := sum(map(len, rates.transfer.values())):
+        changeovers.append(count(pairs, "listed transfer"))
+    many = counts.selections
+    facts = {
+        "objective": "cost" if network.objective == "cost" else f"time in {network.time_unit}",
+        "operations": f"{len(network.operations)}, of which {counts.always} are outside any link",
+        "ways to do them": f"{counts.ways} (machine, tool and setup)",
+        "OR nodes": f"{len(network.or_nodes)}, with {count(counts.links, 'link')},"
+        f" {count(counts.depth, 'level')} deep",
+        "choices of links": str(many) if many < 10**9 else f"about {Decimal(many):.1e}",
+        "arcs": str(len(network.arcs)),
+        "order rules": str(len(network.order_rules)),
+        "machines": str(len(counts.machines)),
+        "tools in use": str(counts.tools),
+        "changeovers": ", ".join(changeovers) or "none given",
+    }
+    title = [part.id, part.name, part.revision and f"revision {part.revision}"]
+    lines = [f"  {name}: {fact}" for name, fact in facts.items()]
+    yield "\n".join([printable(", ".join(filter(None, title))), *lines])
+    position = {operation.id: index for index, operation in enumerate(network.operations)}
+    links = [
+        (name, each.head, ", ".join(sorted(each.controls, key=position.__getitem__)) or "none")
+        for link in link_tree(network).walk()
+        for name, own in link.choices.items()
+        for each in own
+    ]
+    if links:
+        yield text_table(["OR node", "Link", "Operations"], links, width=width)
+    machines = [
+        (machine, str(able), ", ".join(counts.sole_machines.get(machine, ())))
+        for machine, able in counts.machines.items()
+    ]
+    yield text_table(["Machine", "Can do", "The only machine for"], machines, [1], width)
+
+
+def _matrices(routing: Routing) -> Iterator[str]:
+    def titled(title: str, matrix: matrices.Matrix) -> str:
+        return f"{title}\n{matrix_table(matrix) if matrix.columns else 'none'}"
+
+    network = routing.network
+    yield titled("w: 1 where the link controls the operation", matrices.link_control(network))
+    yield titled("S: 1 where the row must come before the column", matrices.precedence(network))
+    yield "\n".join(standing(routing))
+    yield titled("Q: 1 where the row comes before the column", matrices.order(routing))
+    yield titled("V: 1 where the row comes right before the column", matrices.adjacency(routing))

@@ -1,0 +1,1 @@
+"""The routing sheet, as a page and as a terminal table, and the pictures on it."""

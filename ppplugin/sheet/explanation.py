@@ -1,0 +1,90 @@
+"""An explanation as tables for the terminal, and as JSON."""
+
+from collections.abc import Iterator, Sequence
+
+from ppplugin.explaining import Alternative, Explanation
+from ppplugin.model.phrases import status_words
+from ppplugin.model.routing import Routing
+from ppplugin.sheet.tables import aligned
+from ppplugin.sheet.terminal import text_table
+
+
+def explanation_tables(explanation: Explanation, width: int | None = None) -> Iterator[str]:
+    """A table of the other links, one of the machines, and notes on the figures."""
+    routing, found = explanation.routing, explanation.alternatives
+    network = routing.network
+    figures = [f"Time, {network.time_unit}" if network.objective == "time" else "Cost", "Extra"]
+    taken = {each.or_node: each.link for each in routing.links}
+    joins = {node.join for node in network.or_nodes}
+
+    def link(head: str | None) -> str:
+        return f"{head} (empty)" if head in joins else head or ""
+
+    if links := [each for each in found if each.or_node is not None]:
+        names = [(e.or_node or "", link(taken[e.or_node or ""]), link(e.link)) for e in links]
+        head = ["OR node", "Taken", "Other link", *figures, "Status"]
+        yield text_table(head, _rows(names, links), (3, 4), width)
+    if machines := [each for each in found if each.machine is not None]:
+        rows = _rows([(each.machine or "",) for each in machines], machines)
+        yield text_table(["Without machine", *figures, "Status"], rows, (1, 2), width)
+    if any(each.routing and not each.proven for each in found):
+        yield "* Not proven: a better route may exist, with this restriction or without it."
+    if any(each.extra and each.extra < 0 for each in found):
+        yield "A negative extra beats the chosen route: get it with --take or --exclude-machine."
+
+
+def _rows(names: Sequence[Sequence[str]], found: Sequence[Alternative]) -> list[list[str]]:
+    values = aligned(each.routing.result.value if each.routing else None for each in found)
+    extras = aligned(each.extra for each in found)
+    return [
+        [*name, value, f"+{extra}" if (each.extra or 0) > 0 else extra, _status(each)]
+        for name, value, extra, each in zip(names, values, extras, found, strict=True)
+    ]
+
+
+def _status(alternative: Alternative) -> str:
+    if alternative.routing is None:
+        return f"{'no route' if alternative.proven else '* not proven'}: {alternative.reason}"
+    if alternative.proven:
+        return "proven"
+    result = alternative.routing.result
+    if result.status == "optimal":
+        return "* value proven, extra not proven"
+    return "* not proven" + ("" if result.gap is None else f": {status_words(result)}")
+
+
+def explanation_tree(explanation: Explanation, complete: bool = True) -> dict[str, object]:
+    """The JSON form, which docs/compare-and-steer.md describes."""
+    routing, found = explanation.routing, explanation.alternatives
+    taken: dict[str | None, str] = {each.or_node: each.link for each in routing.links}
+    return {
+        "format": "ppplugin-explanation",
+        "version": 1,
+        "part": routing.part.id,
+        "objective": routing.result.objective,
+        "timeUnit": routing.network.time_unit,
+        **_result(routing),
+        "complete": complete,
+        "links": [
+            {"orNode": each.or_node, "taken": taken[each.or_node], "link": each.link, **_tree(each)}
+            for each in found
+            if each.or_node is not None
+        ],
+        "machines": [
+            {"machine": each.machine, **_tree(each)} for each in found if each.machine is not None
+        ],
+    }
+
+
+def _tree(alternative: Alternative) -> dict[str, object]:
+    return {
+        **_result(alternative.routing),
+        "extra": alternative.extra,
+        "proven": alternative.proven,
+        "reason": alternative.reason,
+    }
+
+
+def _result(routing: Routing | None) -> dict[str, object]:
+    keys = ("value", "bound", "status")
+    return {key: getattr(routing.result, key) if routing else None for key in keys}

@@ -1,0 +1,100 @@
+"""Fills the templates. Everything that goes into one is escaped."""
+
+import functools
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+import jinja2
+
+from ppplugin.model import phrases
+from ppplugin.model.network import Network
+from ppplugin.model.routing import Routing
+from ppplugin.sheet import layout, tables, timeline
+from ppplugin.sheet.diagram import diagram
+from ppplugin.sheet.lettering import wrap
+
+_ROW_GAP = 14
+
+
+def routing_page(routing: Routing) -> str:
+    """The routing sheet, as HTML."""
+    network, part = routing.network, routing.part
+    time = routing.time
+    timed = routing.result.objective == "time" or (time is not None and time.total > 0)
+    splits = [step.time or step.cost if timed else step.cost for step in routing.steps]
+    revision = f", revision {part.revision}" if part.revision else ""
+    return _render(
+        "sheet.html",
+        routing=routing,
+        network=network,
+        running_head="".join(wrap(part.id, 380, 10, 1) + wrap(revision, 160, 10, 1)),
+        operations={each.id: each for each in network.operations},
+        tools={each.id: each for each in network.tools},
+        columns=tables.columns(routing),
+        totals=tables.totals(routing),
+        visits=tables.visits(routing),
+        tool_lists=tables.tool_lists(routing),
+        timed=timed,
+        strips=timeline.strips(routing, splits),
+        **_network_picture(network, routing),
+    )
+
+
+def network_svg(network: Network) -> str:
+    """The network as a picture that stands alone."""
+    picture = _network_picture(network, None)
+    rules = [
+        line
+        for second, firsts in picture["diagram"].listed_rules.items()
+        for first in firsts
+        for line in wrap(f"{first} before {second}", layout.PAGE_WIDTH, 11, 4)
+    ]
+    tops = [0.0, *accumulate(row.height + _ROW_GAP for row in picture["rows"])]
+    title = "".join(wrap(f"Process network of {network.part.id}", layout.PAGE_WIDTH, 15, 1, True))
+    return _render("network.svg", title=title, tops=tops, rules=rules, **picture)
+
+
+def _network_picture(network: Network, routing: Routing | None) -> dict[str, Any]:
+    drawn = diagram(network, routing)
+    rows = layout.rows(drawn)
+    shown = {box.kind for row in rows for piece, *_ in row.pieces for box, _, _ in piece.boxes}
+    return {"diagram": drawn, "rows": rows, "shown": shown}
+
+
+def _render(template: str, **values: object) -> str:
+    return _environment().get_template(f"{template}.j2").render(values)
+
+
+@functools.cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("ppplugin.sheet"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=_finalize,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.globals.update(
+        phrases=phrases, PAGE_WIDTH=layout.PAGE_WIDTH, LANE_HEIGHT=timeline.LANE_HEIGHT
+    )
+    environment.filters.update(number=phrases.number, css_text=_css_text, points=_points)
+    return environment
+
+
+def _finalize(value: object) -> object:
+    """Text loses its control codes, and a coordinate its needless digits."""
+    if isinstance(value, float):
+        return phrases.number(round(value, 3))
+    return phrases.printable(value) if type(value) is str else value
+
+
+def _css_text(text: str) -> str:
+    """Text for a CSS string, where HTML's escaping does not apply."""
+    return "".join(each if each.isalnum() else f"\\{ord(each):06x}" for each in text)
+
+
+def _points(points: Sequence[tuple[float, float]]) -> str:
+    return " ".join(f"{x:.1f},{y:.1f}" for x, y in points)

@@ -1,0 +1,120 @@
+"""The figures of a routing, grouped as the page and the terminal table show them."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+from ppplugin.model.network import Machine, Tool
+from ppplugin.model.phrases import kinds, number
+from ppplugin.model.routing import Routing, Split, Step, add_splits
+
+
+class Column(NamedTuple):
+    """A column of figures in the table of steps, with a cell for each step's sequence number."""
+
+    title: str
+    unit: str
+    cells: Mapping[int, str]
+
+
+@dataclass(frozen=True)
+class Visit:
+    """Consecutive steps on one machine, in runs that share a setup."""
+
+    machine: Machine
+    setups: Sequence[Sequence[Step]]
+    totals: Split
+
+
+@dataclass(frozen=True)
+class ToolList:
+    """The tools to have ready at a machine, in the order of first use, each with its steps."""
+
+    machine: Machine
+    tools: Sequence[tuple[Tool, Sequence[Step]]]
+
+
+def _counted(routing: Routing, step: Step) -> Split:
+    """The step's time or cost, as the objective says."""
+    return step.cost if routing.result.objective == "cost" else step.time or Split()
+
+
+def aligned(values: Iterable[float | None]) -> list[str]:
+    """Figures with equally many decimals, so that their points line up. None becomes a dash."""
+    given = list(values)
+    decimals = max((len(number(each or 0).partition(".")[2]) for each in given), default=0)
+    return ["-" if each is None else f"{round(each, 4) + 0.0:.{decimals}f}" for each in given]
+
+
+def columns(routing: Routing) -> list[Column]:
+    """Times wherever a step states one, and costs where they are the objective."""
+
+    def column(title: str, unit: str, value: Callable[[Step], float | None]) -> Column:
+        cells = zip(routing.steps, aligned(map(value, routing.steps)), strict=True)
+        return Column(title, unit, {step.sequence: cell for step, cell in cells})
+
+    unit = routing.network.time_unit
+    times = [
+        column("Changeover", unit, lambda step: step.time.changeover if step.time else None),
+        column("Cutting", unit, lambda step: step.time.processing if step.time else None),
+    ]
+    if routing.result.objective == "time":
+        return [*times, column("Running", unit, lambda step: step.running_total)]
+    running = column("Running", "cost", lambda step: step.running_total)
+    if any(step.time for step in routing.steps):
+        return [*times, column("Step", "cost", lambda step: step.cost.total), running]
+    return [
+        column("Changeover", "cost", lambda step: step.cost.changeover),
+        column("Cutting", "cost", lambda step: step.cost.processing),
+        running,
+    ]
+
+
+def totals(routing: Routing) -> dict[str, list[str]]:
+    """The columns of the totals by their titles: a cell for each kind, and one for the sum."""
+
+    def figures(split: Split) -> list[float]:
+        return [*kinds(split).values(), split.total]
+
+    time, cost = f"Time, {routing.network.time_unit}", "Cost"
+    timed = routing.result.objective == "time"
+    other, own = routing.cost if timed else routing.time, figures(routing.totals)
+    found = {cost if timed else time: aligned(figures(other))} if other and other.total else {}
+    found[time if timed else cost] = aligned(own)
+    if routing.baseline:
+        before = figures(routing.baseline.totals)
+        saved = (old - new for old, new in zip(before, own, strict=True))
+        return found | {"Baseline": aligned(before), "Saved": aligned(saved)}
+    return found | {"Share": [f"{each / own[-1]:.0%}" if own[-1] else "-" for each in own]}
+
+
+def visits(routing: Routing) -> list[Visit]:
+    """The route by machine visit and setup."""
+    machines = _machines(routing)
+    found = []
+    for machine, run in groupby(routing.steps, lambda step: step.machine):
+        steps = list(run)
+        setups = [list(each) for _, each in groupby(steps, lambda step: step.setup)]
+        spent = add_splits(_counted(routing, step) for step in steps)
+        found.append(Visit(machines[machine], setups, spent))
+    return found
+
+
+def tool_lists(routing: Routing) -> list[ToolList]:
+    """A list for each machine that uses a tool."""
+    machines = _machines(routing)
+    known = {tool.id: tool for tool in routing.network.tools}
+    uses: dict[str, dict[str, list[Step]]] = {}
+    for step in routing.steps:
+        if step.tool is not None:
+            uses.setdefault(step.machine, {}).setdefault(step.tool, []).append(step)
+    return [
+        ToolList(machines[machine], [(known.get(t, Tool(t)), steps) for t, steps in tools.items()])
+        for machine, tools in uses.items()
+    ]
+
+
+def _machines(routing: Routing) -> dict[str, Machine]:
+    unlisted = {step.machine: Machine(step.machine) for step in routing.steps}
+    return unlisted | {machine.id: machine for machine in routing.network.machines}

@@ -1,0 +1,99 @@
+"""Tables as plain text. Names are never read as markup, and never cut."""
+
+import io
+from collections.abc import Collection, Iterable, Sequence
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from ppplugin.model.matrices import Matrix
+from ppplugin.model.phrases import kinds, printable
+from ppplugin.model.routing import Routing
+from ppplugin.sheet import tables
+
+_NARROWEST_COLUMN = 10
+
+
+def text_table(
+    head: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    figures: Collection[int] = (),
+    width: int | None = None,
+    head_lines: int = 1,
+) -> str:
+    """A table whose text folds to fit `width`, as far as it can. `figures` are column numbers."""
+    cells = [[printable(cell) for cell in row] for row in (head, *rows)]
+    widths = [max(1, *map(cell_len, column)) for column in zip(*cells, strict=True)]
+    texts = [index for index in range(len(head)) if index not in figures]
+    if width:
+        widths = [min(each, width) for each in widths]
+    while width and sum(widths) + 2 * (len(widths) - 1) > width:
+        widest = max(texts, key=widths.__getitem__)
+        if widths[widest] <= _NARROWEST_COLUMN:
+            break
+        widths[widest] -= 1
+    table = Table.grid(padding=(0, 2, 0, 0))
+    for index, each in enumerate(widths):
+        table.add_column(justify="left" if index in texts else "right", width=each, overflow="fold")
+    cells.insert(head_lines, ["-" * each for each in widths])
+    for row in cells:
+        table.add_row(*map(Text, row))
+    text = io.StringIO()
+    room = sum(widths) + 2 * len(widths)
+    Console(file=text, width=room, height=25, color_system=None, legacy_windows=False).print(table)
+    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+
+
+def steps_table(routing: Routing, width: int | None = None) -> str:
+    """The steps. Machine and setup stand only where they change, which shows the groups."""
+    columns = tables.columns(routing)
+    rows = [
+        [
+            str(step.sequence),
+            visit.machine.id if step is visit.setups[0][0] else "",
+            step.setup or "-" if step is steps[0] else "",
+            step.operation
+            if step.name in (None, step.operation)
+            else f"{step.operation}: {step.name}",
+            step.tool or "-",
+            *(column.cells[step.sequence] for column in columns),
+        ]
+        for visit in tables.visits(routing)
+        for steps in visit.setups
+        for step in steps
+    ]
+    head = ["Step", "Machine", "Setup", "Operation", "Tool", *(each.title for each in columns)]
+    units = [""] * 5 + [each.unit for each in columns]
+    empty = [index for index in (2, 4) if all(row[index] in ("", "-") for row in rows)]
+    head, *rows = ([c for at, c in enumerate(r) if at not in empty] for r in (head, units, *rows))
+    figures = [0, *range(len(head) - len(columns), len(head))]
+    return text_table(head, rows, figures, width, head_lines=2)
+
+
+def totals_table(routing: Routing) -> str:
+    """The totals by kind, beside those of the baseline if there is one."""
+    totals = tables.totals(routing)
+    rows = zip([*kinds(routing.totals), "total"], *totals.values(), strict=True)
+    return text_table(["Totals", *totals], rows, range(1, len(totals) + 1))
+
+
+def tools_table(routing: Routing, width: int | None = None) -> str:
+    """The tools of each machine; nothing if the route names none."""
+    rows = [
+        (each.machine.id, ", ".join(tool.id for tool, _ in each.tools))
+        for each in tables.tool_lists(routing)
+    ]
+    return text_table(["Machine", "Tools"], rows, width=width) if rows else ""
+
+
+def matrix_table(matrix: Matrix) -> str:
+    """A matrix with named rows and columns. It is never folded, and too large for `text_table`."""
+    rows, columns = ([printable(name) for name in each] for each in (matrix.rows, matrix.columns))
+    left = max(map(cell_len, rows), default=0)
+    pads = [" " * max(cell_len(name), 1) for name in columns]
+    lines = [" ".join([" " * left, *columns])]
+    for name, digits in zip(rows, matrix.digits(), strict=True):
+        lines.append(name + " " * (left - cell_len(name)) + "".join(map(str.__add__, pads, digits)))
+    return "\n".join(lines)

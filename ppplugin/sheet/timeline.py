@@ -1,0 +1,151 @@
+"""The route along its time or cost, with a lane for each machine.
+
+A long route is drawn in several strips at one scale, each with only the lanes that it uses.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+from typing import NamedTuple
+
+from ppplugin.model.phrases import kinds, number
+from ppplugin.model.routing import Routing, Split, Step
+from ppplugin.sheet.layout import PAGE_WIDTH
+from ppplugin.sheet.lettering import text_width, wrap
+
+LANE_HEIGHT = 22
+_MOST_STEPS = 18
+_MOST_LANES = 10
+_LABEL_ROOM = 150
+_CALLOUT_HEIGHT = 26
+_FONT = 10
+_RIGHT = PAGE_WIDTH - 2
+
+
+class Bar(NamedTuple):
+    """A stretch of one kind. `y` is the middle of its lane."""
+
+    kind: str
+    x: float
+    y: float
+    width: float
+    title: str
+
+
+class Label(NamedTuple):
+    """A step's number: on its bar at `x`, or if that is too short, above the lanes at `callout`."""
+
+    text: str
+    x: float
+    y: float
+    callout: float | None = None
+
+
+@dataclass
+class Strip:
+    """Some consecutive steps. The lanes fill `left` to the page's edge, and `top` to `bottom`."""
+
+    left: float
+    top: float = 2
+    bottom: float = 0
+    lanes: list[tuple[list[str], float]] = field(default_factory=list)
+    ticks: list[tuple[str, float]] = field(default_factory=list)
+    moves: list[tuple[float, float, float]] = field(default_factory=list)
+    bars: list[Bar] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+
+
+_Run = Sequence[tuple[Step, Split]]
+
+
+def strips(routing: Routing, splits: Sequence[Split]) -> list[Strip]:
+    """The picture of the route, given what each of its steps takes."""
+    if not splits:
+        return []
+    runs = _runs(list(zip(routing.steps, splits, strict=True)))
+    names = {
+        step.machine: wrap(step.machine, _LABEL_ROOM, _FONT, 2, True) for step in routing.steps
+    }
+    widths = [text_width(line, _FONT, True) for lines in names.values() for line in lines]
+    left = max(widths, default=0) + 10
+    spans = [sum(split.total for _, split in run) for run in runs]
+    longest = max(spans) or 1.0
+    drawn, start = [], 0.0
+    for run, span in zip(runs, spans, strict=True):
+        strip = Strip(left, ticks=list(_ticks(start, longest, left)))
+        _fill(strip, run, (_RIGHT - left) / longest, names)
+        drawn.append(strip)
+        start += span
+    return drawn
+
+
+def _runs(steps: _Run) -> list[_Run]:
+    """Runs of about equal length, few enough in steps and machines to label each."""
+    length = math.ceil(len(steps) / math.ceil(len(steps) / _MOST_STEPS))
+    runs: list[_Run] = []
+    for each in steps:
+        longer = [*runs[-1], each] if runs else []
+        if 0 < len(longer) <= length and len({step.machine for step, _ in longer}) <= _MOST_LANES:
+            runs[-1] = longer
+        else:
+            runs.append([each])
+    return runs
+
+
+def _fill(strip: Strip, run: _Run, scale: float, names: dict[str, list[str]]) -> None:
+    cramped = {
+        step.sequence
+        for step, split in run
+        if split.processing * scale < text_width(str(step.sequence), _FONT, True) + 2
+    }
+    strip.top += _CALLOUT_HEIGHT if cramped else 0
+    machines = dict.fromkeys(step.machine for step, _ in run)
+    lanes = {name: strip.top + LANE_HEIGHT * (at + 0.5) for at, name in enumerate(machines)}
+    strip.lanes = [(names[name], y) for name, y in lanes.items()]
+    strip.bottom = strip.top + LANE_HEIGHT * len(lanes)
+    x, y = strip.left, lanes[run[0][0].machine]
+    callouts: list[Label] = []
+    for step, split in run:
+        if y != lanes[step.machine]:
+            strip.moves.append((x, y, lanes[step.machine]))
+            y = lanes[step.machine]
+        values = kinds(split)
+        for kind in ("transfer", "setup", "tool change", "cutting"):
+            if values[kind] or kind == "cutting":
+                title = f"{step.sequence} {step.operation}: {kind} {number(values[kind])}"
+                strip.bars.append(Bar(kind, x, y, max(values[kind] * scale, 1.5), title))
+                x += values[kind] * scale
+        label = Label(str(step.sequence), x - split.processing * scale / 2, y)
+        (callouts if step.sequence in cramped else strip.labels).append(label)
+    strip.labels += _spread(callouts)
+
+
+def _spread(labels: Sequence[Label]) -> list[Label]:
+    """Give each label a place of its own in one row, near its bar."""
+    pitch = max((text_width(label.text, _FONT, True) for label in labels), default=0) + 3
+    wanted = [label.x for label in labels]
+    rightwards = accumulate(wanted, lambda before, x: max(x, before + pitch))
+    leftwards = list(accumulate(reversed(wanted), lambda after, x: min(x, after - pitch)))[::-1]
+    places = [
+        max((left + right) / 2, pitch * (index + 0.5))
+        for index, (left, right) in enumerate(zip(leftwards, rightwards, strict=True))
+    ]
+    last = len(labels) - 1
+    return [
+        label._replace(callout=min(place, PAGE_WIDTH - pitch * (last - index + 0.5)))
+        for index, (label, place) in enumerate(zip(labels, places, strict=True))
+    ]
+
+
+def _ticks(start: float, span: float, left: float) -> Iterator[tuple[str, float]]:
+    """Round values along the axis, as many as have room."""
+    room = text_width(number(round(start + span)) + ".00", _FONT) + 16
+    least = max(span * max(room, 60) / (_RIGHT - left), 1e-4)
+    decade = 10.0 ** math.floor(math.log10(least))
+    pitch = next(decade * each for each in (1, 2, 5, 10) if decade * each >= least)
+    for index in range(math.ceil(start / pitch), math.floor((start + span) / pitch) + 1):
+        text, x = number(index * pitch), left + (index * pitch - start) / span * (_RIGHT - left)
+        half = text_width(text, _FONT) / 2
+        if half <= x <= PAGE_WIDTH - half:
+            yield text, x
