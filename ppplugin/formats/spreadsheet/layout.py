@@ -1,0 +1,99 @@
+"""The cells of a routing, which are the same in text and in a workbook."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from ppplugin.model import phrases
+from ppplugin.model.network import Objective
+from ppplugin.model.routing import Routing, Split, Step, tidy
+
+Value: TypeAlias = str | float | None
+
+# The columns that say what a step is. Every later column holds numbers.
+STEP_COLUMNS = ("sequence", "operation", "name", "machine", "tool", "setup")
+# A fact's text stands under `name`: a row with no operation and no machine is never read as a step.
+FACT_COLUMN = STEP_COLUMNS.index("name")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A title, the table of steps, the rows that sum it up, and facts as a label and a text."""
+
+    title: str
+    summary: str
+    header: Sequence[str]
+    steps: Sequence[Sequence[Value]]
+    totals: Sequence[Sequence[Value]]
+    facts: Sequence[tuple[str, Value]]
+
+
+def lay_out(routing: Routing) -> Layout:
+    """The routing in its objective, with the other measure beside it where that is known."""
+    objective, part = routing.result.objective, routing.part
+    other: Objective = "cost" if objective == "time" else "time"
+    kinds = [*("setup change" if k == "setup" else k for k in phrases.kinds(Split()))]
+    unit = routing.network.time_unit if objective == "time" else "cost"
+    header = [*STEP_COLUMNS, *(f"{k} ({unit})" for k in (*kinds, "step total", "running total"))]
+    beside = other if (_total(routing, other) or 0) > 0 else None
+    if beside:
+        header.append("cost" if beside == "cost" else f"time ({routing.network.time_unit})")
+    revision = None if part.revision is None else f"revision {part.revision}"
+    return Layout(
+        title=", ".join(filter(None, (f"Routing of {part.id}", part.name, revision))),
+        summary=f"{phrases.value_words(routing).capitalize()}, {_status(routing)}",
+        header=header,
+        steps=[_step_row(step, objective, beside) for step in routing.steps],
+        totals=list(_total_rows(routing, beside)),
+        facts=[(label, value) for label, value in _facts(routing) if value is not None],
+    )
+
+
+def _total(routing: Routing, measure: Objective) -> float | None:
+    split = routing.cost if measure == "cost" else routing.time
+    return None if split is None else split.total
+
+
+def _step_row(step: Step, objective: Objective, beside: Objective | None) -> list[Value]:
+    splits = {"cost": step.cost, "time": step.time or Split()}
+    row: list[Value] = [step.sequence, step.operation, step.name, step.machine, step.tool]
+    row += [step.setup, *map(tidy, phrases.kinds(splits[objective]).values())]
+    row += [splits[objective].total, step.running_total]
+    return [*row, splits[beside].total] if beside else row
+
+
+def _total_rows(routing: Routing, beside: Objective | None) -> Iterator[list[Value]]:
+    def figures(of: Routing) -> list[float | None]:
+        own = [*phrases.kinds(of.totals).values(), of.result.value, None]
+        return [*own, _total(of, beside)] if beside else own
+
+    blank = [None] * (len(STEP_COLUMNS) - 1)
+    yield ["Total", *blank, *figures(routing)]
+    if routing.baseline is not None:
+        pairs = zip(figures(routing.baseline), figures(routing), strict=True)
+        yield ["Baseline", *blank, *figures(routing.baseline)]
+        yield [
+            "Saving",
+            *blank,
+            *(None if a is None or b is None else tidy(a - b) for a, b in pairs),
+        ]
+
+
+def _status(routing: Routing) -> str:
+    steered = " within the restrictions" if getattr(routing, "restrictions", ()) else ""
+    return phrases.status_words(routing.result) + steered
+
+
+def _facts(routing: Routing) -> Iterator[tuple[str, Value]]:
+    part, result = routing.part, routing.result
+    yield "Part", part.id
+    yield "Part name", part.name
+    yield "Revision", part.revision
+    yield "Objective", result.objective
+    yield "Status", _status(routing)
+    yield "Lower bound", None if result.status == "optimal" else result.bound
+    yield "Restrictions", "; ".join(getattr(routing, "restrictions", ())) or None
+    counts = phrases.change_counts(routing)
+    yield "Changes", ", ".join(phrases.count(count, kind) for kind, count in counts.items())
+    if routing.baseline is not None:
+        yield "Compared", phrases.saving_words(routing, routing.baseline)

@@ -1,0 +1,104 @@
+"""Reads text with commas, semicolons, tabs or bars between its cells."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator, Sequence
+
+from ppplugin.formats import text as decoding
+from ppplugin.formats.document import Document
+from ppplugin.formats.table.grid import MOST_CELLS, MOST_LINES, Cell, Log, Row, Sheet, clean
+
+_SEPARATORS = ",;\t|"
+_SNIFFED_LINES = 200
+_LONGEST_LINE = 1_000_000
+_HINT = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
+_TEXT_FORMULA = re.compile(r'="(?:[^"]|""|"&")*+"')
+_ERROR_VALUE = re.compile(r"#(NAME\?|NOM\?|(REF|VALUE|DIV/0|NUM|NULL|WERT|BEZUG)!|N/A|NV|#{2,})")
+
+
+def read_delimited(document: Document, log: Log, score: Callable[[Sequence[str]], int]) -> Sheet:
+    """The file as one sheet. Its separator is the one under which a line scores best as header."""
+    decoded = decoding.decode(document.name, document.data, document.encoding)
+    for note in decoded.notes:
+        log.note("", note)
+    text = re.sub(r"\r+\n", "\n", decoded.text) if "\r\r\r" not in decoded.text else decoded.text
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > MOST_LINES:
+        raise log.error("", f"it is past the limit of {MOST_LINES:,} lines; split it")
+    lines = [line + "\n" for line in text.split("\n")]
+    if max(map(len, lines)) > _LONGEST_LINE:
+        raise log.error("", f"a line is past the limit of {_LONGEST_LINE:,} characters")
+    if hint := _HINT.fullmatch(lines[0]):
+        separator, lines[0] = hint[1] if hint[1] in _SEPARATORS else ",", "\n"
+    else:
+        separator = _separator(lines, score)
+    rows = list(_rows(lines, separator, log))
+    sheet = Sheet(None, rows, separator=separator)
+    cut_short = len(rows) > 2 and rows[-1].width < min(rows[-2].width, rows[-3].width)
+    if cut_short and not text.endswith("\n"):
+        message = "the last row is shorter than the others; check that the file is whole"
+        log.note(sheet.place(rows[-1].number), message)
+    return sheet
+
+
+def _separator(lines: Sequence[str], score: Callable[[Sequence[str]], int]) -> str:
+    start = [line[:10_000] for line in lines[:5_000] if line.strip(",;\t| \n")][:_SNIFFED_LINES]
+    return max(
+        _SEPARATORS,
+        key=lambda each: max((score(_loosely(line, each)) for line in start), default=0),
+    )
+
+
+def _loosely(line: str, separator: str) -> list[str]:
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def _rows(lines: Sequence[str], separator: str, log: Log) -> Iterator[Row]:
+    count = 0
+    for number, fields in enumerate(_records(lines, separator, log), start=1):
+        cells = {at: cell for at, each in enumerate(fields) if each and (cell := _cell(each))}
+        count += len(cells)
+        if count > MOST_CELLS:
+            raise log.error("", f"it is past the limit of {MOST_CELLS:,} cells; split it")
+        for cell in cells.values():
+            if "\n" in cell.text and cell.text.count(separator) >= max(len(fields) - 1, 3):
+                problem = "a quoted cell runs over several lines, and seems to hold whole rows"
+                log.fault(f"row {number}", f"{problem}; close or remove its quotation mark")
+        if cells:
+            yield Row(number, cells, width=len(fields))
+
+
+def _records(lines: Sequence[str], separator: str, log: Log) -> Iterator[list[str]]:
+    """Each row's fields. A quotation mark that is never closed must not swallow later rows."""
+    start = 0
+    while start < len(lines):
+        first, rest = start, (lines[at] for at in range(start, len(lines)))
+        reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
+        try:
+            for fields in reader:
+                start = first + reader.line_num
+                yield fields
+            return
+        except csv.Error:
+            place = f"line {start + 1}"
+            if len(lines[start]) > csv.field_size_limit():
+                raise log.error(place, "a cell is too long; shorten it") from None
+            fields = _loosely(lines[start], separator)
+            if fields[-1].endswith("\n"):
+                problem = "a quotation mark is not closed"
+                raise log.error(place, f"{problem}; close or remove it") from None
+            yield fields
+            start += 1
+
+
+def _cell(field: str) -> Cell | None:
+    text = clean(field)
+    if _TEXT_FORMULA.fullmatch(text):
+        text = clean(re.sub(r'""|"&"', lambda mark: '"' if mark[0] == '""' else "", text[2:-1]))
+        return Cell(text, "literal") if text else None
+    if _ERROR_VALUE.fullmatch(text):
+        cure = "correct it; to enter text such as -Z in a spreadsheet, type '-Z"
+        return Cell(f"the cell holds the error {text}; {cure}", "broken")
+    if re.match(r"'[-+=@]|'\d+$|=[-+][XYZ]$", text):
+        return Cell(text[1:], "literal")
+    return Cell(text) if text else None

@@ -1,0 +1,32 @@
+"""One part as its rows state it, before `after` and the branches become arcs and links."""
+
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from ppplugin.model.network import Option
+
+# A choice and one of its branches. None stands for the part itself, outside every choice.
+Branch: TypeAlias = tuple[str, str] | None
+
+
+@dataclass
+class Entry:
+    """An operation, or a choice. `after` holds the cells as written, each with its place."""
+
+    id: str
+    place: str
+    branch: Branch = None
+    name: str | None = None
+    description: str | None = None
+    after: list[tuple[str, str]] = field(default_factory=list)
+    options: list[Option] = field(default_factory=list)
+    option_places: list[dict[str, str]] = field(default_factory=list)
+
+
+@dataclass
+class Draft:
+    """The operations and choices of a part. `branches` gives the place of each choice's own."""
+
+    operations: dict[str, Entry] = field(default_factory=dict)
+    choices: dict[str, Entry] = field(default_factory=dict)
+    branches: dict[str, dict[str, str]] = field(default_factory=dict)

@@ -1,0 +1,130 @@
+"""Cells, rows and sheets, whichever file they came from, and the log of what is wrong with them."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ppplugin.errors import Fault, InvalidInputError
+
+# The largest table that is read. docs/tables.md lists these for users.
+MOST_LINES = 1_100_000
+MOST_CELLS = 500_000
+MOST_XML_ELEMENTS = 2_000_000
+MOST_PARTS = 1_000
+
+_MOST_FAULTS = 100
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """A cell that is not blank.
+
+    `number` is set where a workbook stores one; for a duration it counts days, and `h:mm` is a
+    duration that shows no seconds. `literal` is text that the file marks as text. A `broken` cell
+    has no value, and its `text` says why.
+    """
+
+    text: str
+    kind: Literal["text", "literal", "number", "duration", "h:mm", "date", "broken"] = "text"
+    number: float = 0.0
+    struck: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """A row that is not blank. `width` counts a text file's fields, blank ones too."""
+
+    number: int
+    cells: Mapping[int, Cell]
+    hidden: bool = False
+    width: int = 0
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A workbook's sheet, or (with no name) a text file with its separator."""
+
+    name: str | None
+    rows: Sequence[Row]
+    hidden: bool = False
+    hidden_columns: Sequence[range] = ()
+    separator: str | None = None
+
+    def place(self, row: int | None = None, column: int | None = None) -> str:
+        """`sheet 'Ops', row 4, column C`, or as much of that as is known."""
+        words = [] if self.name is None else [f"sheet {self.name!r}"]
+        words += [] if row is None else [f"row {row}"]
+        words += [] if column is None else [f"column {column_letters(column)}"]
+        return ", ".join(words)
+
+
+@dataclass
+class Log:
+    """The faults and warnings of one file. Where it is `strict`, a doubt is a fault."""
+
+    file: str
+    strict: bool = False
+    faults: dict[Fault, None] = field(default_factory=dict)
+    _notes: dict[str, Fault] = field(default_factory=dict)
+    _repeats: Counter[str] = field(default_factory=Counter)
+
+    def fault(self, place: str, message: str) -> None:
+        """Record a fault and go on, so that the user can mend many at once."""
+        self.faults[Fault(message, place)] = None
+        if len(self.faults) >= _MOST_FAULTS:
+            self.check()
+
+    def note(self, place: str, message: str, kind: str | None = None) -> None:
+        """Record a warning. Of several of one kind, the first speaks for all."""
+        note = Fault(message, place)
+        if self._notes.setdefault(kind or str(note), note) != note and kind:
+            self._repeats[kind] += 1
+
+    def doubt(self, place: str, message: str, kind: str | None = None) -> None:
+        """Record a reading that the user must hear of."""
+        if self.strict:
+            self.fault(place, message)
+        else:
+            self.note(place, message, kind)
+
+    def check(self) -> None:
+        """Raise the faults so far, if there are any."""
+        if self.faults:
+            raise InvalidInputError(self.file, self.faults)
+
+    def error(self, place: str, message: str) -> InvalidInputError:
+        """The faults so far and one that ends the reading, ready to raise."""
+        return InvalidInputError(self.file, [*self.faults, Fault(message, place)])
+
+    def notes(self) -> tuple[str, ...]:
+        """The warnings, in the order in which they arose."""
+        return tuple(
+            f"{note} (and {self._repeats[kind]} more like it)" if self._repeats[kind] else str(note)
+            for kind, note in self._notes.items()
+        )
+
+
+def column_letters(column: int) -> str:
+    """`A` for 0, `AA` for 26."""
+    letters = ""
+    while column >= 0:
+        column, letter = divmod(column, 26)
+        letters, column = chr(ord("A") + letter) + letters, column - 1
+    return letters
+
+
+def clean(text: str) -> str:
+    """Text as it looks: composed, trimmed, with plain single spaces and plain line breaks."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    lines = (" ".join(line.split()) for line in text.splitlines())
+    return "\n".join(line for line in lines if line)
+
+
+def quoted(text: str) -> str:
+    """A cell's text for a message, cut short if it is long."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")

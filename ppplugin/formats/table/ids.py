@@ -1,0 +1,135 @@
+"""Ids as people type them, and as spreadsheets change them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from ppplugin.formats.table.columns import Record
+from ppplugin.formats.table.grid import Cell, Log, quoted
+
+_NOTHING = {"-", "--", "–", "—", "none", "n/a", "na", "null", "nan"}
+_MONTH = "(jan|feb|mar|mrz|apr|may|mai|jun|jul|aug|sep|oct|okt|nov|dec|dez)"
+_CHANGED = re.compile(
+    rf"\d\d?[-. ]+{_MONTH}|{_MONTH}[- ]\d\d|\d\d?[/.]\d\d?[/.]20\d\d|20\d\d[-/]\d\d?[-/]\d\d?"
+    r"|\d\d?月\d\d?日|\d[.,]\d+e\+\d\d",
+    re.IGNORECASE,
+)
+_AS_TEXT = "format the column as text, and type it again"
+_SHORT_CODE = re.compile(r"[-+][XYZ]|T\d+", re.IGNORECASE)
+
+
+def plain_id(text: str) -> str:
+    """An id on one line. `10.0` is how an export spells 10."""
+    return re.sub(r"^(\d+)[.,]00?$", r"\1", text.replace("\n", " "))
+
+
+def loose(name: str) -> str:
+    """What is left of an id without letter case, letter width and leading zeros."""
+    key = plain_id(" ".join(unicodedata.normalize("NFKC", name).casefold().split()))
+    key = re.sub("[\u2010-\u2015\u2212]", "-", key)
+    if re.fullmatch(r"\d+,\d+", key):
+        return key.replace(",", ".")
+    return key.lstrip("0") or "0" if key.isdigit() else key
+
+
+def means_nothing(text: str) -> bool:
+    """Whether this is how people write that a cell is empty."""
+    return text.casefold() in _NOTHING
+
+
+class Names:
+    """Known ids, found by their exact spelling, or else by a loose one that fits only one."""
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self.exact: dict[str, None] = {}
+        self._loose: dict[str, list[str]] = {}
+        for name in names:
+            self.add(name)
+
+    def add(self, name: str) -> None:
+        """Know one more id."""
+        if name not in self.exact:
+            self.exact[name] = None
+            self._loose.setdefault(loose(name), []).append(name)
+
+    def find(self, name: str) -> str | None:
+        """The known id that this spelling stands for."""
+        if name in self.exact:
+            return name
+        alike = self._loose.get(loose(name), ())
+        return alike[0] if len(alike) == 1 else None
+
+    def unify(self, name: str, place: str, log: Log) -> str:
+        """The first spelling of this id. A new id becomes known."""
+        known = self.find(name)
+        if known is None:
+            self.add(name)
+        elif known != name:
+            log.note(place, f"{name!r} is taken to be {known!r}; spell them alike", f"as {known}")
+        return known or name
+
+
+def id_text(cell: Cell, place: str, log: Log) -> str | None:
+    """A cell's text, unless a spreadsheet has made a date or a time of it."""
+    if cell.kind in ("date", "duration", "h:mm"):
+        what = "date" if cell.kind == "date" else "time"
+        log.fault(
+            place, f"the spreadsheet has turned an id into the {what} {cell.text}; {_AS_TEXT}"
+        )
+        return None
+    if cell.kind == "text" and _CHANGED.fullmatch(cell.text):
+        problem = f"{quoted(cell.text)} looks like an id that a spreadsheet has changed"
+        log.note(place, f"{problem}; if so, {_AS_TEXT}", "changed id")
+    return cell.text
+
+
+def read_id(record: Record, name: str) -> str | None:
+    """The id in a field, or None if the cell is blank or at fault."""
+    for cell, place in record.cells(name):
+        if text := id_text(cell, place, record.table.log):
+            return text if cell.kind == "literal" else plain_id(text)
+    return None
+
+
+def read_optional_id(record: Record, name: str) -> str | None:
+    """The id in a field where a dash means none."""
+    text = read_id(record, name)
+    return None if text is None or means_nothing(text) else text
+
+
+def read_list(record: Record, name: str, known: Names) -> list[str]:
+    """The tools or setups in a field, each in its first spelling."""
+    log = record.table.log
+    names: list[str] = []
+    for cell, place in record.cells(name):
+        text = id_text(cell, place, log)
+        if text is None or (means_nothing(text) and text not in known.exact):
+            continue
+        if cell.kind == "number" and not cell.number.is_integer():
+            problem = f"{text} is stored as a number, and is read as one id"
+            log.note(place, f"{problem}; part several with semicolons", "list as number")
+        pieces = [text] if known.find(text) else _split(text, known, place, log)
+        names += [known.unify(plain_id(piece), place, log) for piece in pieces]
+    return list(dict.fromkeys(names))
+
+
+def pieces_of(text: str, separators: str) -> list[str]:
+    """The text between the separators, trimmed."""
+    return [piece.strip() for piece in re.split(separators, text) if piece.strip()]
+
+
+def _split(text: str, known: Names, place: str, log: Log) -> list[str]:
+    if re.search(r"[;；|\n]", text):
+        return [each for piece in pieces_of(text, r"[;；|\n]") for each in _words(piece, known)]
+    if re.search(r"\d,\d", text) and not re.fullmatch(r"[\d, ]+", text):
+        problem = f"in {quoted(text)}, a comma between digits is taken as part of the name"
+        log.note(place, f"{problem}; part several names with semicolons", "comma in name")
+        return pieces_of(text, r"(?<!\d),|,(?!\d)")
+    return [each for piece in pieces_of(text, "[,，、]") for each in _words(piece, known)]
+
+
+def _words(text: str, known: Names) -> list[str]:
+    """`T1 T2` and `+Z/-Z` are two ids each, but `Face mill 50` is one."""
+    words = pieces_of(text, r" or |[ /,]")
+    several = all(known.find(word) or _SHORT_CODE.fullmatch(word) for word in words)
+    return words if words and several and not known.find(text) else [text]

@@ -1,0 +1,136 @@
+"""Sorts the sheets of a file into operation tables and shop data, and joins the two."""
+
+import re
+from collections import ChainMap
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePath
+
+from ppplugin.formats.table.columns import (
+    find_header,
+    open_table,
+    report_unread,
+    texts,
+    why_no_header,
+)
+from ppplugin.formats.table.grid import Log, Row, Sheet
+from ppplugin.formats.table.headers import OPERATIONS, heading
+from ppplugin.formats.table.ids import Names
+from ppplugin.formats.table.parts import read_parts
+from ppplugin.formats.table.quantities import Quantities
+from ppplugin.formats.table.rows import Resources
+from ppplugin.formats.table.shop_sheets import Kind, ShopSheets, kind_of
+from ppplugin.model.network import Network
+from ppplugin.model.shop import Shop, with_shop
+from ppplugin.model.source import Source
+from ppplugin.settings import ReadSettings
+
+_PROSE = re.compile("help|notes?|readme|instructions?|about|info|cover|legend")
+
+
+def networks_in(
+    sheets: Sequence[Sheet], source: Source, settings: ReadSettings, log: Log
+) -> list[Network]:
+    """One network for each part, with the file's own shop data in it."""
+    found, shop_sheets = _sort(sheets, log)
+    tables = [open_table(sheet, header, OPERATIONS, log) for sheet, header in found]
+    if not tables:
+        raise _no_operations(sheets, shop_sheets, log)
+    for table in tables:
+        if any(heading(text).key == "runningtotal" for text in texts(table.header)):
+            problem = "this is a routing, not an operation table; verify it with `ppplugin check`"
+            raise log.error(table.sheet.place(table.header.number), problem)
+        report_unread(table, OPERATIONS)
+    numbers = [Quantities(table, settings) for table in tables]
+    reader = ShopSheets(settings, numbers[0].unit, log)
+    shop = reader.read(shop_sheets)
+    log.check()
+    shops = [shop, settings.shop or Shop()]
+    machines = [machine for each in shops for machine in each.machines]
+    tools = Names(tool.id for each in shops for tool in each.tools)
+    known = Resources(Names(machine.id for machine in machines), tools, Names())
+    networks: dict[str, Network] = {}
+    for table, quantities in zip(tables, numbers, strict=True):
+        fallback_id = (table.sheet.name if len(tables) > 1 else None) or PurePath(source.name).stem
+        for network in read_parts(table, quantities, known, fallback_id or "part", source):
+            if networks.setdefault(network.part.id, network) is not network:
+                problem = f"part {network.part.id!r} is on an earlier sheet too"
+                raise log.error(table.sheet.place(), f"{problem}; put its rows on one sheet")
+    log.check()
+    notes = log.notes()
+    return [_finished(each, shop, reader, notes) for each in networks.values()]
+
+
+def shop_in(sheets: Sequence[Sheet], settings: ReadSettings, log: Log) -> Shop:
+    """The shop on a workbook's sheets. An operation table beside them is left alone."""
+    _, shop_sheets = _sort(sheets, log)
+    if not shop_sheets:
+        cure = (
+            "name its sheets Machines, Tools, Changeover and Transfer, as `ppplugin template` does"
+        )
+        raise log.error("", f"the workbook holds no shop data; {cure}")
+    reader = ShopSheets(settings, settings.time_unit or "min", log)
+    shop = reader.read(shop_sheets)
+    log.check()
+    return replace(shop, source=Source(log.file, "xlsx", places=reader.places, notes=log.notes()))
+
+
+def _sort(
+    sheets: Sequence[Sheet], log: Log
+) -> tuple[list[tuple[Sheet, Row]], list[tuple[Kind, Sheet]]]:
+    """The operation tables with their headers, and the sheets of shop data with their kinds."""
+    tables: list[tuple[Sheet, Row]] = []
+    shop_sheets: list[tuple[Kind, Sheet]] = []
+    for sheet in sheets:
+        if not sheet.rows or (len(sheets) > 1 and _is_prose(sheet)):
+            continue
+        header = find_header(sheet, OPERATIONS)
+        kind = None if sheet.name is None else kind_of(sheet)
+        if sheet.hidden:
+            if kind or header:
+                log.note(sheet.place(), "the sheet is hidden, and is left out; show or delete it")
+        elif header and not (kind and _has_weak_id(texts(header))):
+            tables.append((sheet, header))
+        elif kind:
+            shop_sheets.append((kind, sheet))
+        elif sheet.name is not None:
+            problem = "the sheet is left out: it is no operation table, and no shop data by name"
+            log.note(sheet.place(), f"{problem}; name it 'Notes' if that is right")
+    return tables, shop_sheets
+
+
+def _is_prose(sheet: Sheet) -> bool:
+    named = _PROSE.fullmatch(heading(sheet.name or "").key)
+    return named is not None and find_header(sheet, OPERATIONS) is None
+
+
+def _has_weak_id(header: Sequence[str]) -> bool:
+    """Whether only `id` or `no` makes this an operation table, as in `No, Machine, Cost`."""
+    found = filter(None, map(OPERATIONS.lookup, header))
+    return not any(name == "operation" and rank <= 1 for name, rank in found)
+
+
+def _no_operations(
+    sheets: Sequence[Sheet], shop_sheets: Sequence[tuple[Kind, Sheet]], log: Log
+) -> Exception:
+    for sheet in sheets:
+        if sheet.hidden and find_header(sheet, OPERATIONS):
+            return log.error(sheet.place(), "the operation table is on a hidden sheet; show it")
+    of_shop = [sheet.name for _, sheet in shop_sheets]
+    others = [each for each in sheets if not each.hidden and each.name not in of_shop]
+    others = [each for each in others if not _is_prose(each)]
+    if shop_sheets and not any(each.rows for each in others):
+        return log.error("", "the workbook holds shop data but no operations; pass it with --shop")
+    return log.error(*why_no_header(others, OPERATIONS))
+
+
+def _finished(network: Network, shop: Shop, reader: ShopSheets, notes: tuple[str, ...]) -> Network:
+    """The network with the file's shop data as its own, so that it wins over a shop file."""
+    source = network.source and replace(
+        network.source, places=ChainMap(dict(network.source.places), reader.places), notes=notes
+    )
+    # The transfers go in as they are: laying them under would drop those with a misspelt machine.
+    changeover = with_shop(network, replace(shop, machines=())).changeover
+    return replace(
+        network, machines=shop.machines, tools=shop.tools, changeover=changeover, source=source
+    )

@@ -1,0 +1,144 @@
+"""What `after` means: for each operation, every operation that must come before it.
+
+`after` chains, also through an operation that is left out: if b is after x and x is after a, then b
+is after a on every route. Naming a choice names all the operations in it.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from typing import TypeAlias
+
+from ppplugin import limits
+from ppplugin.errors import did_you_mean
+from ppplugin.formats.table.draft import Branch, Draft, Entry
+from ppplugin.formats.table.grid import Log, quoted
+from ppplugin.formats.table.ids import Names, means_nothing, pieces_of
+
+# An operation, or the `start` or the `end` of a choice; then its id.
+_Node: TypeAlias = tuple[str, str]
+_Graph: TypeAlias = dict[_Node, dict[_Node, str]]
+
+
+@dataclass(frozen=True)
+class Order:
+    """The operations in a legal order, and for each a bit for every one that precedes it."""
+
+    operations: Sequence[str]
+    before: Sequence[int]
+
+
+def enclosing(draft: Draft, branch: Branch) -> Iterator[tuple[str, str]]:
+    """This branch and the branches around it, from the inside out."""
+    while branch is not None:
+        yield branch
+        branch = draft.choices[branch[0]].branch
+
+
+def order_of(draft: Draft, log: Log) -> Order:
+    """The order that the `after` cells state, or their faults."""
+    _check_nesting(draft, log)
+    leading = _graph(draft, log)
+    log.check()
+    try:
+        nodes = list(TopologicalSorter(leading).static_order())
+    except CycleError as error:
+        raise log.error(*_spell_cycle(error.args[1], leading)) from None
+    operations = [name for kind, name in nodes if kind == "operation"]
+    bit = {("operation", name): 1 << index for index, name in enumerate(operations)}
+    before: dict[_Node, int] = {}
+    for node in nodes:
+        before[node] = 0
+        for earlier in leading[node]:
+            before[node] |= before[earlier] | bit.get(earlier, 0)
+    return Order(operations, [before[node] for node in bit])
+
+
+def _check_nesting(draft: Draft, log: Log) -> None:
+    for choice in draft.choices.values():
+        for depth, (outer, _) in enumerate(enclosing(draft, choice.branch), start=1):
+            if outer == choice.id:
+                problem = f"the choice {choice.id!r} lies inside itself"
+                raise log.error(choice.place, f"{problem}; take it out of its own branch")
+            if depth >= limits.OR_DEPTH:
+                problem = f"choices nest past the limit of {limits.OR_DEPTH} levels"
+                raise log.error(choice.place, f"{problem}; flatten them")
+
+
+def _graph(draft: Draft, log: Log) -> _Graph:
+    """For each node, the nodes right before it, each with the place of the cell that says so."""
+    finder = _Finder(draft, log)
+    entries = [(("operation", e.id), ("operation", e.id), e) for e in draft.operations.values()]
+    entries += [(("start", e.id), ("end", e.id), e) for e in draft.choices.values()]
+    leading: _Graph = {node: {} for start, end, _ in entries for node in (start, end)}
+    for start, end, entry in entries:
+        if entry.branch:
+            leading[start]["start", entry.branch[0]] = ""
+            leading["end", entry.branch[0]][end] = ""
+        if start != end:
+            leading[end][start] = ""
+        around = dict(enclosing(draft, entry.branch))
+        for text, place in entry.after:
+            for node, earlier in finder.find(text, place):
+                rivals = (c for c, b in enclosing(draft, earlier.branch) if around.get(c, b) != b)
+                if choice := next(rivals, None):
+                    problem = f"{entry.id!r} is after {earlier.id!r}, but they are alternatives"
+                    log.fault(place, f"{problem} in the choice {choice!r}; put them in one branch")
+                leading[start][node] = place
+    return leading
+
+
+def _spell_cycle(cycle: Sequence[_Node], leading: _Graph) -> tuple[str, str]:
+    places = [leading[later][earlier] for earlier, later in pairwise(cycle)]
+    names = list(dict.fromkeys(name for _, name in cycle))
+    spelled = " -> ".join([*names, names[0]])
+    written = sorted(filter(None, places), key=lambda place: (len(place), place))
+    return written[-1], f"the order has a cycle: {spelled}; remove one of these from 'after'"
+
+
+class _Finder:
+    """Finds the operations and choices that a cell names."""
+
+    def __init__(self, draft: Draft, log: Log) -> None:
+        self._log = log
+        self._kinds: Mapping[str, Mapping[str, Entry]] = {
+            "operation": draft.operations,
+            "end": draft.choices,
+        }
+        self._names = Names([*draft.operations, *draft.choices])
+        self._count = 0
+
+    def find(self, text: str, place: str) -> Iterator[tuple[_Node, Entry]]:
+        for written in self._split(text, place):
+            self._count += 1
+            if self._count > limits.ARCS:
+                problem = f"'after' is past the limit of {limits.ARCS:,} entries"
+                raise self._log.error(place, f"{problem}; name only direct predecessors")
+            name = self._names.find(written)
+            found = [((k, name), of[name]) for k, of in self._kinds.items() if name and name in of]
+            if len(found) == 1:
+                yield found[0]
+            elif found:
+                problem = f"{name!r} is both an operation and a choice"
+                self._log.fault(place, f"{problem}; rename the choice")
+            elif not means_nothing(written):
+                problem = f"{quoted(written)} is no operation or choice of this part"
+                hint = did_you_mean(written, self._names.exact)
+                self._log.fault(place, f"{problem}{hint}; correct it, and part ids with semicolons")
+
+    def _split(self, text: str, place: str) -> list[str]:
+        """The ids in a cell. A known id is never split, whatever it holds."""
+        pieces = [text]
+        for separators in (r"[;；|\n]", "[,，、]", r" and |[&+/]", " "):
+            split: list[str] = []
+            for piece in pieces:
+                parts = pieces_of(piece, separators) or [piece]
+                whole, each = self._names.find(piece), all(map(self._names.find, parts))
+                if whole and each and len(parts) > 1 and "," in separators:
+                    problem = f"{quoted(piece)} may be one id or several"
+                    self._log.fault(place, f"{problem}; rename {whole!r}, or use semicolons")
+                loosely_parted = ";" not in separators and "," not in separators
+                split += [piece] if whole or (loosely_parted and not each) else parts
+            pieces = split
+        return pieces

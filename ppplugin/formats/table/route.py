@@ -1,0 +1,116 @@
+"""Reads a routing from a table: one of ours, or a planner's own list of steps."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from ppplugin.formats.table.columns import Record, Table, find_header, open_table, why_no_header
+from ppplugin.formats.table.grid import Log, Sheet, quoted
+from ppplugin.formats.table.headers import ROUTING
+from ppplugin.formats.table.ids import Names, id_text, read_id
+from ppplugin.model.network import Network
+from ppplugin.model.routing import Assignment
+
+
+def read_steps(
+    sheets: Sequence[Sheet], network: Network | None, log: Log
+) -> list[tuple[Assignment, str]]:
+    """The steps as they are written, each with its place."""
+    table = _routing_table(sheets, network, log)
+    if network is not None:
+        _find_id_column(table, network)
+    elif "operation" not in table.columns:
+        table.columns["operation"] = table.columns.pop("sequence")
+    rows = [each for each in table.records() if each.has("machine") or _is_step(each)]
+    records = _of_part(rows, network, log)
+    _check_sequence(records, log)
+    steps = []
+    for record in records:
+        operation, machine = _written(record, "operation"), _written(record, "machine")
+        if operation and machine:
+            tool, setup = _written(record, "tool"), _written(record, "setup")
+            steps.append((Assignment(operation, machine, tool, setup), record.place()))
+        for name in ("operation", "machine"):
+            if not record.has(name):
+                log.fault(record.place(name), f"the step has no {name}; fill it in")
+    log.check()
+    return steps
+
+
+def _routing_table(sheets: Sequence[Sheet], network: Network | None, log: Log) -> Table:
+    visible = [sheet for sheet in sheets if not sheet.hidden]
+    found = [(sheet, header) for sheet in visible if (header := find_header(sheet, ROUTING))]
+    if not found:
+        raise log.error(*why_no_header(visible, ROUTING))
+    if len(found) > 1:
+        wanted = ("routing", network.part.id.casefold() if network else None)
+        named = [each for each in found if (each[0].name or "").casefold() in wanted]
+        if len(named) != 1:
+            names = " and ".join(repr(sheet.name) for sheet, _ in found[:5])
+            raise log.error("", f"the sheets {names} each hold steps; name one of them 'Routing'")
+        found = named
+    return open_table(*found[0], ROUTING, log)
+
+
+def _find_id_column(table: Table, network: Network) -> None:
+    """`Op No` may count the steps or name the operations; the network tells which."""
+    known = Names(operation.id for operation in network.operations)
+    body = table.body()
+    candidates = [*table.columns.get("operation", ()), *table.columns.get("sequence", ())]
+    candidates += [
+        column
+        for column, cell in table.header.cells.items()
+        if ROUTING.fields([cell.text]) == {"operation"}
+    ]
+
+    def hits(column: int) -> int:
+        return sum(bool(known.find(row.cells[column].text)) for row in body if column in row.cells)
+
+    best = candidates[0] if hits(candidates[0]) else max(candidates[:20], key=hits)
+    table.columns["operation"] = [best]
+    if best in table.columns.get("sequence", ()):
+        del table.columns["sequence"]
+
+
+def _is_step(record: Record) -> bool:
+    """Whether a row with no machine is a step, and not a line of the summary or a remark."""
+    first, *rest = record.row.cells
+    return record.has("operation") and (bool(rest) or record.table.columns["operation"] == [first])
+
+
+def _written(record: Record, name: str) -> str | None:
+    """An id exactly as it is written, since the network's own ids may be anything."""
+    return next((id_text(cell, at, record.table.log) for cell, at in record.cells(name)), None)
+
+
+def _of_part(records: Sequence[Record], network: Network | None, log: Log) -> Sequence[Record]:
+    parts: dict[str | None, list[Record]] = {}
+    current = None
+    for record in records:
+        current = read_id(record, "part") or current
+        parts.setdefault(current, []).append(record)
+    names = [name for name in parts if name is not None]
+    own = Names(names).find(network.part.id) if network else None
+    if len(parts) > 1:
+        if own is None or None in parts:
+            cure = "name the network's part in each of its rows, or keep only those"
+            raise log.error(records[0].place("part"), f"the steps are of several parts; {cure}")
+        return parts[own]
+    if network and names and own is None:
+        problem = f"the steps are of part {quoted(names[0])}, the network of {network.part.id!r}"
+        log.note(records[0].place("part"), problem)
+    return records
+
+
+def _check_sequence(records: Sequence[Record], log: Log) -> None:
+    """Someone may have moved the rows, or changed their numbers: neither can be preferred."""
+    numbered = [
+        (float(text.replace(",", ".")), record)
+        for record in records
+        if re.fullmatch(r"\d+([.,]\d+)?", text := record.text("sequence") or "")
+    ]
+    for (above, _), (number, record) in pairwise(numbered):
+        if number < above:
+            problem = f"step {number:g} stands below step {above:g}, so the order is unclear"
+            cure = "sort the rows by their numbers, or renumber them, or clear the numbers"
+            log.fault(record.place("sequence"), f"{problem}; {cure}")

@@ -1,0 +1,171 @@
+"""Gathers the rows of one part into operations and choices."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ppplugin.formats.table.columns import Record
+from ppplugin.formats.table.draft import Branch, Draft, Entry
+from ppplugin.formats.table.grid import Log, quoted
+from ppplugin.formats.table.ids import (
+    Names,
+    id_text,
+    loose,
+    means_nothing,
+    read_id,
+    read_list,
+    read_optional_id,
+)
+from ppplugin.formats.table.quantities import Quantities
+from ppplugin.model.network import Option
+
+_WORK = ("machine", "tools", "setups", "time", "cost")
+
+
+@dataclass(frozen=True)
+class Resources:
+    """The spellings of machines, tools and setups, shared by the parts of one file."""
+
+    machines: Names
+    tools: Names
+    setups: Names
+
+
+def gather(records: Sequence[Record], numbers: Quantities, known: Resources, log: Log) -> Draft:
+    """The part that these rows state. Faults go to the log."""
+    gatherer = _Gatherer(numbers, known, log)
+    branches = [gatherer.branch(record) for record in records]
+    for record, branch in zip(records, branches, strict=True):
+        gatherer.add(record, branch)
+    return gatherer.draft
+
+
+class _Gatherer:
+    def __init__(self, numbers: Quantities, known: Resources, log: Log) -> None:
+        self.draft = Draft()
+        self._numbers, self._known, self._log = numbers, known, log
+        self._operations, self._choices = Names(), Names()
+        self._branch_names: dict[str, Names] = {}
+        self._last: Entry | None = None
+
+    def branch(self, record: Record) -> Branch:
+        """The branch that the row names, which becomes known with its choice."""
+        choice, name = read_optional_id(record, "choice"), read_id(record, "branch")
+        if choice is None:
+            if name is not None and not means_nothing(name):
+                problem = f"the branch {quoted(name)} belongs to no choice"
+                self._log.fault(record.place("choice"), f"{problem}; name the choice in this row")
+            return None
+        if name is None:
+            cure = "name the branch, or clear the choice if the operation is always done"
+            problem = f"the row is in the choice {quoted(choice)}, but in no branch"
+            self._log.fault(record.place("branch"), f"{problem}; {cure}")
+            return None
+        choice = self._choices.unify(choice, record.place("choice"), self._log)
+        self.draft.choices.setdefault(choice, Entry(choice, record.place("choice")))
+        spellings = self._branch_names.setdefault(choice, Names())
+        name = spellings.unify(name, record.place("branch"), self._log)
+        self.draft.branches.setdefault(choice, {}).setdefault(name, record.place("branch"))
+        return choice, name
+
+    def add(self, record: Record, branch: Branch) -> None:
+        """Take in one row."""
+        name = read_id(record, "operation")
+        if name is None and record.has("operation"):
+            self._last = None
+            return
+        if not self._states_work(record):
+            if branch and (name is None or means_nothing(name)):
+                if read_optional_id(record, "after"):
+                    cure = "move it to the operations, or to a row for the choice"
+                    problem = "a branch that does nothing cannot come after anything"
+                    self._log.fault(record.place("after"), f"{problem}; {cure}")
+                self._last = None
+                return
+            if name is not None and (choice := self._choices.find(name)):
+                self._describe(self.draft.choices[choice], record, branch)
+                self._last = None
+                return
+        entry = self._continued(record) if name is None else self._operation(name, record, branch)
+        self._last = entry
+        if entry is not None:
+            self._describe(entry, record, branch)
+            self._add_option(entry, record)
+
+    def _states_work(self, record: Record) -> bool:
+        texts = (record.text(name) for name in _WORK if record.has(name))
+        return any(text is None or not means_nothing(text) for text in texts)
+
+    def _continued(self, record: Record) -> Entry | None:
+        """The operation above, for a row whose id is left blank."""
+        entry, name = self._last, record.text("name") or record.text("description")
+        if entry is None:
+            problem = "the row has no operation, and continues none"
+        elif name and loose(name) not in (loose(entry.name or ""), loose(entry.description or "")):
+            problem = f"the row has no operation, and its name is not that of {entry.id!r} above"
+        else:
+            return entry
+        self._log.fault(record.place("operation"), f"{problem}; fill in the id")
+        return None
+
+    def _operation(self, name: str, record: Record, branch: Branch) -> Entry:
+        place = record.place("operation")
+        known = self._operations.find(name)
+        if known is not None and known != name:
+            cure = "spell them alike if they are one operation, and apart if they are two"
+            self._log.fault(place, f"{name!r} is very like {known!r} above; {cure}")
+        self._operations.add(name)
+        return self.draft.operations.setdefault(name, Entry(name, place, branch))
+
+    def _describe(self, entry: Entry, record: Record, branch: Branch) -> None:
+        """Take in what is said once for all the rows of an operation, or of a choice."""
+        if branch and branch != entry.branch and (entry.options or entry.branch):
+            where = "outside every choice"
+            if entry.branch:
+                where = f"in branch {entry.branch[1]!r} of {entry.branch[0]!r}"
+            problem = f"{entry.id!r} already stands {where} ({entry.place})"
+            self._log.fault(record.place("branch"), f"{problem}; give it another id in this branch")
+        elif entry.branch and not branch and entry is not self._last:
+            problem = f"{entry.id!r} is in a branch above ({entry.place}), and so in this row too"
+            self._log.note(record.place(), f"{problem}; give it another id if it is not", "branch")
+        entry.branch = entry.branch or branch
+        name, description = record.text("name"), record.text("description")
+        if "name" not in record.table.columns:
+            name, description = description, None
+        if name and entry.name and loose(name) != loose(entry.name):
+            problem = f"{entry.id!r} is named {quoted(entry.name)} above and {quoted(name)} here"
+            cure = "only one of its rows is done, so give two operations two ids"
+            self._log.note(record.place("operation"), f"{problem}; {cure}", f"name {entry.id}")
+        entry.name, entry.description = entry.name or name, entry.description or description
+        self._add_after(entry, record)
+
+    def _add_after(self, entry: Entry, record: Record) -> None:
+        cells = [(id_text(cell, at, self._log), at) for cell, at in record.cells("after")]
+        earlier = {text for text, _ in entry.after}
+        added = [(text, place) for text, place in cells if text and text not in earlier]
+        if earlier and added:
+            problem = f"the rows of {entry.id!r} differ in what it comes after"
+            self._log.note(added[0][1], f"{problem}; all of it holds on every machine", "after")
+        entry.after += added
+
+    def _add_option(self, entry: Entry, record: Record) -> None:
+        machine = read_optional_id(record, "machine")
+        if machine is None:
+            cure = "fill it in, or start the row with # to make it a comment"
+            if not record.has("machine") or means_nothing(record.text("machine") or ""):
+                problem = f"operation {quoted(entry.id)} has no machine in this row"
+                self._log.fault(record.place("machine"), f"{problem}; {cure}")
+            return
+        known, place = self._known, record.place("machine")
+        if known.machines.find(machine) is None and any(mark in machine for mark in ",;|"):
+            problem = f"{quoted(machine)} is taken as one machine"
+            self._log.note(place, f"{problem}; give each machine a row of its own", "machines")
+        entry.options.append(
+            Option(
+                known.machines.unify(machine, place, self._log),
+                read_list(record, "tools", known.tools),
+                read_list(record, "setups", known.setups),
+                self._numbers.time(record),
+                self._numbers.number(record, "cost"),
+            )
+        )
+        entry.option_places.append({name: record.place(name) for name in _WORK})

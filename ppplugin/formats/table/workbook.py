@@ -1,0 +1,145 @@
+"""Reads the sheets of an .xlsx file.
+
+It reads the XML itself, since one pass must see a cell's formula beside its stored value, and the
+hidden and merged ranges too, in memory that does not grow with the size of a range.
+"""
+
+import posixpath
+import re
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from typing import TypeAlias
+
+from lxml import etree
+
+from ppplugin.errors import Fault, InvalidInputError
+from ppplugin.formats.archive import open_archive, read_member
+from ppplugin.formats.document import Document
+from ppplugin.formats.table.grid import MOST_CELLS, MOST_XML_ELEMENTS, Cell, Row, Sheet
+from ppplugin.formats.table.workbook_cells import Style, read_cell, read_styles, rich_text
+from ppplugin.formats.xmltree import parse_xml
+
+_Cells: TypeAlias = dict[int, dict[int, Cell]]
+
+_WORKBOOK = "xl/workbook.xml"
+_REFERENCE = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,7})")
+_TRUE = ("1", "true")
+
+
+def read_workbook(document: Document) -> list[Sheet]:
+    """Every worksheet, in the order of the tabs."""
+    package = _Package(document)
+    try:
+        return list(package.sheets())
+    except (ValueError, LookupError, OverflowError):
+        raise document.error("the workbook is damaged; save it again", package.member) from None
+
+
+class _Package:
+    """The archive's XML members, within one budget for all of them."""
+
+    def __init__(self, document: Document) -> None:
+        self.member = ""
+        self._document = document
+        self._archive = open_archive(document)
+        self._names = {n.replace("\\", "/").casefold(): n for n in self._archive.namelist()}
+        self._elements = 0
+        self._cells = 0
+
+    def sheets(self) -> Iterator[Sheet]:
+        if _WORKBOOK not in self._names:
+            raise self._document.error("this is no .xlsx workbook; save it as .xlsx")
+        targets, kinds = self._relations()
+        strings: list[str] = []
+        if "sharedStrings" in kinds:
+            strings = [
+                rich_text(each) for each in self._xml(kinds["sharedStrings"]).iterfind("{*}si")
+            ]
+        styles = read_styles(self._xml(kinds["styles"])) if "styles" in kinds else []
+        for tab in self._xml(_WORKBOOK).iterfind("{*}sheets/{*}sheet"):
+            ids = [tab.get(key) for key in tab.attrib if str(key).endswith("}id")]
+            root = self._xml(targets[ids[0]])
+            hidden = tab.get("state", "visible") != "visible"
+            rows = self._rows(root, strings, styles)
+            yield Sheet(tab.get("name", ""), rows, hidden, _hidden_columns(root))
+
+    def _relations(self) -> tuple[dict[str | None, str], dict[str, str]]:
+        """The workbook's members by their id, and by their kind."""
+        targets, kinds = {}, {}
+        for each in self._xml("xl/_rels/workbook.xml.rels").iterfind("{*}Relationship"):
+            path = posixpath.normpath(posixpath.join("/xl", each.get("Target", ""))).lstrip("/")
+            targets[each.get("Id")] = path
+            if path.casefold() in self._names:
+                kinds[each.get("Type", "").rpartition("/")[2]] = path
+        return targets, kinds
+
+    def _xml(self, name: str) -> etree._Element:
+        self.member = name
+        data = read_member(self._document, self._archive, self._names.get(name.casefold(), name))
+        # A member costs at least its length, so that naming a long one many times gains nothing.
+        self._elements += max(data.count(b"<") - data.count(b"</"), len(data) // 32, 100)
+        if self._elements > MOST_XML_ELEMENTS:
+            raise self._too_large(f"{MOST_XML_ELEMENTS:,} XML elements")
+        try:
+            return parse_xml(Document(self._document.name, data))
+        except InvalidInputError as error:
+            message = f"the workbook is damaged; save it again ({error.faults[0].message})"
+            raise InvalidInputError(error.file, [Fault(message, name)]) from None
+
+    def _rows(
+        self, root: etree._Element, strings: Sequence[str], styles: Sequence[Style]
+    ) -> list[Row]:
+        cells: _Cells = {}
+        hidden: set[int] = set()
+        number = 0
+        for row in root.iterfind("{*}sheetData/{*}row"):
+            number, column = int(row.get("r") or number + 1), -1
+            if row.get("hidden") in _TRUE or row.get("ht") == "0":
+                hidden.add(number)
+            for element in row.iterfind("{*}c"):
+                reference = element.get("r")
+                column = _position(reference)[1] if reference else column + 1
+                if len(element) and (cell := read_cell(element, strings, styles)):
+                    self._put(cells, number, column, cell)
+        self._fill_merged(root, cells)
+        return [Row(at, dict(sorted(cells[at].items())), at in hidden) for at in sorted(cells)]
+
+    def _fill_merged(self, root: etree._Element, cells: _Cells) -> None:
+        """A cell merged downward stands in each of its rows that holds anything else."""
+        numbers = sorted(cells)
+        for merged in root.iterfind("{*}mergeCells/{*}mergeCell"):
+            first, _, last = merged.get("ref", "").partition(":")
+            (top, column), (bottom, _) = _position(first), _position(last or first)
+            if cell := cells.get(top, {}).get(column):
+                for number in numbers[bisect_right(numbers, top) : bisect_right(numbers, bottom)]:
+                    self._put(cells, number, column, cell)
+
+    def _put(self, cells: _Cells, row: int, column: int, cell: Cell) -> None:
+        # A long text costs more, since many cells can share it at no cost to the file.
+        self._cells += 1 + len(cell.text) // 200
+        if self._cells > MOST_CELLS:
+            raise self._too_large(f"{MOST_CELLS:,} cells")
+        cells.setdefault(row, {})[column] = cell
+
+    def _too_large(self, limit: str) -> InvalidInputError:
+        cure = "copy the table into a workbook of its own"
+        return self._document.error(f"the workbook is past the limit of {limit}; {cure}")
+
+
+def _position(reference: str) -> tuple[int, int]:
+    """The row number and the column index of a reference such as `B7`."""
+    found = _REFERENCE.fullmatch(reference.upper())
+    if found is None:
+        raise ValueError(reference)
+    column = 0
+    for letter in found[1]:
+        column = column * 26 + ord(letter) - ord("A") + 1
+    return int(found[2]), column - 1
+
+
+def _hidden_columns(root: etree._Element) -> list[range]:
+    return [
+        range(int(each.get("min", "1")) - 1, int(each.get("max", "0")))
+        for each in root.iterfind("{*}cols/{*}col")
+        if each.get("hidden") in _TRUE
+    ]
