@@ -1,0 +1,1 @@
+"""CAM jobs: what their toolpaths sweep, and which operations must keep their order."""

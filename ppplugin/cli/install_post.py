@@ -1,0 +1,23 @@
+"""`ppplugin install-post`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ppplugin.cli.report import say
+
+
+def command(
+    folder: Annotated[
+        Path | None,
+        typer.Argument(metavar="[FOLDER]", help="FreeCAD's macro folder, if you have moved it."),
+    ] = None,
+) -> None:
+    """Install the post-processor that reorders FreeCAD jobs."""
+    from ppplugin.formats.freecad.install import install_post
+
+    for file in install_post(folder):
+        say(f"Installed {file}")
+    say("In the job's Output tab, choose the processor ppplugin, and name your usual post in")
+    say("its arguments: --post linuxcnc")

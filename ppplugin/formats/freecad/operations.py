@@ -1,0 +1,98 @@
+"""FreeCAD's operations, dress-ups and tool controllers, as `CamOperation`."""
+
+import re
+from collections.abc import Sequence
+
+from ppplugin.cam.job import CamOperation, Cutter, Kind
+from ppplugin.formats.freecad.objects import Item, Objects
+
+# By the last part of the module's name, which is `PathProfile` in 0.20 and `Profile` later.
+_CUTS = {
+    *("Adaptive", "Array", "Deburr", "Drilling", "Engrave", "Helix", "MillFace", "MillFacing"),
+    *("Pocket", "PocketShape", "Profile", "ProfileContour", "ProfileEdges", "ProfileFaces"),
+    *("Slot", "Surface", "Tapping", "ThreadMilling", "Vcarve", "Waterline"),
+}
+_DRESS_UPS = {
+    *("Array", "Boundary", "Dogbone", "DogboneII", "Dragknife", "HoldingTags", "LeadInOut"),
+    *("PathBoundary", "RampEntry", "Tags", "ZCorrect"),
+}
+_SPECIAL = {
+    "Stop": (Kind.FIXED, "it is a Stop"),
+    "Comment": (Kind.FIXED, "it is a Comment, which may tell the operator what to do"),
+    "Custom": (Kind.OPAQUE, "it is Custom G-code"),
+    "Probe": (Kind.OPAQUE, "it probes"),
+    "AxisMap": (Kind.OPAQUE, "it moves a rotary axis"),
+}
+_MODULE = re.compile(
+    r"(?:PathScripts\.Path(?:Dressup)?|Path\.(?:Op|Dressup)\.(?:Gui\.)?)(\w+)", re.ASCII
+)
+_DEEPEST_DRESS_UP = 50
+
+
+def layers(objects: Objects, item: Item) -> list[Item]:
+    """An entry of the job's list, then the base of each dress-up, down to the operation."""
+    found = [item]
+    while (base := objects.linked(found[-1], "Base")) and "Path" in base.properties:
+        if len(found) > _DEEPEST_DRESS_UP:
+            message = "its dress-ups have no end; remove them in FreeCAD"
+            raise objects.document.error(message, item.label)
+        found.append(base)
+    return found
+
+
+def is_active(stack: Sequence[Item]) -> bool:
+    """Whether FreeCAD posts this entry: the outermost layer with the switch decides."""
+    return next(filter(None, (each.text("Active") for each in stack)), "true") != "false"
+
+
+def read_operation(objects: Objects, stack: Sequence[Item]) -> CamOperation:
+    """An active entry. The toolpath is that of its outermost layer."""
+    item = stack[0]
+    file = item.text("Path", "file")
+    gcode = objects.member(file).decode("utf-8", errors="replace") if file else ""
+    controller = next(filter(None, (objects.linked(e, "ToolController") for e in stack)), None)
+    bit = objects.linked(controller, "Tool") if controller else None
+    cutter = _cutter(controller, bit) if controller else None
+    return CamOperation(item.name, item.label, gcode, cutter, *_kind(stack, bit))
+
+
+def _cutter(controller: Item, bit: Item | None) -> Cutter | None:
+    number = controller.number("ToolNumber")
+    # Up to 0.20, a controller may hold a tool of the older kind itself.
+    diameter = bit.number("Diameter") if bit else controller.number("Tool", "diameter")
+    spindle = f"{controller.number('SpindleSpeed')} {controller.text('SpindleDir')}"
+    rapid = controller.number("HorizRapid")
+    if number is None:
+        return None
+    name = (bit or controller).label
+    return Cutter(int(number), diameter or 0.0, name, spindle, max(rapid or 0.0, 0.0) or None)
+
+
+def _kind(stack: Sequence[Item], bit: Item | None) -> tuple[Kind, str]:
+    modules = [each.text("Proxy", "module") for each in stack]
+    kinds = [found[1] if (found := _MODULE.fullmatch(each)) else "" for each in modules]
+    special = [_SPECIAL[kind] for kind in kinds if kind in _SPECIAL]
+    if special:
+        return special[0]
+    if kinds[-1] not in _CUTS or not _DRESS_UPS.issuperset(kinds[:-1]):
+        return Kind.OPAQUE, f"its kind is not known ({', '.join(modules) or 'no module'})"
+    if any(each.failed for each in stack):
+        return Kind.OPAQUE, "FreeCAD could not compute it"
+    if any(map(_is_displaced, stack)):
+        return Kind.OPAQUE, "it has a placement or a work plane of its own"
+    keys = ("ShapeName", "ShapeType", "ShapeID")
+    shape = " ".join(bit.text(key) for key in keys).casefold() if bit else ""
+    if "probe" in shape:
+        return Kind.OPAQUE, "it probes"
+    if "saw" in shape or (bit and "BladeThickness" in bit.properties):
+        return Kind.FIXED, "a saw may free the part at any height"
+    if any(each.text("UseRestMachining") == "true" for each in stack):
+        return Kind.FIXED, "it machines what the operations before it leave"
+    return Kind.CUT, ""
+
+
+def _is_displaced(item: Item) -> bool:
+    placement = (item.number("Placement", key) for key in ("Px", "Py", "Pz", "Q0", "Q1", "Q2"))
+    tilt = (item.number("Workplane", key) for key in ("valueX", "valueY"))
+    flipped = (item.number("Workplane", "valueZ") or 0.0) < 0
+    return any((*placement, *tilt, flipped, item.text("Workplane")))

@@ -1,0 +1,89 @@
+"""From a FreeCAD document to one network that holds its jobs."""
+
+import re
+from collections import Counter
+from pathlib import PurePath
+
+from ppplugin.cam.job import CamOperation, Job
+from ppplugin.cam.plan import cam_network, make_plan
+from ppplugin.cam.rules import Rules, parse_rules
+from ppplugin.errors import UsageError, did_you_mean
+from ppplugin.formats import files
+from ppplugin.formats.document import Document
+from ppplugin.formats.freecad.objects import Item, Objects
+from ppplugin.formats.freecad.operations import is_active, layers, read_operation
+from ppplugin.formats.freecad.stock import read_stock
+from ppplugin.model.network import Network, Part
+from ppplugin.model.source import Source
+from ppplugin.settings import ReadSettings
+
+MOST_OPERATIONS = 500
+MOST_TOOLPATH_BYTES = 64 * 2**20
+
+
+def read(document: Document, settings: ReadSettings) -> list[Network]:
+    """All the jobs as one part, or only the job that `settings.part` names."""
+    objects = Objects(document)
+    _check_lists(objects)
+    jobs = [_job(objects, job, group) for job, group in objects.jobs()]
+    if not jobs:
+        raise document.error("the document holds no CAM job; create one in FreeCAD first")
+    rules = Rules()
+    if settings.rules is not None:
+        file = files.load(settings.rules, settings.encoding)
+        rules = parse_rules(file.name, file.text(), jobs)
+    part = Part(_title(document) or jobs[0].name)
+    if settings.part not in (None, part.id) or any(job.id == settings.part for job in jobs):
+        part = Part(str(settings.part))
+        jobs = [_pick(document, jobs, part.id)]
+    jobs = [job for job in jobs if job.operations]
+    if not jobs:
+        raise document.error("no operation is active; add or activate one in FreeCAD")
+    source = Source(document.name, "fcstd", document.data)
+    return [cam_network(part, make_plan(jobs, rules), settings.shop, source)]
+
+
+def _title(document: Document) -> str:
+    stem = PurePath(document.name).stem
+    return re.sub(r"[\x00-\x1f\ud800-\udfff]", "_", stem).strip()
+
+
+def _check_lists(objects: Objects) -> None:
+    """Refuse, before any toolpath is unpacked, lists that are too long or that make no sense."""
+    error = objects.document.error
+    listed = Counter(name for _, group in objects.jobs() for name in group.links("Group"))
+    cure = "move some operations to another document"
+    if listed.total() > MOST_OPERATIONS:
+        raise error(
+            f"{listed.total():,} operations are past the limit of {MOST_OPERATIONS}; {cure}"
+        )
+    for name, times in listed.items():
+        if name not in objects.items:
+            raise error("a job lists this operation, but it is missing; save the file again", name)
+        if times > 1:
+            raise error("the operation is listed twice; make a copy of it in FreeCAD instead", name)
+    sizes = {member.filename: member.file_size for member in objects.archive.infolist()}
+    size = sum(sizes.get(objects.items[name].text("Path", "file"), 0) for name in listed)
+    if size > MOST_TOOLPATH_BYTES:
+        raise error(f"its toolpaths are past the limit of {MOST_TOOLPATH_BYTES >> 20} MiB; {cure}")
+
+
+def _job(objects: Objects, job: Item, group: Item) -> Job:
+    stacks = [layers(objects, objects.items[name]) for name in group.links("Group")]
+    active = [stack for stack in stacks if is_active(stack)]
+    return Job(
+        job.name,
+        job.label,
+        read_stock(objects, job, [stack[-1] for stack in active]),
+        tuple(read_operation(objects, stack) for stack in active),
+        tuple(CamOperation(s[0].name, s[0].label) for s in stacks if not is_active(s)),
+    )
+
+
+def _pick(document: Document, jobs: list[Job], name: str) -> Job:
+    found = [job for job in jobs if job.id == name] or [job for job in jobs if job.name == name]
+    if len(found) != 1:
+        known = ", ".join(f"{job.name} ({job.id})" for job in jobs)
+        hint = "" if found else did_you_mean(name, (job.name for job in jobs))
+        raise UsageError(f"{document.name}: {name!r} names no single job{hint}; it holds {known}")
+    return found[0]

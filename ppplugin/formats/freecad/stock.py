@@ -1,0 +1,61 @@
+"""The size of a job's stock."""
+
+import re
+from collections.abc import Sequence
+
+from ppplugin.cam.job import Stock
+from ppplugin.formats.freecad.objects import Item, Objects, to_number
+
+_VERTEX = re.compile(r"^Ve\s+\S+\s+(\S+)\s+(\S+)\s+(\S+)", re.MULTILINE)
+_LOCATION = re.compile(r"^Locations (?:0\s|1\s+1((?:\s+\S+){12}))", re.MULTILINE)
+_IDENTITY = "1 0 0 0  0 1 0 0  0 0 1 0"
+
+
+def read_stock(objects: Objects, job: Item, operations: Sequence[Item]) -> Stock | None:
+    """The stock's own box if it has one, and the heights that the operations were computed for.
+
+    Where these disagree, the highest top and the highest bottom are the careful choice.
+    """
+    stock = objects.linked(job, "Stock")
+    heights = [
+        (bottom, top)
+        for each in operations
+        if (bottom := each.number("OpStockZMin")) is not None
+        and (top := each.number("OpStockZMax")) is not None
+        and bottom < top
+    ]
+    outline = None
+    if stock and (box := _box(objects, stock)):
+        (left, right), (front, back), (bottom, top) = box
+        outline = (left, front, right, back)
+        heights.append((bottom, top))
+    if not heights:
+        return None
+    bottoms, tops = zip(*heights, strict=True)
+    allowance = max(stock.number("ExtZneg") or 0.0, 0.0) if stock else 0.0
+    return Stock(max(tops), max(bottoms) + allowance, outline)
+
+
+def _box(objects: Objects, stock: Item) -> list[list[float]] | None:
+    """The two ends along X, Y and Z, from the stored shape, if that is a box along the axes."""
+    file = stock.text("Shape", "file")
+    if stock.text("StockType") not in ("FromBase", "CreateBox") or not file.endswith(".brp"):
+        return None
+    shape = objects.member(file).decode("ascii", errors="replace")
+    location, vertices = _LOCATION.search(shape), _VERTEX.findall(shape)
+    if location is None or len(vertices) != 8:
+        return None
+    placed = shape.split()[-1] == "1"
+    matrix = _numbers((location[1] if placed and location[1] else _IDENTITY).split())
+    corners = [[*_numbers(vertex), 1.0] for vertex in vertices]
+    if len(matrix) != 12 or any(len(corner) != 4 for corner in corners):
+        return None
+    ends = [
+        sorted({round(sum(a * b for a, b in zip(row, c, strict=True)), 4) for c in corners})
+        for row in (matrix[:4], matrix[4:8], matrix[8:])
+    ]
+    return ends if all(len(axis) == 2 for axis in ends) else None
+
+
+def _numbers(texts: Sequence[str]) -> list[float]:
+    return [number for number in map(to_number, texts) if number is not None]
