@@ -1,0 +1,101 @@
+"""The ways to do each operation: its machines, with their tools, setups, times and costs."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from ppplugin import limits
+from ppplugin.formats.b2mml.context import Context
+from ppplugin.formats.b2mml.conventions import Stated, amount, single
+from ppplugin.formats.b2mml.segments import Equipment, Segment
+from ppplugin.model.network import Option
+
+MANUAL = "manual"
+
+
+@dataclass(frozen=True)
+class Offer:
+    """An option, the specification behind it, and what is stated for it, nearest first."""
+
+    option: Option
+    equipment: Equipment | None
+    stated: Sequence[Stated]
+
+
+def read_offers(segments: Sequence[Segment], context: Context) -> dict[Segment, list[Offer]]:
+    """The options of each operation."""
+    members: dict[str, dict[str, None]] = {}
+    for equipment in (each for segment in segments for each in segment.equipment):
+        if len(equipment.classes) == 1:
+            members.setdefault(equipment.classes[0], {}).update(dict.fromkeys(equipment.ids))
+    offers: dict[Segment, list[Offer]] = {}
+    count = 0
+    for segment in (each for each in segments if each.role == "operation"):
+        offers[segment], time = [], _time(segment, context)
+        for machine, behind in _machines(segment, members, context):
+            offers[segment].append(_offer(segment, machine, behind, time, context))
+            if (count := count + 1) > limits.MODES:
+                context.past_limit(segment.element, "pairs of segment and machine", limits.MODES)
+    _note_uncounted(segments, offers, context)
+    return offers
+
+
+def _machines(
+    segment: Segment, members: Mapping[str, Mapping[str, None]], context: Context
+) -> Iterator[tuple[str, Equipment | None]]:
+    offered = next((s.equipment for s in (segment, *segment.ancestors()) if s.equipment), [])
+    for equipment in offered:
+        of_class = (each for name in equipment.classes for each in members.get(name) or [name])
+        yield from ((each, equipment) for each in equipment.ids or dict.fromkeys(of_class))
+    if not offered:
+        problem = f"segment {segment.id!r} names no equipment"
+        context.note(segment.element, f"{problem}, so it is planned on the machine {MANUAL!r}")
+        yield MANUAL, None
+
+
+def _offer(
+    segment: Segment, machine: str, behind: Equipment | None, time: float | None, context: Context
+) -> Offer:
+    on_machine = [behind.stated] if behind else []
+    groups = [each.stated for each in segment.ancestors()]
+    # The time and the cost on a group's machine are those of the whole group.
+    if behind in segment.equipment:
+        own = stated = [*on_machine, segment.stated]
+    else:
+        own, stated = [segment.stated], [segment.stated, *on_machine]
+    stated = [each for each in (*stated, *groups) if each]
+    tools, setups = (
+        list(dict.fromkeys(v.text for v in next((s[name] for s in stated if name in s), ())))
+        for name in ("ToolID", "SetupID")
+    )
+    own_time, cost = (_amount(name, own, context) for name in ("ProcessingTime", "ProcessingCost"))
+    option = Option(machine, tools, setups, time if own_time is None else own_time, cost)
+    return Offer(option, behind, stated)
+
+
+def _amount(name: str, stated: Sequence[Stated], context: Context) -> float | None:
+    values = next((each[name] for each in stated if name in each), ())
+    return amount(name, single(name, values, context), context)
+
+
+def _time(segment: Segment, context: Context) -> float | None:
+    """The segment's own time, or else the sum of those inside it."""
+    for own in (_amount("ProcessingTime", [segment.stated], context), segment.duration):
+        if own is not None:
+            return own
+    times = [time for each in segment.members if (time := _time(each, context)) is not None]
+    return math.fsum(times) if times else None
+
+
+def _note_uncounted(
+    segments: Sequence[Segment], offers: Mapping[Segment, Sequence[Offer]], context: Context
+) -> None:
+    longest = dict.fromkeys(segments, 0.0)
+    for segment in reversed(segments):
+        if segment in offers:
+            longest[segment] = max(each.option.time or 0.0 for each in offers[segment])
+        elif segment.role == "group":
+            longest[segment] = math.fsum(longest[each] for each in segment.members)
+            if (segment.duration or 0.0) > longest[segment] * (1 + 1e-6) + 1e-6:
+                problem = f"the group {segment.id!r} lasts longer than the segments in it"
+                context.note(segment.element, f"{problem}; only their times count")

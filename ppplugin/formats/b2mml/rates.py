@@ -1,0 +1,127 @@
+"""What a definition states for the whole part: its settings, its rates and its changeovers."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from ppplugin.formats.b2mml import quantities
+from ppplugin.formats.b2mml.context import Context
+from ppplugin.formats.b2mml.conventions import FOR_PART, FOR_SHOP, Stated, Value, amount, complain
+from ppplugin.formats.b2mml.options import MANUAL, Offer
+from ppplugin.formats.b2mml.segments import Segment
+from ppplugin.model.network import Changeover, Machine, Rates, TimeUnit, Tool
+from ppplugin.model.shop import Shop
+
+Word = TypeVar("Word", bound=str)
+
+_KEYS = {"ToolCost": "tool", "TransferTime": "destination", "TransferCost": "destination"}
+
+
+def read_word(
+    name: str, words: Sequence[Word], segments: Sequence[Segment], context: Context
+) -> Word | None:
+    """The word that some segment gives for a setting of the whole part."""
+    found: Word | None = None
+    for value in (each for segment in segments for each in segment.stated.get(name, ())):
+        text = quantities.UNITS.get(value.text.casefold(), value.text.casefold())
+        word = next((each for each in words if each == text), None)
+        if word is None:
+            complain(
+                value, f"{name} is one of {', '.join(words)}, not {value.text[:30]!r}", context
+            )
+        elif found not in (None, word):
+            complain(value, f"{name} is both {found!r} and {word!r}; keep one", context)
+        found = found or word
+    return found
+
+
+@dataclass
+class _Figures:
+    """Numbers by convention, machine and key. Each may be stated often, but only alike."""
+
+    context: Context
+    found: dict[tuple[str, str, str], float] = field(default_factory=dict)
+
+    def add(self, name: str, machine: str, value: Value) -> None:
+        if name in _KEYS and not value.key:
+            complain(value, f"{name} needs the {_KEYS[name]}'s id as its <Key>", self.context)
+            return
+        key = (name, "" if name == "ToolCost" else machine, value.key if name in _KEYS else "")
+        number = amount(name, value, self.context)
+        if number is not None and (first := self.found.setdefault(key, number)) != number:
+            what = " ".join(filter(None, key))
+            complain(value, f"{what} is both {first:g} and {number:g}; keep one", self.context)
+
+    def rates(self, what: str) -> Rates:
+        transfer: dict[str, dict[str, float]] = {}
+        for (name, origin, destination), number in self.found.items():
+            if name == f"Transfer{what}":
+                transfer.setdefault(origin, {})[destination] = number
+        machine, tool, setup = (
+            self.found.get((f"{kind}Change{what}", "", "")) for kind in ("Machine", "Tool", "Setup")
+        )
+        return Rates(machine, tool, setup, transfer)
+
+
+def read_rates(
+    segments: Sequence[Segment], offers: Mapping[Segment, Sequence[Offer]], context: Context
+) -> Shop:
+    """The machines, tools and changeovers that the definition itself states."""
+    figures = _Figures(context)
+    for segment in segments:
+        for name in (each for each in FOR_PART if "Change" in each):
+            for value in segment.stated.get(name, ()):
+                figures.add(name, "", value)
+    options = [offer.option for each in offers.values() for offer in each]
+    used_machines = dict.fromkeys(option.machine for option in options)
+    used_tools = dict.fromkeys(tool for option in options for tool in option.tools)
+    for machine, name, value in _shop_values(segments, offers):
+        figures.add(name, machine, value)
+        known = used_tools if name == "ToolCost" else used_machines
+        if name in _KEYS and value.key not in known and value.element is not None:
+            context.note(value.element, f"{name} names {value.key!r}, which no segment uses")
+    machines, tools = _resources(figures.found, list(used_machines), list(used_tools), context)
+    changeover = Changeover(figures.rates("Time"), figures.rates("Cost"))
+    unit: TimeUnit = context.time_unit or "min"
+    return Shop(machines, tools, changeover, unit)
+
+
+def _shop_values(
+    segments: Sequence[Segment], offers: Mapping[Segment, Sequence[Offer]]
+) -> Iterator[tuple[str, str, Value]]:
+    places: list[tuple[str, Stated]] = [
+        (machine, each.stated) for s in segments for each in s.equipment for machine in each.ids
+    ]
+    places += [(o.option.machine, s) for each in offers.values() for o in each for s in o.stated]
+    for machine, stated in {(m, id(stated)): (m, stated) for m, stated in places}.values():
+        yield from ((machine, name, value) for name in FOR_SHOP for value in stated.get(name, ()))
+
+
+def _resources(
+    found: Mapping[tuple[str, str, str], float],
+    used_machines: list[str],
+    used_tools: list[str],
+    context: Context,
+) -> tuple[list[Machine], list[Tool]]:
+    """A list, once begun, must be complete. A shop file completes it, and so catches typos."""
+    shop = context.settings.shop or Shop()
+    machines = [
+        machine for name, machine, _ in found if name in ("MachineCost", "MachineHourlyRate")
+    ]
+    tools = [key for name, _, key in found if name == "ToolCost"]
+    if shop.machines:
+        machines += [MANUAL] if MANUAL in used_machines else []
+    elif machines:
+        machines = used_machines + machines
+    if machines or shop.machines:
+        machines += [m for name, *pair in found if name.startswith("Transfer") for m in pair]
+    if tools and not shop.tools:
+        tools = used_tools + tools
+    return [
+        Machine(
+            each,
+            cost=found.get(("MachineCost", each, "")),
+            hourly_rate=found.get(("MachineHourlyRate", each, "")),
+        )
+        for each in dict.fromkeys(machines)
+    ], [Tool(each, cost=found.get(("ToolCost", "", each))) for each in dict.fromkeys(tools)]

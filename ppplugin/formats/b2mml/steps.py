@@ -1,0 +1,161 @@
+"""Writes into each segment of a route how it is done, and what it is charged."""
+
+import math
+from collections.abc import Sequence
+
+from ppplugin.formats.b2mml import conventions
+from ppplugin.formats.b2mml.conventions import Value, entries, put
+from ppplugin.formats.b2mml.elements import (
+    Element,
+    add,
+    allowed_in,
+    first_text,
+    remove,
+    set_child,
+)
+from ppplugin.formats.b2mml.options import Offer
+from ppplugin.formats.b2mml.quantities import duration_text, number_text, states
+from ppplugin.formats.b2mml.reader import Definition
+from ppplugin.formats.b2mml.segments import Segment
+from ppplugin.formats.b2mml.sequence import Stretch
+from ppplugin.model.network import Machine
+from ppplugin.model.routing import Routing, Step
+from ppplugin.model.value import Prices
+
+
+class StepWriter:
+    """Fills in the segments of one routing."""
+
+    def __init__(self, definition: Definition, routing: Routing) -> None:
+        self._definition, self._routing = definition, routing
+        network = routing.network
+        self._unit, self._changeover = network.time_unit, network.changeover
+        self._machines = {each.id: each for each in network.machines}
+        self._tool_costs: dict[str | None, float | None] = {t.id: t.cost for t in network.tools}
+        self._written: set[Element] = set()
+        segments = {each.id: each for each in definition.offers}
+        prices = Prices(network)
+        self.chosen = {
+            segments[step.operation]: _chosen(
+                definition.offers[segments[step.operation]], step, prices
+            )
+            for step in routing.steps
+        }
+
+    def write_steps(self) -> None:
+        """State each step's choices, and remove the conventions that spoke of the network."""
+        steps = self._routing.steps
+        for (segment, offer), step, following in zip(
+            self.chosen.items(), steps, [*steps[1:], None], strict=False
+        ):
+            self._put(segment.element, "RoutingSequence", step.sequence)
+            equipment = _keep_equipment(segment, offer)
+            self._write_choices(segment, equipment, offer, step)
+            self._write_charges(equipment, step, following)
+            self._sweep(equipment)
+        if steps:
+            self._write_part(next(iter(self.chosen)).element)
+        for segment in self._definition.segments:
+            self._sweep(segment.element, conventions.FOR_STEP if segment.role == "inner" else ())
+            for each in segment.equipment:
+                self._sweep(each.element)
+
+    def write_groups(self, stretches: Sequence[Stretch]) -> None:
+        """Bring each group's duration and machines into line with the steps in it."""
+        timed = {group for group, _, _ in stretches if group.duration is not None}
+        offered = {offer.equipment for own in self._definition.offers.values() for offer in own}
+        for group, element, members in stretches:
+            offers = [self.chosen[each] for each in members if each in self.chosen]
+            time = math.fsum(each.option.time or 0.0 for each in offers)
+            self._write_duration(element, time if offers and group in timed else None)
+            used = {each.equipment for each in offers}
+            for each in group.equipment if element is group.element else ():
+                if not offers or (each in offered and each not in used):
+                    remove(each.element)
+
+    def _write_choices(
+        self, segment: Segment, equipment: Element, offer: Offer, step: Step
+    ) -> None:
+        time = offer.option.time
+        is_exact = self._write_duration(segment.element, time)
+        on_equipment = dict(entries(equipment))
+        is_stated = "ProcessingTime" in segment.stated or "ProcessingTime" in on_equipment
+        values = (
+            None if is_exact and not is_stated else time,
+            offer.option.cost,
+            step.tool,
+            step.setup,
+        )
+        for name, value in zip(conventions.FOR_STEP, values, strict=True):
+            stays = name in segment.stated and name not in on_equipment
+            self._put(segment.element if stays else equipment, name, value)
+
+    def _write_duration(self, segment: Element, time: float | None) -> bool:
+        """Returns whether the duration states the time exactly."""
+        text = None if time is None else first_text(segment, "Duration")
+        if time is not None and not states(text or "", time, self._unit):
+            text = duration_text(time, self._unit)
+        set_child(segment, "Duration", text)
+        return time is not None and states(text or "", time, self._unit)
+
+    def _write_charges(self, equipment: Element, step: Step, following: Step | None) -> None:
+        machine = self._machines.get(step.machine, Machine(step.machine))
+        self._put(equipment, "MachineHourlyRate", machine.hourly_rate)
+        self._put(equipment, "MachineCost", machine.cost)
+        self._put(equipment, "ToolCost", self._tool_costs.get(step.tool), step.tool or "")
+        if following and following.machine != step.machine:
+            for what, rates in (("Time", self._changeover.time), ("Cost", self._changeover.cost)):
+                move = rates.transfer.get(step.machine, {}).get(following.machine)
+                self._put(equipment, f"Transfer{what}", move, following.machine)
+
+    def _write_part(self, segment: Element) -> None:
+        result = self._routing.result
+        unit = self._unit if result.objective == "time" else ""
+        self._put(segment, "RoutingObjective", result.objective)
+        self._put(segment, "RoutingValue", result.value, unit=unit)
+        self._put(segment, "RoutingBound", result.bound, unit=unit)
+        self._put(segment, "RoutingStatus", result.status)
+        self._put(segment, "RoutingTimeUnit", self._unit)
+        self._put(segment, "RoutingDependency", self._definition.direction)
+        for what, rates in (("Time", self._changeover.time), ("Cost", self._changeover.cost)):
+            self._put(segment, f"MachineChange{what}", rates.machine)
+            self._put(segment, f"ToolChange{what}", rates.tool)
+            self._put(segment, f"SetupChange{what}", rates.setup)
+
+    def _put(
+        self, holder: Element, name: str, value: str | float | None, key: str = "", unit: str = ""
+    ) -> None:
+        if isinstance(value, str):
+            self._written.add(put(holder, name, Value(value), "string"))
+        elif value is not None:
+            unit = self._unit if name.endswith("Time") else unit
+            self._written.add(put(holder, name, Value(number_text(value), unit, key), "double"))
+
+    def _sweep(self, holder: Element, spared: Sequence[str] = ()) -> None:
+        for name, entry in entries(holder):
+            if entry not in self._written and name not in spared:
+                remove(entry)
+
+
+def _chosen(offers: Sequence[Offer], step: Step, prices: Prices) -> Offer:
+    """The option that the verifier charged: the best of those that fit."""
+    on_machine = [each for each in offers if each.option.machine == step.machine]
+    fitting = [each for each in on_machine if (step.tool, step.setup) in each.option.ways()]
+    return min(fitting, key=lambda each: prices.value(each.option, step.tool))
+
+
+def _keep_equipment(segment: Segment, offer: Offer) -> Element:
+    """Leave one machine. Returns what holds its properties: for manual work, the segment."""
+    if offer.equipment is None:
+        return segment.element
+    for other in segment.equipment:
+        if other is not offer.equipment:
+            remove(other.element)
+    own = offer.equipment in segment.equipment
+    element = offer.equipment.element if own else add(segment.element, "EquipmentSpecification")
+    machine, classes = offer.option.machine, offer.equipment.classes
+    is_class = not offer.equipment.ids and machine in classes
+    set_child(element, "EquipmentClassID" if is_class else "EquipmentID", machine)
+    if "ID" in allowed_in(element):
+        set_child(element, "ID", first_text(element, "ID") or f"{segment.id} on {machine}")
+    return element
