@@ -1,13 +1,11 @@
 """From one input file to its output files: what `convert` does, in the shell and in Python."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from ppplugin.engines.race import ProgressCallback
-from ppplugin.errors import UnavailableError, UsageError
+from ppplugin.errors import UsageError
 from ppplugin.formats import files, registry
 from ppplugin.formats.base import Format
 from ppplugin.formats.files import PathLike
@@ -16,9 +14,11 @@ from ppplugin.formats.writing import output_format, routing_bytes
 from ppplugin.model.graph import node_ids
 from ppplugin.model.network import Network
 from ppplugin.model.routing import Routing
-from ppplugin.part_names import part_file_stems
+from ppplugin.part_folder import check_folder, files_in, is_bare_name, is_folder, make_folder
 from ppplugin.settings import ReadSettings, SolveSettings
 from ppplugin.solving import Interrupted, solve_network
+
+_FROM_FREECAD = ("fcstd", "cam-report")
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Conversion:
             routing = replace(routing, baseline=self.baseline, notes=(*routing.notes, *notes))
         documents = {path: routing_bytes(routing, each) for path, each in self.outputs.items()}
         if self.folder is not None:
-            _make_folder(self.folder)
+            make_folder(self.folder)
         files.save_all(documents)
         return routing
 
@@ -65,9 +65,9 @@ def plan_conversions(
     A file of several parts is taken only if `several` is set and the target is a folder.
     """
     inputs = [source, baseline, reading.schema, reading.rules, *protected]
-    files.check_targets(also if _is_folder(target) else [target, *also], inputs)
+    files.check_targets(also if is_folder(target) else [target, *also], inputs)
     networks = networks_from(files.load(source, reading.encoding), reading)
-    into_folder = _is_folder(target) or (len(networks) > 1 and _is_bare_name(target))
+    into_folder = is_folder(target) or (len(networks) > 1 and is_bare_name(target))
     if not (several and into_folder):
         only_network(networks)
     if len(networks) > 1 and (also or baseline is not None):
@@ -79,11 +79,11 @@ def plan_conversions(
     if folder is None:
         outputs = [(target, output_format(target, to_format, networks[0]))]
     else:
-        outputs = _files_in(folder, networks, registry.by_name(to_format or "json"))
-        _check_folder(folder, [path for path, _ in outputs], also, inputs)
+        outputs = files_in(folder, networks, registry.by_name(to_format or "json"))
+        check_folder(folder, [path for path, _ in outputs], also, inputs)
     further = [(path, output_format(path, None, networks[0])) for path in also]
     for path, format in (*outputs, *further):
-        _check_writable(path, format)
+        _check_writable(path, format, networks[0])
     compared = None
     if baseline is not None:
         compared = routing_from(files.load(baseline, reading.encoding), networks[0], reading)
@@ -109,63 +109,15 @@ def share_settings(
     return [_without(solving, found - own) for own in known]
 
 
-def convert_file(
-    source: PathLike,
-    target: PathLike,
-    reading: ReadSettings,
-    solving: SolveSettings,
-    *,
-    progress: ProgressCallback | None = None,
-    **keywords: Any,
-) -> list[Routing]:
-    """Read, solve and write one part."""
-    (conversion,) = plan_conversions(source, target, reading, several=False, **keywords)
-    return [conversion.run(solving, progress)]
-
-
-def _is_folder(target: PathLike) -> bool:
-    named = os.fspath(target).endswith(("/", os.sep))
-    return not files.is_stream(target) and (named or os.path.isdir(target))
-
-
-def _is_bare_name(target: PathLike) -> bool:
-    return not (files.is_stream(target) or Path(target).suffix or os.path.lexists(target))
-
-
-def _files_in(
-    folder: Path, networks: Sequence[Network], format: Format
-) -> list[tuple[PathLike, Format]]:
-    extension = format.extensions[0] if format.extensions else f".{format.name}"
-    stems = part_file_stems(each.part.id for each in networks)
-    return [(folder / f"{stem}{extension}", format) for stem in stems]
-
-
-def _check_folder(
-    folder: Path,
-    targets: Sequence[PathLike],
-    also: Sequence[PathLike],
-    inputs: Sequence[PathLike | None],
-) -> None:
-    if os.path.isdir(folder):
-        files.check_targets([*targets, *also], inputs)
-    elif os.path.lexists(folder):
-        raise UnavailableError(f"{folder}: this is a file; name a folder")
-    else:
-        files.check_targets([folder, *also], inputs)
-
-
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        problem = f"the folder cannot be made ({error.strerror})"
-        raise UnavailableError(f"{folder}: {problem}; check your access to it") from error
-
-
-def _check_writable(target: PathLike, format: Format) -> None:
+def _check_writable(target: PathLike, format: Format, network: Network) -> None:
     if format.write is None:
         raise UsageError(
             f"{target}: a routing cannot be written as {format.name}; see `ppplugin formats`"
+        )
+    if format.name in _FROM_FREECAD and not (network.source and network.source.format == "fcstd"):
+        raise UsageError(
+            f"{target}: {format.name} is written only from a FreeCAD document, and"
+            f" {network.label} is none; choose another format, such as .html or .csv"
         )
 
 
