@@ -1,16 +1,18 @@
 """The settings file, `ppplugin.toml`. Its keys are the names of flags."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, TypeAlias, get_args, get_origin
 
 from ppplugin.errors import Fault, InvalidInputError, did_you_mean
 from ppplugin.formats import files
 from ppplugin.formats.document import Document
 
 FILE_NAME = "ppplugin.toml"
-TABLES = ("convert", "batch", "watch")
+
+# The type of each key.
+Kinds: TypeAlias = Mapping[str, Any]
 
 _WORDS = {
     str: "text in quotes",
@@ -29,19 +31,27 @@ def find_config(named: Path | None) -> Path | None:
     return named or (Path(FILE_NAME) if Path(FILE_NAME).is_file() else None)
 
 
-def read_config(path: Path, kinds: Mapping[str, Any], command: str) -> dict[str, Any]:
+def read_config(path: Path, known: Mapping[str, Kinds], command: str) -> dict[str, Any]:
     """The values for a command: those at the top, with those of its own table laid over them.
 
-    `kinds` gives the type of each key. The whole file is checked, whichever command asks.
+    `known` gives the keys of each table, and any of them may stand at the top. The whole file is
+    checked, whichever command asks.
     """
-    content = _parse(files.load(path))
-    tables = {name: content.pop(name) for name in TABLES if isinstance(content.get(name), dict)}
+    content = parse_toml(files.load(path))
+    tables = {name: content.pop(name) for name in known if isinstance(content.get(name), dict)}
+    kinds = {key: kind for table in known.values() for key, kind in table.items()}
     values: dict[str, Any] = {}
     faults = []
     for table, entries in {"": content, **tables}.items():
         for key, given in entries.items():
             try:
-                value = _checked(key, given, kinds, path.parent)
+                if isinstance(given, dict) and key not in kinds:
+                    raise ValueError(f"there is no such table{_hint(key, known)}")
+                if key not in known.get(table, kinds):
+                    raise ValueError(
+                        f"there is no such setting{_hint(key, known.get(table, kinds))}"
+                    )
+                value = _checked(given, kinds[key], path.parent)
             except ValueError as error:
                 faults.append(Fault(str(error), f"{table}.{key}" if table else key))
             else:
@@ -52,7 +62,8 @@ def read_config(path: Path, kinds: Mapping[str, Any], command: str) -> dict[str,
     return values
 
 
-def _parse(document: Document) -> dict[str, Any]:
+def parse_toml(document: Document) -> dict[str, Any]:
+    """The document's keys and values, or an error with the line of the fault."""
     import tomllib
 
     try:
@@ -62,12 +73,11 @@ def _parse(document: Document) -> dict[str, Any]:
         raise document.error(f"not valid TOML: {error}; {cure}") from None
 
 
-def _checked(key: str, value: Any, kinds: Mapping[str, Any], folder: Path) -> Any:
-    if key not in kinds:
-        known = TABLES if isinstance(value, dict) else kinds
-        hint = did_you_mean(key, known) or f"; there are {', '.join(known)}"
-        raise ValueError(f"there is no such {'table' if known is TABLES else 'setting'}{hint}")
-    kind = kinds[key]
+def _hint(key: str, known: Collection[str]) -> str:
+    return did_you_mean(key, known) or f"; there are {', '.join(known)}"
+
+
+def _checked(value: Any, kind: Any, folder: Path) -> Any:
     if get_origin(kind) is Literal:
         if value not in get_args(kind):
             raise ValueError(
@@ -83,6 +93,6 @@ def _checked(key: str, value: Any, kinds: Mapping[str, Any], folder: Path) -> An
             raise ValueError(f"a backslash was read as an escape; {_SINGLE_QUOTES}")
         if isinstance(value, str) and value:
             return folder / value
-    elif type(value) is kind or (kind is float and type(value) is int):
+    elif type(value) is kind or (kind is float and type(value) is int and abs(value) < 2**63):
         return kind(value)
     raise ValueError(f"this takes {_WORDS[kind]}, not {value!r}")

@@ -18,13 +18,18 @@ from ppplugin.settings import Dependency, Engine, ReadSettings, Solver, SolveSet
 
 
 class Flag(NamedTuple):
-    """A flag. Without its dashes, `name` is its key in the settings file."""
+    """A flag, and how the help shows it."""
 
     kind: Any
     name: str
     metavar: str | None
     help: str
     panel: str
+
+    @property
+    def key(self) -> str:
+        """Its name in the settings file."""
+        return self.name.removeprefix("--")
 
     def parameter(self, keyword: str) -> inspect.Parameter:
         """The parameter from which Typer makes this flag."""
@@ -85,7 +90,7 @@ STEERING = _group(
 JOBS = _group(
     "Jobs",
     to=(list[str], "--to", "FORMAT", "An output format; 'same' (the input's own) if not given."),
-    jobs=(int, "--jobs", "N", "Work on this many files at once; one for each core if not given."),
+    jobs=(int, "--jobs", "N", "Work on this many files at once; by the cores if not given."),
     timeout=(float, "--timeout", "SECONDS", "Fail a file when one part takes longer than this."),
 )
 WATCHING = _group(
@@ -102,9 +107,13 @@ _CONFIG = Flag(
     Path, "--config", "FILE", f"The settings file, in place of ./{FILE_NAME}.", "Options"
 )
 _OF_CONVERT = {**READING, **SOLVING, **STEERING}
-_KINDS = {
-    flag.name.removeprefix("--"): flag.kind
-    for flag in {**_OF_CONVERT, **JOBS, **WATCHING, **CLUSTER}.values()
+_TABLES = {
+    command: {flag.key: flag.kind for flag in (_OF_CONVERT | own).values()}
+    for command, own in {
+        "convert": {},
+        "batch": {**JOBS, **CLUSTER},
+        "watch": {**JOBS, **WATCHING},
+    }.items()
 }
 
 
@@ -117,6 +126,7 @@ class Flags:
 
     given: Mapping[str, Any]
     unattended: Mapping[str, Any] = field(default_factory=dict)
+    config: Path | None = None
 
     def settings(self) -> tuple[ReadSettings, SolveSettings]:
         """The settings, with the shop file read now."""
@@ -133,11 +143,11 @@ def with_flags(*groups: FlagGroup) -> Callable[[Callable[..., None]], Callable[.
             typed = {key: arguments.pop(key) for key in shared}
             values = {key: value for key, value in typed.items() if value not in (None, [])}
             if path := find_config(config):
-                stored = read_config(path, _KINDS, command.__module__.rpartition(".")[2])
+                stored = read_config(path, _TABLES, command.__module__.rpartition(".")[2])
                 values = _with_stored(values, stored, shared)
                 if config is None and not arguments.get("quiet"):
                     say(f"Using the settings in {path.absolute()}")
-            command(flags=_sorted_out(values), **arguments)
+            command(flags=_sorted_out(values, path), **arguments)
 
         parameters = [
             p for p in inspect.signature(command).parameters.values() if p.name != "flags"
@@ -154,14 +164,13 @@ def _with_stored(
     typed: Mapping[str, Any], stored: Mapping[str, Any], flags: FlagGroup
 ) -> dict[str, Any]:
     """The typed values, and for the command's other flags those of the settings file."""
-    names = {key: flag.name.removeprefix("--") for key, flag in flags.items()}
-    return {key: stored[name] for key, name in names.items() if name in stored} | dict(typed)
+    return {name: stored[f.key] for name, f in flags.items() if f.key in stored} | dict(typed)
 
 
-def _sorted_out(values: Mapping[str, Any]) -> Flags:
+def _sorted_out(values: Mapping[str, Any], config: Path | None) -> Flags:
     given = {key: value for key, value in values.items() if key in _OF_CONVERT}
     given |= {key: _pairs(key, given[key]) for key in ("pin", "take") if key in given}
-    return Flags(given, {key: value for key, value in values.items() if key not in given})
+    return Flags(given, {key: value for key, value in values.items() if key not in given}, config)
 
 
 def _pairs(flag: str, texts: list[str]) -> dict[str, str]:
