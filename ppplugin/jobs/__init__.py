@@ -1,0 +1,1 @@
+"""Unattended work: the watch folder and the batch, over one worker path."""
