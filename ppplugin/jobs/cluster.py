@@ -1,0 +1,94 @@
+"""Runs tasks on a Dask cluster. Each Dask thread drives a worker of the local pool's kind."""
+
+import functools
+import importlib.metadata
+import multiprocessing
+import time
+from concurrent.futures import Future
+from typing import Any
+
+import ppplugin
+from ppplugin.errors import UnavailableError
+from ppplugin.jobs.pool import Crew, PoolSettings
+from ppplugin.jobs.task import Outcome, Task
+
+_CONNECT_SECONDS = 10
+_FIRST_WORKER_SECONDS = 60
+_RECOUNT_SECONDS = 2
+_CREW = Crew()
+
+
+class ClusterPool:
+    """The workers of a running Dask scheduler."""
+
+    def __init__(self, address: str, settings: PoolSettings) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise UnavailableError("--scheduler needs Dask: pip install 'ppplugin[dask]'") from None
+        self._address = address
+        self._settings = settings
+        self._threads = 0
+        self._counted = 0.0
+        connect: Any = distributed.Client
+        try:
+            self._client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise self._unavailable(error) from error
+        try:
+            self._client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
+            self._client.run(importlib.metadata.version, "ppplugin")
+        except Exception as error:
+            self.close()
+            raise self._unavailable(error) from error
+
+    @property
+    def size(self) -> int:
+        """The cluster's threads, counted now and then, since workers come and go."""
+        if time.monotonic() > self._counted + _RECOUNT_SECONDS:
+            try:
+                self._threads = sum(self._client.nthreads().values())
+            except Exception as error:
+                raise self._unavailable(error) from error
+            self._counted = time.monotonic()
+        return max(1, self._threads)
+
+    def submit(self, task: Task) -> Future[Outcome]:
+        """Queue a task. Dask moves it to another worker if its own is lost."""
+        local: Future[Outcome] = Future()
+        call = functools.partial(_run, task, self._settings.timeout, ppplugin.__version__)
+        try:
+            remote = self._client.submit(call, pure=False)
+        except Exception as error:
+            raise self._unavailable(error) from error
+
+        def relay(done: Any) -> None:
+            try:
+                local.set_result(done.result())
+            except UnavailableError as error:
+                local.set_exception(error)
+            except BaseException as error:
+                local.set_exception(self._unavailable(error))
+
+        remote.add_done_callback(relay)
+        return local
+
+    def close(self) -> None:
+        """Leave the cluster, which goes on running."""
+        self._client.close()
+
+    def _unavailable(self, error: BaseException) -> UnavailableError:
+        return UnavailableError(
+            f"{self._address}: the cluster does not serve ({type(error).__name__}: {error});"
+            f" check that its scheduler and workers run, each with ppplugin {ppplugin.__version__}"
+        )
+
+
+def _run(task: Task, timeout: float | None, version: str) -> Outcome:
+    if version != ppplugin.__version__:
+        raise UnavailableError(
+            f"a Dask worker has ppplugin {ppplugin.__version__}; install {version}"
+        )
+    # Dask's workers are daemons, which may not have children; ours end with their parent anyway.
+    multiprocessing.current_process().daemon = False
+    return _CREW.run(task, timeout, threads=1)
