@@ -16,6 +16,7 @@ _MOST_NAMED_OPERATIONS = 60
 _MOST_DRAWN_RULES = 20
 _MOST_REFERENCES = 6
 _TEXT_ROOM = 132
+_MOST_LINES = 5
 _LINE_HEIGHT = 15
 _SIZES = {"step": 11, "id": 12, "note": 11}
 
@@ -96,7 +97,7 @@ def reference(ids: Sequence[str], state: State) -> Box:
     """The box that names what comes before a node, where the picture is cut."""
     more = f" and {len(ids) - _MOST_REFERENCES} more" if ids[_MOST_REFERENCES:] else ""
     text = f"after {', '.join(ids[:_MOST_REFERENCES])}{more}"
-    return _lettered("reference", state, f"after {', '.join(ids)}", [(text, "note", 5)])
+    return _lettered("reference", state, f"after {', '.join(ids)}", [(text, "note")])
 
 
 def _unused(network: Network, routing: Routing) -> tuple[set[str], set[Pair]]:
@@ -137,19 +138,20 @@ def _boxes(network: Network, routing: Routing | None, states: dict[str, State]) 
         for each in network.operations
     }
     for node in network.or_nodes:
-        texts = [(node.id, "id", 3), (node.name or "" if named else "", "note", 3)]
+        texts = [(node.id, "id"), (node.name or "" if named else "", "note")]
         boxes[node.id] = _lettered("or", states[node.id], node.name or node.id, texts)
         boxes[node.join] = Box("join", states[node.join], node.join, 14, 14)
     return boxes | {each: Box("junction", states[each], each, 10, 10) for each in network.junctions}
 
 
 def _operation(operation: Operation, step: Step | None, state: State, named: bool) -> Box:
-    texts = [(operation.id, "id", 3)]
+    texts = [(operation.id, "id")]
     if step:
-        label = f"{step.sequence} · {step.machine}" if named else str(step.sequence)
-        texts.insert(0, (label, "step", 1))
+        label = f"{step.sequence} · {step.machine}"
+        fits = text_width(label, _SIZES["step"], bold=True) < _TEXT_ROOM
+        texts.insert(0, (label if named and fits else str(step.sequence), "step"))
     if named and operation.name and operation.name != operation.id:
-        texts.append((operation.name, "note", 3))
+        texts.append((operation.name, "note"))
     title = f"{operation.id}: {operation.name}" if operation.name else operation.id
     return _lettered("operation", state, title, texts)
 
@@ -158,14 +160,14 @@ def _lettered(
     kind: Literal["operation", "or", "reference"],
     state: State,
     title: str,
-    texts: Sequence[tuple[str, str, int]],
+    texts: Sequence[tuple[str, str]],
 ) -> Box:
-    """A box around texts, each given with its style and the most lines that it may take."""
+    """A box around texts, each given with its style."""
     lines: list[Line] = []
     width, height = 22.0, 3.0
-    for text, style, most_lines in texts:
+    for text, style in texts:
         size, bold = _SIZES[style], style != "note"
-        for each in wrap(text, _TEXT_ROOM, size, most_lines, bold):
+        for each in wrap(text, _TEXT_ROOM, size, _MOST_LINES, bold):
             height += _LINE_HEIGHT
             lines.append(Line(each, style, height - (6 if style == "step" else 3)))
             width = max(width, text_width(each, size, bold))

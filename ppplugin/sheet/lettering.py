@@ -15,6 +15,7 @@ _EMS = {
     **dict.fromkeys("#&+<=>^~", 0.84),
 }
 _BOLD = 1.14
+_NEVER_FIRST = "，。、；：）"
 # More than any box can hold, so that a name of a megabyte costs nothing.
 _MOST_CHARACTERS = 500
 
@@ -36,6 +37,8 @@ def wrap(text: str, room: float, size: float, most_lines: int, bold: bool = Fals
                 return [*lines, rest[: _fitting(rest, ems - 1)].rstrip() + "…"]
             breaks = [found.end() for found in re.finditer(r"(?= )|[-_/,]", rest[: end + 1])]
             end = max((at for at in breaks if end // 3 < at <= end), default=end)
+            if end > 1 and rest[end] in _NEVER_FIRST:
+                end -= 1
         lines.append(rest[:end].rstrip())
         rest = rest[end:].lstrip()
     return lines

@@ -12,7 +12,7 @@ from ppplugin.model.network import Network
 from ppplugin.model.routing import Routing
 from ppplugin.sheet import layout, tables, timeline
 from ppplugin.sheet.diagram import diagram
-from ppplugin.sheet.lettering import wrap
+from ppplugin.sheet.lettering import text_width, wrap
 
 _ROW_GAP = 14
 
@@ -81,6 +81,7 @@ def _environment() -> jinja2.Environment:
         phrases=phrases, PAGE_WIDTH=layout.PAGE_WIDTH, LANE_HEIGHT=timeline.LANE_HEIGHT
     )
     environment.filters.update(number=phrases.number, css_text=_css_text, points=_points)
+    environment.tests["short"] = _is_short
     return environment
 
 
@@ -89,6 +90,11 @@ def _finalize(value: object) -> object:
     if isinstance(value, float):
         return phrases.number(round(value, 3))
     return phrases.printable(value) if type(value) is str else value
+
+
+def _is_short(text: str | None) -> bool:
+    """Whether a table can afford to keep the text on one line."""
+    return text_width(text or "", 1) <= 7
 
 
 def _css_text(text: str) -> str:

@@ -15,7 +15,7 @@ from ppplugin.sheet.layout import PAGE_WIDTH
 from ppplugin.sheet.lettering import text_width, wrap
 
 LANE_HEIGHT = 22
-_MOST_STEPS = 18
+_USUAL_STEPS = 17
 _MOST_LANES = 10
 _LABEL_ROOM = 150
 _CALLOUT_HEIGHT = 26
@@ -81,23 +81,38 @@ def strips(routing: Routing, splits: Sequence[Split]) -> list[Strip]:
 
 
 def _runs(steps: _Run) -> list[_Run]:
-    """Runs of about equal length, few enough in steps and machines to label each."""
-    length = math.ceil(len(steps) / math.ceil(len(steps) / _MOST_STEPS))
-    runs: list[_Run] = []
-    for each in steps:
-        longer = [*runs[-1], each] if runs else []
-        if 0 < len(longer) <= length and len({step.machine for step, _ in longer}) <= _MOST_LANES:
-            runs[-1] = longer
-        else:
-            runs.append([each])
+    """Runs of about equal span, few enough in steps and machines to label each."""
+    most_steps = int(PAGE_WIDTH / _pitch(str(steps[-1][0].sequence)))
+
+    def up_to(span: float, length: int) -> list[_Run]:
+        runs: list[list[tuple[Step, Split]]] = []
+        left, machines = 0.0, set[str]()
+        for step, split in steps:
+            left -= split.total
+            machines.add(step.machine)
+            if not runs or left < 0 or len(runs[-1]) == length or len(machines) > _MOST_LANES:
+                runs.append([])
+                left, machines = span - split.total, {step.machine}
+            runs[-1].append((step, split))
+        return list(runs)
+
+    wanted = len(up_to(math.inf, min(_USUAL_STEPS, most_steps)))
+    totals = [split.total for _, split in steps]
+    span = max(*totals, sum(totals) / wanted) * 1.001
+    while len(runs := up_to(span, most_steps)) > wanted:
+        span *= 1.05
     return runs
+
+
+def _pitch(label: str) -> float:
+    return text_width(label, _FONT, True) + 3
 
 
 def _fill(strip: Strip, run: _Run, scale: float, names: dict[str, list[str]]) -> None:
     cramped = {
         step.sequence
         for step, split in run
-        if split.processing * scale < text_width(str(step.sequence), _FONT, True) + 2
+        if split.processing * scale < _pitch(str(step.sequence))
     }
     strip.top += _CALLOUT_HEIGHT if cramped else 0
     machines = dict.fromkeys(step.machine for step, _ in run)
@@ -123,7 +138,7 @@ def _fill(strip: Strip, run: _Run, scale: float, names: dict[str, list[str]]) ->
 
 def _spread(labels: Sequence[Label]) -> list[Label]:
     """Give each label a place of its own in one row, near its bar."""
-    pitch = max((text_width(label.text, _FONT, True) for label in labels), default=0) + 3
+    pitch = max((_pitch(label.text) for label in labels), default=0)
     wanted = [label.x for label in labels]
     rightwards = accumulate(wanted, lambda before, x: max(x, before + pitch))
     leftwards = list(accumulate(reversed(wanted), lambda after, x: min(x, after - pitch)))[::-1]
