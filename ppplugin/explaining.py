@@ -70,8 +70,9 @@ def _answer(
     try:
         problem_for(chosen.network, settings)
     except NoRouteError as error:
-        causes = str(error).partition("\n  ")[2].split("\n  ")
-        return replace(question, proven=True, reason="; ".join(causes))
+        # The message has a line for each cause, and any one of them is enough.
+        cause = str(error).partition("\n  ")[2].partition("\n")[0]
+        return replace(question, proven=True, reason=cause)
     try:
         routing = solve_network(chosen.network, settings, progress)
     except NoRouteError:

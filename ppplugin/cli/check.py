@@ -9,7 +9,8 @@ from ppplugin.cli.report import changeover_line, headline, show, warn
 from ppplugin.cli.single import read_network, read_routing
 from ppplugin.errors import UsageError
 from ppplugin.formats import files
-from ppplugin.model.phrases import kinds, number
+from ppplugin.model.network import Rates
+from ppplugin.model.phrases import change_counts, kinds, number
 
 
 @with_flags(READING)
@@ -29,6 +30,10 @@ def command(
     network = read_network(source, reading)
     warn(network.label, network.source.notes if network.source else ())
     routing = read_routing(route, network, reading)
+    unknown = network.changeover.rates(network.objective) == Rates()
+    if unknown and any(change_counts(routing).values()):
+        cure = "give them in the part's file or with --shop"
+        warn(network.label, [f"no changeovers are known, so they count as 0; {cure}"])
     by_kind = ", ".join(f"{kind} {number(value)}" for kind, value in kinds(routing.totals).items())
     lines = ["status: legal", f"by kind: {by_kind}", changeover_line(routing)]
     show("\n  ".join([headline(routing), *lines]))

@@ -14,6 +14,7 @@ from ppplugin.model.routing import Routing
 from ppplugin.sheet import tables
 
 _NARROWEST_COLUMN = 10
+_WIDEST_MATRIX = 120
 
 
 def text_table(
@@ -89,11 +90,14 @@ def tools_table(routing: Routing, width: int | None = None) -> str:
 
 
 def matrix_table(matrix: Matrix) -> str:
-    """A matrix with named rows and columns. It is never folded, and too large for `text_table`."""
+    """A matrix, never folded. Column names that would make it too wide are listed above it."""
     rows, columns = ([printable(name) for name in each] for each in (matrix.rows, matrix.columns))
     left = max(map(cell_len, rows), default=0)
+    head = " ".join([" " * left, *columns])
     pads = [" " * max(cell_len(name), 1) for name in columns]
-    lines = [" ".join([" " * left, *columns])]
+    if cell_len(head) > _WIDEST_MATRIX:
+        head, pads = f"columns: {', '.join(columns)}", [" "] * len(columns)
+    lines = [head]
     for name, digits in zip(rows, matrix.digits(), strict=True):
         lines.append(name + " " * (left - cell_len(name)) + "".join(map(str.__add__, pads, digits)))
     return "\n".join(lines)

@@ -13,7 +13,7 @@ from ppplugin import Changeover, Network, Operation, Option, OrNode, Part, Rates
 from ppplugin.cli.report import saving_lines, say
 from ppplugin.model import matrices
 from ppplugin.model.census import census
-from ppplugin.sheet.terminal import steps_table
+from ppplugin.sheet.terminal import matrix_table, steps_table
 from tests.sheet import brute, parts
 from tests.support import SAMPLES, run
 
@@ -112,6 +112,12 @@ def test_check_values_a_legal_routing_and_claims_no_optimum(cap, tmp_path):
     ]
 
 
+def test_check_warns_when_changeovers_count_as_nothing(cap, tmp_path):
+    ppplugin.write(replace(ppplugin.read(cap), changeover=Changeover()), tmp_path / "bare.json")
+    today = routing_file(tmp_path, "face VMC T1", "drill VMC T2", "chamfer VMC T2")
+    assert "they count as 0" in run("check", tmp_path / "bare.json", today).stderr
+
+
 def test_check_names_each_broken_rule(cap, tmp_path):
     steps = ["drill LATHE T2", "face VMC T9", "helix VMC T3", "helix VMC T3", "chamfr VMC T2"]
     done = run("check", cap, routing_file(tmp_path, *steps))
@@ -182,6 +188,12 @@ def test_nested_links_are_counted_and_control_what_is_inside():
     control = matrices.link_control(network)
     assert control.columns == ["OUTER=a1", "OUTER=b", "INNER=c", "INNER=d", "INNER=END"]
     assert dict(zip(control.rows, control.digits(), strict=True))["d"] == "01010"
+
+
+def test_a_wide_matrix_lists_its_columns():
+    head, *rows = matrix_table(matrices.precedence(parts.generated(12, span=1))).splitlines()
+    assert head.startswith("columns: feature-0-finish, feature-1-finish")
+    assert rows[9] == "feature-9-finish  0 0 0 0 0 0 0 0 0 0 1 1"
 
 
 def test_the_picture_never_replaces_the_input(cap):

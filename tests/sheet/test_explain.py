@@ -4,9 +4,11 @@ import json
 from dataclasses import replace
 
 import pytest
+from typer.testing import CliRunner
 
 import ppplugin
 from ppplugin import explaining
+from ppplugin.cli.app import build_app
 from ppplugin.settings import SolveSettings
 from ppplugin.sheet.explanation import explanation_tables
 from tests.sheet import brute, parts
@@ -91,6 +93,21 @@ def test_an_unproven_alternative_is_marked(monkeypatch):
     found, text = told(ppplugin.solve(parts.sample()))
     assert {each.proven for each in found if each.routing} == {False}
     assert "* not proven: at most 10.0% above the optimum" in text
+
+
+def test_ctrl_c_keeps_the_figures_so_far(monkeypatch):
+    solve, calls = explaining.solve_network, []
+
+    def only_once(*given):
+        calls.append(given)
+        if calls[1:]:
+            raise KeyboardInterrupt
+        return solve(*given)
+
+    monkeypatch.setattr(explaining, "solve_network", only_once)
+    arguments = ["explain", str(BRACKET), "--json"]
+    tree = json.loads(CliRunner().invoke(build_app(arguments), arguments).stdout)
+    assert (tree["complete"], len(tree["links"]), tree["machines"]) == (False, 1, [])
 
 
 def test_an_engine_that_gives_up_proves_nothing(monkeypatch):
