@@ -1,7 +1,7 @@
 """Writes cells as text that a spreadsheet shows unchanged."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ppplugin.formats.spreadsheet.layout import FACT_COLUMN, Layout, Value
 from ppplugin.model.phrases import printable
@@ -20,11 +20,17 @@ _PIECE = re.compile(r"[^;]{0,119};|[^;]{1,120}")
 
 
 def delimited_bytes(layout: Layout, separator: str) -> bytes:
-    """UTF-8 with a byte-order mark, without which Excel takes the text for the local code page."""
+    """The header first, then the steps, the totals and the facts, in rows of one length."""
     facts = [[label, *[None] * (FACT_COLUMN - 1), value] for label, value in layout.facts]
     rows: list[Sequence[Value]] = [layout.header, *layout.steps, [], *layout.totals, [], *facts]
-    padded = ([*row, *[None] * (len(layout.header) - len(row))] for row in rows)
-    return "".join(separator.join(map(_field, row)) + "\r\n" for row in padded).encode("utf-8-sig")
+    return rows_bytes(
+        ([*row, *[None] * (len(layout.header) - len(row))] for row in rows), separator
+    )
+
+
+def rows_bytes(rows: Iterable[Sequence[Value]], separator: str = ",") -> bytes:
+    """UTF-8 with a byte-order mark, without which Excel takes the text for the local code page."""
+    return "".join(separator.join(map(_field, row)) + "\r\n" for row in rows).encode("utf-8-sig")
 
 
 def _field(value: Value) -> str:

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 from ppplugin.formats.spreadsheet.layout import Value
 
-
 _OPERATIONS = """\
 operation|name|machine|tools|setups|time (min)|cost|after|choice|branch|notes
 base|Face the base|VMC|T1|-Z|3|||||One row for each machine

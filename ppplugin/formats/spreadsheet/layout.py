@@ -12,6 +12,8 @@ Value: TypeAlias = str | float | None
 
 # The columns that say what a step is. Every later column holds numbers.
 STEP_COLUMNS = ("sequence", "operation", "name", "machine", "tool", "setup")
+# The four kinds, the step total and the running total.
+OBJECTIVE_COLUMNS = range(len(STEP_COLUMNS), len(STEP_COLUMNS) + 6)
 # A fact's text stands under `name`: a row with no operation and no machine is never read as a step.
 FACT_COLUMN = STEP_COLUMNS.index("name")
 

@@ -1,16 +1,22 @@
 """Writes a routing's cells as a workbook."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from openpyxl.cell.cell import Cell
 from openpyxl.worksheet.worksheet import Worksheet
 
 from ppplugin.formats.spreadsheet import cells
-from ppplugin.formats.spreadsheet.layout import FACT_COLUMN, STEP_COLUMNS, Layout, Value
+from ppplugin.formats.spreadsheet.layout import (
+    FACT_COLUMN,
+    OBJECTIVE_COLUMNS,
+    STEP_COLUMNS,
+    Layout,
+    Value,
+)
 from ppplugin.model.phrases import printable
 
 _HEADER_ROW = 3
-_WIDEST_TEXT = 42
+_WIDEST_TEXT = 36
 _FOOTER_LENGTH = 70
 
 
@@ -18,18 +24,12 @@ def workbook_bytes(layout: Layout) -> bytes:
     """One sheet: a title, the steps under a frozen header, the totals and the facts."""
     workbook = cells.new_workbook()
     sheet = workbook.create_sheet("Routing")
-    figures = [
-        value
-        for row in (*layout.steps, *layout.totals)
-        for value in row[len(STEP_COLUMNS) :]
-        if isinstance(value, int | float)
-    ]
-    decimals = next((n for n in range(4) if all(round(f, n) == f for f in figures)), 4)
-    widths = _widths(layout, max(len(f"{figure:.{decimals}f}") for figure in figures))
+    decimals = _decimals(layout)
+    widths = _widths(layout, decimals)
     cells.set_widths(sheet, widths)
     _put_title(sheet, layout, widths)
     cells.put_header(sheet, _HEADER_ROW, layout.header, len(STEP_COLUMNS))
-    cells.fit_height(sheet, _HEADER_ROW, ["two lines"], [8])
+    cells.fit_height(sheet, _HEADER_ROW, layout.header, widths)
     for row, values in enumerate(layout.steps, start=_HEADER_ROW + 1):
         for cell in _put_row(sheet, row, values, decimals):
             cell.border = cells.HAIRLINE
@@ -47,12 +47,34 @@ def workbook_bytes(layout: Layout) -> bytes:
     return cells.saved(workbook)
 
 
-def _widths(layout: Layout, longest_figure: int) -> list[int]:
+def _figures(layout: Layout, column: int) -> list[float]:
+    values = (row[column] for row in (*layout.steps, *layout.totals))
+    return [value for value in values if isinstance(value, int | float)]
+
+
+def _decimals(layout: Layout) -> dict[int, int]:
+    """For each column of figures, the fewest decimals that show all of them, up to four."""
+    needed = {
+        column: next(
+            (n for n in range(4) if all(round(f, n) == f for f in _figures(layout, column))), 4
+        )
+        for column in range(len(STEP_COLUMNS), len(layout.header))
+    }
+    return needed | dict.fromkeys(OBJECTIVE_COLUMNS, max(needed[at] for at in OBJECTIVE_COLUMNS))
+
+
+def _widths(layout: Layout, decimals: Mapping[int, int]) -> list[int]:
     rows = (layout.header, *layout.steps)
-    texts = [max(cells.text_width(row[at]) for row in rows) for at in range(len(STEP_COLUMNS))]
-    widths = [min(round(width / 0.9) + 3, _WIDEST_TEXT) for width in texts]
-    numbers = [max(longest_figure + 3, 13)] * (len(layout.header) - len(STEP_COLUMNS))
-    return [15, *widths[1:], *numbers]
+    texts = [max(cells.text_width(row[at]) for row in rows) for at in range(1, len(STEP_COLUMNS))]
+    figures = [
+        max((len(f"{figure:.{places}f}") for figure in _figures(layout, column)), default=0)
+        for column, places in decimals.items()
+    ]
+    return [
+        14,
+        *(min(round(width / 0.9) + 3, _WIDEST_TEXT) for width in texts),
+        *(max(width + 3, 10) for width in figures),
+    ]
 
 
 def _put_title(sheet: Worksheet, layout: Layout, widths: Sequence[int]) -> None:
@@ -63,16 +85,18 @@ def _put_title(sheet: Worksheet, layout: Layout, widths: Sequence[int]) -> None:
     cells.put_across(sheet, 2, 1, layout.summary, widths)
 
 
-def _put_row(sheet: Worksheet, row: int, values: Sequence[Value], decimals: int) -> list[Cell]:
+def _put_row(
+    sheet: Worksheet, row: int, values: Sequence[Value], decimals: Mapping[int, int]
+) -> list[Cell]:
     """Each figure is stored in full, and all show the same decimals so that they line up."""
     put = []
     for index, value in enumerate(values):
-        is_figure = index >= len(STEP_COLUMNS)
+        is_figure = index in decimals
         put.append(
             cells.put(sheet, row, index + 1, value, cells.RIGHT if is_figure else cells.LEFT)
         )
         if is_figure:
-            put[-1].number_format = f"{0:.{decimals}f}"
+            put[-1].number_format = f"{0:.{decimals[index]}f}"
     return put
 
 

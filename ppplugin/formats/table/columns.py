@@ -6,11 +6,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, column_letters, quoted
-from ppplugin.formats.table.headers import OPERATIONS, UNITS, Vocabulary, heading
+from ppplugin.formats.table.headers import CURRENCY, OPERATIONS, UNITS, Vocabulary, heading
 
 _HEADER_WITHIN = 200
-_TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|gesamt|合计|总计)\b", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(grand |sub-?)?(totals?|sum|summe|gesamt|合计|总计)( time| cost)?( ?\(.*\))?:?$",
+    re.IGNORECASE,
+)
 _COMMENT = re.compile(r"#(?!\d)|//|`{3}")
+_ONLY_WORDS = {"name", "description", "part name", "revision", "remark"}
 # To leave out one of these columns would drop an order that the planner wrote down.
 _SUCCESSORS = {"before", "successor", "successors", "next", "nextoperation", "followedby"}
 
@@ -124,10 +128,10 @@ class Record:
 
 def is_unit_row(table: Table, row: Row) -> bool:
     """Whether the row holds nothing but the units of the header right above it."""
-    times = [row.cells[at].text for at in table.columns.get("time", ()) if at in row.cells]
-    return row.number == table.header.number + 1 and any(
-        text.casefold().strip("()[].") in UNITS for text in times
-    )
+    columns = [*table.columns.get("time", ()), *table.columns.get("cost", ())]
+    stated = [row.cells[at].text.casefold().strip("()[].") for at in columns if at in row.cells]
+    is_next = row.number == table.header.number + 1
+    return is_next and any(text in UNITS or re.fullmatch(CURRENCY, text) for text in stated)
 
 
 def texts(row: Row) -> list[str]:
@@ -189,7 +193,8 @@ def report_unread(table: Table, vocabulary: Vocabulary) -> None:
     read = {column for columns in table.columns.values() for column in columns}
     filled = {column for row in table.body() for column in row.cells}
     unread = [column for column in table.header.cells if column in filled - read]
-    absent = {heading(name).key: name for name in vocabulary.names if name not in table.columns}
+    missed = vocabulary.names.keys() - table.columns.keys() - _ONLY_WORDS
+    absent = {heading(name).key: name for name in sorted(missed)}
     if "after" in absent:
         absent["predecessors"] = "after"
     for column in unread[:200]:
@@ -197,6 +202,9 @@ def report_unread(table: Table, vocabulary: Vocabulary) -> None:
         key = heading(title).key
         if table.header.cells[column].kind == "broken":
             table.log.fault(place, title)
+        elif heading(title).remark in UNITS and key in ("setup", "tool", "machine"):
+            cure = "only 'time' counts, and changeovers come from the shop data"
+            table.log.note(place, f"the times in {quoted(title)} are left out: {cure}")
         elif close := difflib.get_close_matches(key, absent, n=1, cutoff=0.8):
             problem = f"the column {quoted(title)} is not known"
             table.log.fault(place, f"{problem} (did you mean {absent[close[0]]!r}?); rename it")

@@ -21,8 +21,7 @@ def read_delimited(document: Document, log: Log, score: Callable[[Sequence[str]]
     decoded = decoding.decode(document.name, document.data, document.encoding)
     for note in decoded.notes:
         log.note("", note)
-    text = re.sub(r"\r+\n", "\n", decoded.text) if "\r\r\r" not in decoded.text else decoded.text
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = decoded.text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MOST_LINES:
         raise log.error("", f"it is past the limit of {MOST_LINES:,} lines; split it")
     lines = [line + "\n" for line in text.split("\n")]
@@ -97,7 +96,8 @@ def _cell(field: str) -> Cell | None:
         text = clean(re.sub(r'""|"&"', lambda mark: '"' if mark[0] == '""' else "", text[2:-1]))
         return Cell(text, "literal") if text else None
     if _ERROR_VALUE.fullmatch(text):
-        cure = "correct it; to enter text such as -Z in a spreadsheet, type '-Z"
+        typed = ", and type '-Z for the text -Z" if text.endswith("?") else ""
+        cure = f"correct it{typed}"
         return Cell(f"the cell holds the error {text}; {cure}", "broken")
     if re.match(r"'[-+=@]|'\d+$|=[-+][XYZ]$", text):
         return Cell(text[1:], "literal")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+from ppplugin.formats.table.columns import Record
 from ppplugin.model.network import Option
 
 # A choice and one of its branches. None stands for the part itself, outside every choice.
@@ -11,7 +12,10 @@ Branch: TypeAlias = tuple[str, str] | None
 
 @dataclass
 class Entry:
-    """An operation, or a choice. `after` holds the cells as written, each with its place."""
+    """An operation, or a choice.
+
+    `after` holds the cells as written, each with its place. `rows` holds the row of each option.
+    """
 
     id: str
     place: str
@@ -20,7 +24,7 @@ class Entry:
     description: str | None = None
     after: list[tuple[str, str]] = field(default_factory=list)
     options: list[Option] = field(default_factory=list)
-    option_places: list[dict[str, str]] = field(default_factory=list)
+    rows: list[Record] = field(default_factory=list)
 
 
 @dataclass

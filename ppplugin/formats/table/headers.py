@@ -14,9 +14,11 @@ _UNIT_WORDS: dict[TimeUnit, str] = {
     "h": "h hr hrs hour hours std stunden 小时",
 }
 UNITS: dict[str, TimeUnit] = {w: unit for unit, words in _UNIT_WORDS.items() for w in words.split()}
+CURRENCY = "[$€£¥元]|usd|eur|gbp|chf|cny|jpy"
+MEASURES = ("time", "cost", "hourly rate")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _SUFFIX = re.compile(
-    r"(?:[\s_,/-]+|\sin\s)(ms|days?|d|usd|eur|gbp|cny|jpy|[hm]+:[ms:]+|"
+    r"(?:[\s_,/-]+|\sin\s)(ms|days?|d|usd|eur|gbp|chf|cny|jpy|[hm]+:[ms:]+|"
     + "|".join(UNITS)
     + r")\.?$"
 )
@@ -70,8 +72,10 @@ class Vocabulary:
     def lookup(self, text: str) -> tuple[str, int] | None:
         """The field that a header cell names, and the rank of that name."""
         key = heading(text).key
-        if key in self._by_key:
-            return self._by_key[key]
+        if found := self._by_key.get(key):
+            # `Setup (min)` is a time and no setup, but `Setup(s)` is a plural.
+            is_time = heading(text).remark in UNITS and not re.search(r"\w\(s\)", text.casefold())
+            return None if is_time and found[0] not in MEASURES else found
         numbered = self._by_key.get(key.rstrip("0123456789"))
         return numbered if numbered and numbered[0] in self.lists else None
 

@@ -24,8 +24,9 @@ def plain_id(text: str) -> str:
 
 
 def loose(name: str) -> str:
-    """What is left of an id without letter case, letter width and leading zeros."""
+    """What is left of an id without letter case, letter width, leading zeros and a full stop."""
     key = plain_id(" ".join(unicodedata.normalize("NFKC", name).casefold().split()))
+    key = key.removesuffix(".") or key
     key = re.sub("[\u2010-\u2015\u2212]", "-", key)
     if re.fullmatch(r"\d+,\d+", key):
         return key.replace(",", ".")

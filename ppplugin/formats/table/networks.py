@@ -56,6 +56,10 @@ def networks_in(
             if networks.setdefault(network.part.id, network) is not network:
                 problem = f"part {network.part.id!r} is on an earlier sheet too"
                 raise log.error(table.sheet.place(), f"{problem}; put its rows on one sheet")
+    priced = {machine.id for machine in machines if machine.cost is not None}
+    for network in networks.values():
+        if (settings.objective or network.objective) == "cost":
+            _check_priced(network, priced, log)
     log.check()
     notes = log.notes()
     return [_finished(each, shop, reader, notes) for each in networks.values()]
@@ -102,6 +106,17 @@ def _sort(
 def _is_prose(sheet: Sheet) -> bool:
     named = _PROSE.fullmatch(heading(sheet.name or "").key)
     return named is not None and find_header(sheet, OPERATIONS) is None
+
+
+def _check_priced(network: Network, priced: set[str], log: Log) -> None:
+    """A row whose figures were forgotten would be free, and so be chosen."""
+    for index, operation in enumerate(network.operations):
+        for number, option in enumerate(operation.options):
+            is_blank = option.time is None and option.cost is None
+            if is_blank and option.machine not in priced and network.source:
+                place = network.source.place(("operations", index, "options", number, "cost"))
+                problem = f"operation {operation.id!r} has no cost on machine {option.machine!r}"
+                log.fault(place, f"{problem}; add one, or write 0")
 
 
 def _has_weak_id(header: Sequence[str]) -> bool:

@@ -11,10 +11,10 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from ppplugin import limits
-from ppplugin.errors import did_you_mean
 from ppplugin.formats.table.draft import Branch, Draft, Entry
 from ppplugin.formats.table.grid import Log, quoted
 from ppplugin.formats.table.ids import Names, means_nothing, pieces_of
+from ppplugin.model.hints import KnownIds
 
 # An operation, or the `start` or the `end` of a choice; then its id.
 _Node: TypeAlias = tuple[str, str]
@@ -107,6 +107,7 @@ class _Finder:
             "end": draft.choices,
         }
         self._names = Names([*draft.operations, *draft.choices])
+        self._hints = KnownIds(self._names.exact)
         self._count = 0
 
     def find(self, text: str, place: str) -> Iterator[tuple[_Node, Entry]]:
@@ -124,7 +125,7 @@ class _Finder:
                 self._log.fault(place, f"{problem}; rename the choice")
             elif not means_nothing(written):
                 problem = f"{quoted(written)} is no operation or choice of this part"
-                hint = did_you_mean(written, self._names.exact)
+                hint = self._hints.hint(written)
                 self._log.fault(place, f"{problem}{hint}; correct it, and part ids with semicolons")
 
     def _split(self, text: str, place: str) -> list[str]:

@@ -122,8 +122,11 @@ def _places(draft: Draft) -> dict[FieldPath, str]:
     places: dict[FieldPath, str] = {}
     for index, entry in enumerate(draft.operations.values()):
         places["operations", index] = entry.place
-        for number, cells in enumerate(entry.option_places):
+        for name in ("name", "description"):
+            places["operations", index, name] = entry.rows[0].place(name)
+        for number, row in enumerate(entry.rows):
             path = ("operations", index, "options", number)
-            places[path] = cells["time"]
-            places |= {(*path, name): place for name, place in cells.items()}
+            places[path] = row.place("time")
+            for name in ("machine", "tools", "setups", "time", "cost"):
+                places[(*path, name)] = row.place(name)
     return places

@@ -6,17 +6,16 @@ from collections.abc import Iterable
 
 from ppplugin.formats.table.columns import Record, Table, is_unit_row
 from ppplugin.formats.table.grid import Cell, quoted
-from ppplugin.formats.table.headers import UNITS, heading
+from ppplugin.formats.table.headers import CURRENCY, MEASURES, UNITS, heading
 from ppplugin.formats.table.ids import means_nothing
 from ppplugin.model.network import UNITS_PER_HOUR, TimeUnit
 from ppplugin.settings import ReadSettings
 
-_MONEY = re.compile(r"^(?:[$€£¥]|usd|eur|gbp|chf|cny) ?| ?(?:[$€£¥元]|usd|eur|gbp|chf|cny)$")
+_MONEY = re.compile(f"^(?:{CURRENCY}) ?| ?(?:{CURRENCY})$")
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?")
 _AMOUNT = r"([\d.,]+) ?(" + "|".join(sorted([*UNITS, "m"], key=len, reverse=True)) + r")\.? ?"
 _PER_PIECE = re.compile(r"\s*(/|per )\s*(pcs?|piece|part|unit|ea|each|stk|件)\.?$|^in ")
 _OTHER_UNIT = re.compile(r"\b(ms|msec|milli\w+|d|days?|weeks?|shifts?|tmu|cmin)\b|\d|/")
-_NUMERIC_FIELDS = ("time", "cost", "hourly rate")
 _LONGEST = 100
 
 
@@ -120,7 +119,7 @@ class Quantities:
 
     def _evident_mark(self) -> str | None:
         """The decimal mark, if the table's numbers show one, or a comma parts its cells."""
-        columns = [c for name in _NUMERIC_FIELDS for c in self._table.columns.get(name, ())]
+        columns = [c for name in MEASURES for c in self._table.columns.get(name, ())]
         cells = [row.cells[at] for row in self._table.body() for at in columns if at in row.cells]
         numbers = [
             digits

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ppplugin import limits
 from ppplugin.formats.table.columns import Record
 from ppplugin.formats.table.draft import Branch, Draft, Entry
 from ppplugin.formats.table.grid import Log, quoted
@@ -46,6 +47,7 @@ class _Gatherer:
         self._operations, self._choices = Names(), Names()
         self._branch_names: dict[str, Names] = {}
         self._last: Entry | None = None
+        self._ways = 0
 
     def branch(self, record: Record) -> Branch:
         """The branch that the row names, which becomes known with its choice."""
@@ -75,10 +77,7 @@ class _Gatherer:
             return
         if not self._states_work(record):
             if branch and (name is None or means_nothing(name)):
-                if read_optional_id(record, "after"):
-                    cure = "move it to the operations, or to a row for the choice"
-                    problem = "a branch that does nothing cannot come after anything"
-                    self._log.fault(record.place("after"), f"{problem}; {cure}")
+                self._check_idle_branch(record)
                 self._last = None
                 return
             if name is not None and (choice := self._choices.find(name)):
@@ -94,6 +93,15 @@ class _Gatherer:
     def _states_work(self, record: Record) -> bool:
         texts = (record.text(name) for name in _WORK if record.has(name))
         return any(text is None or not means_nothing(text) for text in texts)
+
+    def _check_idle_branch(self, record: Record) -> None:
+        if read_optional_id(record, "after"):
+            cure = "move it to the operations, or to a row for the choice"
+            problem = "a branch that does nothing cannot come after anything"
+            self._log.fault(record.place("after"), f"{problem}; {cure}")
+        if not record.has("operation") and (record.has("name") or record.has("description")):
+            problem = "the row has no operation and no machine, so it stands for doing nothing"
+            self._log.note(record.place(), f"{problem}; write - as its operation if that is meant")
 
     def _continued(self, record: Record) -> Entry | None:
         """The operation above, for a row whose id is left blank."""
@@ -159,13 +167,13 @@ class _Gatherer:
         if known.machines.find(machine) is None and any(mark in machine for mark in ",;|"):
             problem = f"{quoted(machine)} is taken as one machine"
             self._log.note(place, f"{problem}; give each machine a row of its own", "machines")
-        entry.options.append(
-            Option(
-                known.machines.unify(machine, place, self._log),
-                read_list(record, "tools", known.tools),
-                read_list(record, "setups", known.setups),
-                self._numbers.time(record),
-                self._numbers.number(record, "cost"),
-            )
-        )
-        entry.option_places.append({name: record.place(name) for name in _WORK})
+        tools = read_list(record, "tools", known.tools)
+        setups = read_list(record, "setups", known.setups)
+        self._ways += max(len(tools), 1) * max(len(setups), 1)
+        if self._ways > limits.MODES:
+            problem = "the combinations of operation, machine, tool and setup are past the limit"
+            raise self._log.error(record.place(), f"{problem} of {limits.MODES:,}; split the part")
+        time, cost = self._numbers.time(record), self._numbers.number(record, "cost")
+        machine = known.machines.unify(machine, place, self._log)
+        entry.options.append(Option(machine, tools, setups, time, cost))
+        entry.rows.append(record)

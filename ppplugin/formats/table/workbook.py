@@ -75,16 +75,23 @@ class _Package:
 
     def _xml(self, name: str) -> etree._Element:
         self.member = name
-        data = read_member(self._document, self._archive, self._names.get(name.casefold(), name))
+        stored = self._names.get(name.casefold())
+        size = self._archive.getinfo(stored).file_size if stored else 0
         # A member costs at least its length, so that naming a long one many times gains nothing.
-        self._elements += max(data.count(b"<") - data.count(b"</"), len(data) // 32, 100)
-        if self._elements > MOST_XML_ELEMENTS:
-            raise self._too_large(f"{MOST_XML_ELEMENTS:,} XML elements")
+        least = max(size // 32, 100)
+        self._spend(least)
+        data = read_member(self._document, self._archive, stored or name)
+        self._spend(max(data.count(b"<") - data.count(b"</") - least, 0))
         try:
             return parse_xml(Document(self._document.name, data))
         except InvalidInputError as error:
             message = f"the workbook is damaged; save it again ({error.faults[0].message})"
             raise InvalidInputError(error.file, [Fault(message, name)]) from None
+
+    def _spend(self, elements: int) -> None:
+        self._elements += elements
+        if self._elements > MOST_XML_ELEMENTS:
+            raise self._too_large(f"{MOST_XML_ELEMENTS:,} XML elements")
 
     def _rows(
         self, root: etree._Element, strings: Sequence[str], styles: Sequence[Style]

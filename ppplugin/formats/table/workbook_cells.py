@@ -69,7 +69,7 @@ def _content(element: etree._Element, strings: Sequence[str], code: str) -> Cell
         return Cell("".join(map(rich_text, element.iterfind("{*}is"))))
     uncalculated = formula is not None and not value and (kind != "str" or value is None)
     if (uncalculated or kind == "e") and re.fullmatch("[-+][XYZ]", formula or "", re.IGNORECASE):
-        return Cell(formula or "")  # A spreadsheet turns a typed -Z into the formula =-Z.
+        return Cell((formula or "").upper())  # A spreadsheet turns a typed -Z into the formula =-Z.
     if uncalculated:
         cure = "open the workbook in a spreadsheet program and save it, or type the value"
         return Cell(f"the cell holds a formula with no stored result; {cure}", "broken")
