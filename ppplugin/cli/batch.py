@@ -21,8 +21,6 @@ from ppplugin.jobs.signals import stopping_on_signal
 from ppplugin.jobs.summary import Row, about
 from ppplugin.model.phrases import count, printable
 
-_INTERRUPTED = 130
-
 
 @with_flags(JOBS, CLUSTER, READING, SOLVING, STEERING)
 def command(
@@ -90,12 +88,14 @@ def _conclude(batch: Batch, quiet: bool) -> None:
     if not quiet:
         tally = [f"{many} {status}" for status, many in sorted(statuses.items(), reverse=True)]
         kept = f" ({batch.kept} kept from before)" if batch.kept else ""
-        say(f"{count(len(batch.rows), 'file')}{kept}: {', '.join(tally)}; see {batch.summary_path}")
+        parts = f", {len(rows)} parts" if len(rows) > len(batch.rows) else ""
+        files = f"{count(len(batch.rows), 'file')}{kept}{parts}"
+        say(f"{files}: {', '.join(tally)}; see {batch.summary_path}")
     if warned := sum(bool(row["warnings"]) for row in rows):
         say(f"warning: the summary has warnings for {count(warned, 'part')}")
     if statuses["pending"]:
-        say("Interrupted: run the same command with --resume to go on.")
-        raise typer.Exit(_INTERRUPTED)
+        say("To go on, run the same command with --resume.")
+        raise KeyboardInterrupt
     if unknown := batch.unknown_machines:
         raise UsageError(
             f"no part has a machine {' or '.join(map(repr, unknown))}, so it was not excluded;"

@@ -21,6 +21,9 @@ _WAIT_SECONDS = 0.2
 class Batch:
     """One run. `rows` holds each input's part rows, and `kept` counts those that were resumed."""
 
+    _journal: Journal
+    _on_file: Callable[[Sequence[Row]], None]
+
     def __init__(self, inputs: Mapping[str, Path], out: Path, recipe: Recipe) -> None:
         self.rows = {name: rows_of(name, None) for name in inputs}
         self.kept = 0

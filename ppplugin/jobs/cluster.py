@@ -2,13 +2,14 @@
 
 import functools
 import importlib.metadata
+import logging
 import multiprocessing
 import time
 from concurrent.futures import Future
 from typing import Any
 
 import ppplugin
-from ppplugin.errors import UnavailableError
+from ppplugin.errors import UnavailableError, UsageError
 from ppplugin.jobs.pool import Crew, PoolSettings
 from ppplugin.jobs.task import Outcome, Task
 
@@ -26,6 +27,10 @@ class ClusterPool:
             import distributed
         except ImportError:
             raise UnavailableError("--scheduler needs Dask: pip install 'ppplugin[dask]'") from None
+        _check_address(address)
+        # Dask logs a traceback for each lost connection, which we report in a line of our own.
+        for logger in ("distributed", "distributed.client"):
+            logging.getLogger(logger).setLevel(logging.CRITICAL)
         self._address = address
         self._settings = settings
         self._threads = 0
@@ -78,10 +83,22 @@ class ClusterPool:
         self._client.close()
 
     def _unavailable(self, error: BaseException) -> UnavailableError:
+        cause = f"{type(error).__name__}: {error}".splitlines()[0]
         return UnavailableError(
-            f"{self._address}: the cluster does not serve ({type(error).__name__}: {error});"
+            f"{self._address}: the cluster does not serve ({cause});"
             f" check that its scheduler and workers run, each with ppplugin {ppplugin.__version__}"
         )
+
+
+def _check_address(address: str) -> None:
+    from distributed.comm.addressing import get_address_host_port
+
+    try:
+        get_address_host_port(address)
+    except (ValueError, NotImplementedError, ImportError):
+        raise UsageError(
+            f"--scheduler takes an address such as tcp://HOST:8786, not {address!r}"
+        ) from None
 
 
 def _run(task: Task, timeout: float | None, version: str) -> Outcome:

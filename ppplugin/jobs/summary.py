@@ -1,10 +1,10 @@
 """One row for each part: the lines of a batch's summary, and the parts of a JSON log line."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TypedDict
 
-from ppplugin.formats.spreadsheet.delimited import _field
+from ppplugin.formats.spreadsheet.delimited import rows_bytes
 from ppplugin.formats.spreadsheet.layout import Value
 from ppplugin.jobs.task import Outcome, PartOutcome
 
@@ -60,11 +60,7 @@ def about(name: str, message: str) -> str:
 def summary_bytes(rows: Iterable[Row]) -> bytes:
     """The rows as CSV, in which no user's text can act as a formula."""
     columns = list(Row.__annotations__)
-    table: list[Sequence[Value]] = [
-        columns,
-        *([_cell(value) for value in row.values()] for row in rows),
-    ]
-    return "".join(",".join(map(_field, row)) + "\r\n" for row in table).encode("utf-8-sig")
+    return rows_bytes([columns, *([_cell(value) for value in row.values()] for row in rows)])
 
 
 def _cell(value: object) -> Value:

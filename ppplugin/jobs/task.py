@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
@@ -113,38 +113,45 @@ def run_task(task: Task, next_part: Callable[[], None] = lambda: None) -> Outcom
             for temporary, real in folders.items():
                 failure = replace(failure, message=failure.message.replace(temporary, real))
             return Outcome.failed(failure)
-    if task.trial:
-        return Outcome(())
+    return Outcome(() if task.trial else tuple(_solve_parts(task, networks, next_part)))
+
+
+def _solve_parts(
+    task: Task, networks: Sequence[Network], next_part: Callable[[], None]
+) -> Iterator[PartOutcome]:
     ids = [each.part.id for each in networks]
     stems: Sequence[str | None] = part_file_stems(ids) if len(ids) > 1 else [None]
     wanted = task.recipe.solving
     shares = share_settings([Conversion(each, {}) for each in networks], wanted)
-    parts = []
     for network, stem, solving in zip(networks, stems, shares, strict=True):
         next_part()
         unknown = _unknown_machines(network, wanted.exclude_machines)
         excluded = [each for each in wanted.exclude_machines if each not in unknown]
-        solving = replace(solving, exclude_machines=excluded)
-        part = _solve_part(
-            network, solving, task.recipe.formats, names.output_stem(task.name, stem)
-        )
+        part = _solve_part(task, network, replace(solving, exclude_machines=excluded), stem)
         notes = (*part.notes, *(f"it has no machine {each!r} to exclude" for each in unknown))
-        parts.append(replace(part, notes=notes, unknown_machines=unknown))
-    return Outcome(tuple(parts))
+        yield replace(part, notes=notes, unknown_machines=unknown)
 
 
 def _solve_part(
-    network: Network, solving: SolveSettings, wanted: Sequence[str], stem: str
+    task: Task, network: Network, solving: SolveSettings, stem: str | None
 ) -> PartOutcome:
+    """`stem` names the part's files, where the input holds several parts."""
+    path = names.output_stem(task.name, stem)
     try:
         routing = solve_network(network, solving)
-        formats = _formats(network, wanted)
+        formats = _formats(network, task.recipe.formats)
         outputs = {
-            stem + extension: routing_bytes(routing, each)
+            path + extension: routing_bytes(routing, each)
             for each, extension in zip(formats, names.extensions(formats), strict=True)
         }
     except Exception as error:
-        return PartOutcome(part=network.part.id, failure=_failure(network.label, error))
+        failure = _failure(network.label, error)
+        if stem is not None:
+            problem = failure.message.removeprefix(f"{network.label}: ")
+            failure = replace(
+                failure, message=f"{network.label}: part {network.part.id}: {problem}"
+            )
+        return PartOutcome(part=network.part.id, failure=failure)
     return PartOutcome(
         part=network.part.id,
         result=routing.result,

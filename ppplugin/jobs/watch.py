@@ -38,6 +38,8 @@ _INBOX, _SETTINGS = "/inbox", "/settings"
 class Watcher:
     """Watches one inbox. `ours` are files that may lie in it and are no inputs."""
 
+    _pool: Pool
+
     def __init__(
         self,
         inbox: Path,
@@ -60,6 +62,7 @@ class Watcher:
         self._running: dict[Future[Outcome], str] = {}
         self._next_scan = self._last_progress = time.monotonic()
         self._exit_code = 0
+        self._sees_writers = False
         self._stopping = False
 
     def stop(self) -> None:
@@ -220,11 +223,7 @@ def _check(inbox: Inbox, outbox: Path, settle: float) -> None:
 
 
 def _error_text(outcome: Outcome, came_before: bool) -> str:
-    lines = []
-    for each in outcome.parts:
-        if each.failure:
-            label = f"part {each.part}: " if outcome.parts[1:] else ""
-            lines += [*f"{label}{each.failure.message}".split("\n"), ""]
+    lines = [line for each in outcome.failures for line in (*each.message.split("\n"), "")]
     if outcome.outputs:
         lines.append("The routings of the file's other parts were written.")
     if came_before:

@@ -4,6 +4,9 @@ import json
 
 import pytest
 
+from ppplugin import UsageError
+from ppplugin.jobs.cluster import ClusterPool
+from ppplugin.jobs.pool import PoolSettings
 from tests.jobs.helpers import BROKEN, contents, part, shop, trap, until
 from tests.support import run
 
@@ -16,7 +19,9 @@ LOCAL = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.
 @pytest.fixture
 def cluster(start, traps, tmp_path):
     file = tmp_path / "scheduler.json"
-    start(*LOCAL, "--port", 0, "--scheduler-file", file, module="distributed.cli.dask_scheduler")
+    scheduler = start(
+        *LOCAL, "--port", 0, "--scheduler-file", file, module="distributed.cli.dask_scheduler"
+    )
     until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
     address = json.loads(file.read_text())["address"]
     assert address.startswith("tcp://127.0.0.1:")
@@ -28,11 +33,11 @@ def cluster(start, traps, tmp_path):
     ]
     with distributed.Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
-    return address, workers[0]
+    return address, workers[0], scheduler
 
 
 def test_a_cluster_gives_the_bytes_of_the_local_pool(cluster, inbox, start, tmp_path):
-    address, victim = cluster
+    address, victim, _ = cluster
     for number in range(30):
         (inbox / f"p{number}.json").write_bytes(part(number))
     for number in range(8):
@@ -58,3 +63,21 @@ def test_a_cluster_gives_the_bytes_of_the_local_pool(cluster, inbox, start, tmp_
     (tmp_path / "gate").touch()
     assert batch.wait(120) == 3
     assert contents(tmp_path / "maimed") == expected
+
+
+@pytest.mark.parametrize("address", ["foo://127.0.0.1:1", "127.0.0.1", "127.0.0.1:port"])
+def test_a_malformed_address_is_refused(address):
+    with pytest.raises(UsageError, match="tcp://HOST:8786"):
+        ClusterPool(address, PoolSettings())
+
+
+def test_a_lost_scheduler_ends_the_batch_with_its_summary(cluster, inbox, outbox, start, tmp_path):
+    address, _, scheduler = cluster
+    (inbox / "a.json").write_bytes(trap("gate", tmp_path / "gate"))
+    batch = start("batch", inbox, "--out", outbox, "--scheduler", address)
+    until(lambda: list(tmp_path.glob("reached-*")))
+    scheduler.kill()
+    assert batch.wait(120) == 5
+    (line,) = batch.log.read_text().splitlines()
+    assert "the cluster does not serve" in line
+    assert b"a.json,,pending" in (outbox / "summary.csv").read_bytes()

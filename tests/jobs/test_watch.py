@@ -119,6 +119,23 @@ def test_a_file_of_several_parts_gets_a_folder(inbox, outbox):
     assert sorted(map(value, (outbox / "two.ipps.parts").iterdir())) == expected
 
 
+def test_a_part_that_fails_is_named_and_the_files_other_parts_are_written(inbox, outbox):
+    table = "Part,Operation,Machine,Time\nA,cut,saw,1\nB,cut,mill,2\n"
+    (inbox / "two.csv").write_text(table)
+    assert drain(inbox, outbox, to=["json"], exclude_machines=["saw"]) == 4
+    error = (inbox / "failed/two.csv.error.txt").read_text()
+    assert error.startswith("two.csv: part A: no route exists")
+    assert list(contents(outbox)) == ["two.csv.parts/B.json"]
+
+
+def test_a_failure_warns_of_the_older_routing(inbox, outbox):
+    for data in (part(1), BROKEN):
+        (inbox / "a.json").write_bytes(data)
+        drain(inbox, outbox)
+    assert "an earlier file of this name" in (inbox / "failed/a.json.error.txt").read_text()
+    assert value(outbox / "a.json.routing.json") == 3
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse these names")
 @pytest.mark.parametrize("name", ["é" * 125 + ".json", "\udcff\x1b[2J\n.json", "done", "-"])
 def test_awkward_names(inbox, outbox, name):
