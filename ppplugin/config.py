@@ -37,7 +37,13 @@ def read_config(path: Path, known: Mapping[str, Kinds], command: str) -> dict[st
     `known` gives the keys of each table, and any of them may stand at the top. The whole file is
     checked, whichever command asks.
     """
-    content = parse_toml(files.load(path))
+    document = files.load(path)
+    try:
+        document.text()
+    except InvalidInputError as error:
+        # The usual cure, --encoding, is for the parts and does not reach this file.
+        raise document.error("this is not UTF-8; save it as UTF-8", error.faults[0].place) from None
+    content = parse_toml(document)
     tables = {name: content.pop(name) for name in known if isinstance(content.get(name), dict)}
     kinds = {key: kind for table in known.values() for key, kind in table.items()}
     values: dict[str, Any] = {}

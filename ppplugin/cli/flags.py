@@ -90,7 +90,7 @@ STEERING = _group(
 JOBS = _group(
     "Jobs",
     to=(list[str], "--to", "FORMAT", "An output format; 'same' (the input's own) if not given."),
-    jobs=(int, "--jobs", "N", "Work on this many files at once; by the cores if not given."),
+    jobs=(int, "--jobs", "N", "How many files to work on at once; else as the cores allow."),
     timeout=(float, "--timeout", "SECONDS", "Fail a file when one part takes longer than this."),
 )
 WATCHING = _group(

@@ -56,6 +56,11 @@ def test_mistakes_are_named(tmp_path, text, message):
     assert message in str(caught.value)
 
 
+def test_a_code_page_that_cannot_be_told_is_refused(tmp_path):
+    with pytest.raises(InvalidInputError, match=r"line 2: this is not UTF-8; save it as UTF-8$"):
+        read(tmp_path, "seed = 1\nshop = 'станки.json'", encoding="cp1251")
+
+
 def test_every_command_reads_it_and_flags_win(tmp_path, inbox, outbox):
     (inbox / "a.json").write_bytes(part(1))
     (tmp_path / "one.json").write_bytes(shop(1))
