@@ -2,6 +2,7 @@
 
 from ppplugin.formats.base import Format
 from ppplugin.formats.document import Document
+from ppplugin.model.source import Source
 from ppplugin.settings import ReadSettings
 
-__all__ = ["Document", "Format", "ReadSettings"]
+__all__ = ["Document", "Format", "ReadSettings", "Source"]

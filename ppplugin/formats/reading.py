@@ -8,7 +8,7 @@ from ppplugin.formats import registry
 from ppplugin.formats.document import Document
 from ppplugin.model.doubts import doubts
 from ppplugin.model.network import Network
-from ppplugin.model.routing import Routing
+from ppplugin.model.routing import Assignment, Routing
 from ppplugin.model.shop import Shop, with_shop
 from ppplugin.model.source import Source
 from ppplugin.model.structure import check_shop, structure_faults
@@ -64,7 +64,7 @@ def shop_from(document: Document, settings: ReadSettings) -> Shop:
         document = replace(document, encoding=settings.encoding)
     found = registry.for_input(document)
     if found.read_shop is None:
-        raise document.error(f"a shop file is JSON, XML or XLSX, and this one is {found.name}")
+        raise document.error("this is not a shop file, which is ppplugin's JSON or XML, or XLSX")
     shop = found.read_shop(document, settings)
     shop = replace(shop, source=shop.source or Source(document.name, found.name))
     check_shop(shop)
@@ -76,9 +76,16 @@ def routing_from(document: Document, network: Network, settings: ReadSettings) -
     found = registry.for_input(document)
     if found.read_route is None:
         raise document.error(f"a routing is JSON, XML, CSV or XLSX, and this one is {found.name}")
-    steps = found.read_route(document, settings)
+    steps: Sequence[tuple[Assignment, str]]
+    if found.name in ("csv", "tsv", "xlsx"):
+        # A planner's table leaves out what only the network can settle, such as an obvious tool.
+        from ppplugin.formats.table import read_route_through
+
+        steps, notes = read_route_through(document, settings, network)
+    else:
+        steps, notes = found.read_route(document, settings), ()
     try:
-        return verify(network, [step for step, _ in steps])
+        return replace(verify(network, [step for step, _ in steps]), notes=notes)
     except IllegalRouteError as error:
         faults = [Fault(text, "" if at is None else steps[at][1]) for at, text in error.broken]
         raise InvalidInputError(document.name, faults) from None

@@ -34,7 +34,8 @@ def validate(document: Document, settings: ReadSettings) -> Verdict:
             further = "`ppplugin check` verifies it against its network"
             return Verdict(f"a well-formed routing of {steps}; {further}", parsed.source.notes)
     networks = networks_from(document, settings)
-    return Verdict(f"valid {found.name}, {contents(networks)}", warnings(networks))
+    name = networks[0].source.format if networks[0].source else found.name
+    return Verdict(f"valid {name}, {contents(networks)}", warnings(networks))
 
 
 def contents(networks: list[Network]) -> str:

@@ -8,13 +8,14 @@ from lxml import etree
 from ppplugin.formats import text
 from ppplugin.formats.document import Document
 
-_DECLARATION = re.compile(r"(\s*+)(<\?xml\s[^>]*+>)?")
+_DECLARATION = re.compile(r"([\s\ufeff]*+)(<\?xml\s[^>]*+>)?")
 _ENCODING = re.compile(r"""encoding\s*=\s*["']([^"']*)["']""")
 _DOCTYPE = re.compile(
     r"""(?:\s++|<!--.*?-->|<\?.*?\?>)*+"""
     r"""(?P<doctype><!DOCTYPE(?:[^\[>"']++|"[^"]*+"|'[^']*+')*+(?:\[\s*+\]\s*+)?(?P<end>>)?)""",
     re.DOTALL,
 )
+_COUNTED_LINES = 65_535
 _CURES = (
     ("Excessive depth", "the elements nest past the limit of 256 levels; flatten them"),
     ("EntityRef", "a bare & is not allowed in XML; write it as &amp;"),
@@ -43,6 +44,15 @@ def read_xml(document: Document) -> tuple[etree._Element, tuple[str, ...]]:
         reason = re.sub(r"\s*, line \d+, column \d+$", "", error.msg or "").strip()
         cure = next(cure for sign, cure in _CURES if sign in reason)
         raise document.error(cure.format(reason), f"line {error.lineno or 1}") from None
+
+
+def line_of(element: etree._Element) -> str:
+    """An element's place, as `line 12`."""
+    line: int = element.sourceline or 1  # type: ignore[assignment]
+    if line > _COUNTED_LINES:
+        # Past that, libxml2 gives the line on which the next text ends.
+        line -= (element.text or element.tail or "").count("\n")
+    return f"line {line}"
 
 
 def _decode(document: Document) -> text.Decoded:

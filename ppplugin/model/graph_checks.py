@@ -60,16 +60,28 @@ def _cycles(places: Mapping[Pair, FieldPath]) -> Iterator[Finding]:
         try:
             TopologicalSorter(successors((head, tail) for tail, head in left)).prepare()
         except CycleError as error:
-            pairs = list(pairwise(error.args[1]))
-            last = max(pairs, key=left.__getitem__)
-            start = pairs.index(last) + 1
-            spelled = " -> ".join([last[1], *(head for _, head in pairs[start:] + pairs[:start])])
+            last = max(pairwise(error.args[1]), key=left.__getitem__)
+            cycle = [*_shortest_path(successors(left), last[1], last[0]), last[1]]
+            spelled, pairs = " -> ".join(cycle), pairwise(cycle)
             rules = [f"{a} -> {b}" for a, b in pairs if left[a, b][0] == "orderRules"]
             if rules:
                 spelled += f" (by order rule: {', '.join(rules)})"
             yield left.pop(last), f"the order has a cycle: {spelled}; remove or turn one of these"
         else:
             return
+
+
+def _shortest_path(following: Mapping[str, Sequence[str]], start: str, end: str) -> list[str]:
+    came_from = {start: start}
+    queue = [start]
+    for node in queue:
+        new = [head for head in following.get(node, ()) if head not in came_from]
+        came_from |= dict.fromkeys(new, node)
+        queue += new
+    path = [end]
+    while path[-1] != start:
+        path.append(came_from[path[-1]])
+    return path[::-1]
 
 
 class _Links:

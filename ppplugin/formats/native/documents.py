@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ppplugin.errors import Fault, InvalidInputError
+from ppplugin.errors import Fault
 from ppplugin.formats.native.models import network_of, shop_of
 from ppplugin.formats.native.parsed import Parsed, past_limit
 from ppplugin.formats.native.schema_checks import schema_findings
@@ -34,7 +34,7 @@ def network_in(parsed: Parsed, settings: ReadSettings) -> Network:
         if not faults:
             return network
         faults += structure_faults(with_settings(network, settings))
-    raise InvalidInputError(parsed.source.name, faults)
+    raise parsed.invalid(faults)
 
 
 def shop_in(parsed: Parsed) -> Shop:
@@ -45,7 +45,7 @@ def shop_in(parsed: Parsed) -> Shop:
         if not faults:
             return shop
         faults += shop_faults(shop)
-    raise InvalidInputError(parsed.source.name, faults)
+    raise parsed.invalid(faults)
 
 
 def route_in(parsed: Parsed) -> list[tuple[Assignment, str]]:
@@ -55,7 +55,7 @@ def route_in(parsed: Parsed) -> list[tuple[Assignment, str]]:
     findings = [each for each in parsed.findings if _bears_on_route(each)]
     findings += schema_findings(tree, schema("routing") | {"required": ["steps"]})
     if findings := findings or _sequence_findings(tree["steps"]):
-        raise InvalidInputError(parsed.source.name, parsed.faults(findings))
+        raise parsed.invalid(parsed.faults(findings))
     return [
         (Assignment(*map(step.get, _STEP_KEYS[1:])), parsed.source.place(("steps", index)))
         for index, step in enumerate(tree["steps"])
@@ -66,7 +66,7 @@ def check_routing(parsed: Parsed) -> None:
     """Hold a routing to its whole schema."""
     faults, _ = _judge(parsed, "routing")
     if faults := faults or parsed.faults(_sequence_findings(parsed.tree["steps"])):
-        raise InvalidInputError(parsed.source.name, faults)
+        raise parsed.invalid(faults)
 
 
 def _judge(parsed: Parsed, kind: Kind) -> tuple[list[Fault], bool]:

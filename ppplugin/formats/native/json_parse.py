@@ -10,7 +10,7 @@ from typing import Any
 from ppplugin.formats import text
 from ppplugin.formats.document import Document
 from ppplugin.formats.native.json_places import JsonSource
-from ppplugin.formats.native.parsed import NotANumber, Parsed, spell
+from ppplugin.formats.native.parsed import NotANumber, Parsed, check_entries, spell
 from ppplugin.formats.native.schemas import KINDS
 from ppplugin.model.field_checks import Finding
 from ppplugin.model.source import FieldPath
@@ -44,6 +44,7 @@ def parse(document: Document) -> Parsed:
     """The tree of a JSON document."""
     decoded = text.decode(document.name, document.data, document.encoding)
     content = decoded.text.replace("\r\n", "\n").replace("\r", "\n")
+    check_entries(document, content.count("{") + content.count("["))
     tree, has_repeats = _load(document, content)
     if not isinstance(tree, dict):
         raise document.error(f"a ppplugin document is one object in {{ }}, not {spell(tree)}")

@@ -56,4 +56,9 @@ def _machine(tree: Tree) -> Machine:
 
 
 def _changeover(tree: Tree) -> Changeover:
-    return Changeover(**{key: Rates(**each) for key, each in tree.get("changeover", {}).items()})
+    return Changeover(**{key: _rates(each) for key, each in tree.get("changeover", {}).items()})
+
+
+def _rates(tree: Tree) -> Rates:
+    transfer = {origin: row for origin, row in tree.get("transfer", {}).items() if row}
+    return Rates(tree.get("machine"), tree.get("tool"), tree.get("setup"), transfer)

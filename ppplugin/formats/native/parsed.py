@@ -1,15 +1,18 @@
 """A native document of either form, parsed but not yet judged."""
 
 import json
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ppplugin.errors import Fault, InvalidInputError
+from ppplugin.formats.document import Document
 from ppplugin.formats.native.schemas import Kind, Rule
 from ppplugin.formats.native.trees import Tree
 from ppplugin.model.field_checks import Finding
 from ppplugin.model.source import FieldPath, Source
 
+_MOST_ENTRIES = 1_000_000
 _ENTRIES = {"operations": "operation", "machines": "machine", "tools": "tool", "orNodes": "OR node"}
 
 
@@ -37,6 +40,10 @@ class Parsed:
         place = "" if path is None else self.source.place(path)
         return InvalidInputError(self.source.name, [Fault(message, place)])
 
+    def invalid(self, faults: Sequence[Fault]) -> InvalidInputError:
+        """An error that lists these faults from the top of the file down, ready to raise."""
+        return InvalidInputError(self.source.name, sorted(dict.fromkeys(faults), key=_line))
+
     def _owner(self, path: FieldPath) -> str:
         match path:
             case (str(key), int(index), *_) if key in _ENTRIES:
@@ -55,6 +62,11 @@ class NotANumber:
     text: str
 
 
+def _line(fault: Fault) -> int:
+    found = re.match(r"line (\d+)", fault.place)
+    return int(found[1]) if found else 0
+
+
 def spell(value: object) -> str:
     """A value as a message shows it: short, and never raw."""
     if isinstance(value, dict | list):
@@ -62,6 +74,12 @@ def spell(value: object) -> str:
     if isinstance(value, NotANumber):
         return repr(value.text[:40])
     return repr(value[:40]) if isinstance(value, str) else json.dumps(value)[:40]
+
+
+def check_entries(document: Document, count: int) -> None:
+    """Refuse, before it is parsed, a document of more objects, lists or elements than any part."""
+    if count > _MOST_ENTRIES:
+        raise document.error(f"it holds entries past the limit of {_MOST_ENTRIES:,}; split it")
 
 
 def past_limit(key: str, count: int, rule: Rule) -> str | None:

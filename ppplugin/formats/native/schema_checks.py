@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ppplugin.errors import did_you_mean
 from ppplugin.formats.native.parsed import NotANumber, spell
-from ppplugin.formats.native.schemas import Rule, Test, compile_test
+from ppplugin.formats.native.schemas import Rule, Test, compile_test, type_of
 from ppplugin.formats.native.trees import Tree
 from ppplugin.model.field_checks import Finding
 from ppplugin.model.structure import MOST_FAULTS
@@ -23,7 +23,6 @@ _TYPES = {
     "array": "a list in [ ]",
     "object": "an object in { }",
 }
-_DEMANDS = {"required", "minItems"}
 
 
 def schema_findings(tree: Tree, rule: Rule) -> list[Finding]:
@@ -102,12 +101,15 @@ def _message(error: Any) -> str:
         field = f"the transfer from {keys[3][:60]!r} to {field}"
     if error.validator == "additionalProperties":
         return unknown("field", keys[-1], [key for key in rule["properties"] if key != "$schema"])
+    if error.validator == "required" and error.message == "options":
+        return "it has no options; give it at least one, which names a machine"
     if error.validator == "required":
         const = rule["properties"][error.message].get("const")
         return f"{error.message!r} is missing; add it" + (f", as {const!r}" if const else "")
     if error.validator in ("enum", "const"):
         allowed = rule.get("enum") or [rule["const"]]
-        return f"{field} is {' or '.join(map(repr, allowed))}, not {spell(value)}"
+        choices = ", ".join(map(repr, allowed[:-1])) + " or " * (len(allowed) > 1)
+        return f"{field} is {choices}{allowed[-1]!r}, not {spell(value)}"
     if error.validator in ("minimum", "maximum"):
         span = f"from 0 to {rule['maximum']:g}" if "maximum" in rule else "of 0 or more"
         return f"{field} is out of range: {spell(value)}; give a number {span}"
@@ -115,19 +117,19 @@ def _message(error: Any) -> str:
         return f'{field} is a pair of ids, such as ["face", "drill"]'
     if error.validator in ("minItems", "minLength"):
         return f"{field} is empty; fill it in"
-    kind = rule["type"] if isinstance(rule["type"], str) else rule["type"][0]
+    kind = str(type_of(rule))
     return f"{field} is {_TYPES[kind]}, not {spell(value)}{_cure(kind, value)}"
 
 
 def _cure(kind: str, value: object) -> str:
     if value is None:
         return "; give a value, or leave the field out"
-    if kind == "string" and isinstance(value, int | float):
+    if kind == "string" and isinstance(value, int | float | NotANumber):
         return "; put it in quotes"
     if kind == "number" and isinstance(value, str):
         return "; write it like 1.5, with no quotes and no unit"
     if isinstance(value, NotANumber):
-        return "; write a finite number like 1.5, with no unit, or leave the field out"
+        return "; write a finite number like 1.5, with no unit"
     return ""
 
 
@@ -163,14 +165,11 @@ def _stand_in(rule: Rule, value: object) -> object:
     if "enum" in rule:
         # The last choice of objective is cost, which asks nothing of the options.
         return rule["enum"][-1]
-    if rule["type"] in ("number", "integer"):
+    kind = type_of(rule)
+    if kind in ("number", "integer"):
         return 0
-    if rule["type"] == "string" and type(value) in (int, float):
-        return str(value)
-    if rule["type"] == "string" and "minLength" not in rule:
-        return ""
-    if value is None and rule["type"] in ("array", "object") and not rule.keys() & _DEMANDS:
-        return [] if rule["type"] == "array" else {}
-    if rule["type"] == "array" and isinstance(value, str) and "minItems" not in rule:
+    if kind == "string" and (type(value) in (int, float) or "minLength" not in rule):
+        return str(value) if "minLength" in rule else ""
+    if kind == "array" and isinstance(value, str) and "minItems" not in rule:
         return [value] if rule["items"]["type"] == "string" else value
     return value

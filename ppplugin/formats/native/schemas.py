@@ -49,6 +49,12 @@ def schema(kind: Kind) -> Rule:
     return dict(inlined(whole))
 
 
+def type_of(rule: Rule) -> str | None:
+    """The type that a rule asks for, leaving null aside."""
+    kind: str | list[str] | None = rule.get("type")
+    return kind[0] if isinstance(kind, list) else kind
+
+
 def compile_test(rule: Rule) -> Test:
     """A test that gives the verdict of `jsonschema` for parsed JSON, many times faster.
 

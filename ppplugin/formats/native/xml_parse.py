@@ -9,12 +9,12 @@ from lxml import etree
 
 from ppplugin.errors import Fault, did_you_mean
 from ppplugin.formats.document import Document
-from ppplugin.formats.native.parsed import NotANumber, Parsed, past_limit
+from ppplugin.formats.native.parsed import NotANumber, Parsed, check_entries, past_limit
 from ppplugin.formats.native.schema_checks import meant, unknown
-from ppplugin.formats.native.schemas import KINDS, Kind, Rule, schema, schema_path
+from ppplugin.formats.native.schemas import KINDS, Kind, Rule, schema, schema_path, type_of
 from ppplugin.formats.native.trees import Tree
 from ppplugin.formats.native.xml_spelling import PAIR, TRANSFER, entry_tag
-from ppplugin.formats.xmltree import read_xml
+from ppplugin.formats.xmltree import line_of, read_xml
 from ppplugin.model.field_checks import Finding
 from ppplugin.model.source import FieldPath, Source
 from ppplugin.model.structure import MOST_FAULTS
@@ -27,6 +27,7 @@ _ROOTS = {f"ppplugin-{kind}": kind for kind in KINDS}
 
 def parse(document: Document) -> Parsed:
     """The tree of an XML document."""
+    check_entries(document, document.data.count(b"<") - document.data.count(b"</"))
     root, notes = read_xml(document)
     kind = _kind(document, root)
     reader = _Reader(document)
@@ -55,7 +56,7 @@ def _kind(document: Document, root: etree._Element) -> Kind:
             f"the root element <{name[:60]}> is in no known format{did_you_mean(name, _ROOTS)};"
             " a network is <ppplugin-network> or B2MML"
         )
-    raise document.error(message, f"line {root.sourceline}")
+    raise document.error(message, line_of(root))
 
 
 class _Reader:
@@ -70,13 +71,14 @@ class _Reader:
         """The attributes and children of an element, as an object."""
         nested = {key: rule for key, rule in rules.items() if _is_nested(rule)}
         single = [key for key in rules if key not in nested and key not in ("$schema", "format")]
-        tags = {entry_tag(key) if path else key: key for key in nested}
+        unwrapped = [key for key, rule in nested.items() if path and rule["type"] == "array"]
+        tags = {entry_tag(key) if key in unwrapped else key: key for key in nested}
         tree: Tree = self._attributes(element, single, path, list(tags))
         tree = {key: _value(text, rules[key]) for key, text in tree.items()}
         for tag, child in self._children(element, list(tags), path, single):
             key = tags[tag]
             rule, here = nested[key], (*path, key)
-            if rule["type"] == "array" and path:
+            if key in unwrapped:
                 self._append(tree.setdefault(key, []), child, rule["items"], here)
             elif "properties" not in rule and rule["type"] == "object":
                 self._transfer(child, tree.setdefault(key, {}), here)
@@ -86,15 +88,13 @@ class _Reader:
                 tree[key] = self._list(child, key, rule)
             else:
                 tree[key] = self.fields(child, rule["properties"], here)
-        if "options" in rules:
-            tree.setdefault("options", [])
         return tree
 
     def _list(self, element: etree._Element, key: str, rule: Rule) -> list[Any]:
         self._attributes(element, [], (key,), [])
-        count = int(element.xpath("count(*)"))  # type: ignore[arg-type]
+        count = sum(1 for _ in element.iterchildren(entry_tag(key)))
         if problem := past_limit(key, count, rule):
-            raise self._document.error(problem, f"line {element.sourceline}")
+            raise self._document.error(problem, line_of(element))
         entries: list[Any] = []
         for _, child in self._children(element, [entry_tag(key)], (key,), []):
             self._append(entries, child, rule["items"], (key,))
@@ -121,7 +121,8 @@ class _Reader:
     def _leaf(self, element: etree._Element, keys: tuple[str, ...], path: FieldPath) -> list[Any]:
         """The attributes of an element that needs them all and has no children."""
         found = self._attributes(element, list(keys), path, [])
-        list(self._children(element, [], path, list(keys)))
+        if element.text or len(element):
+            list(self._children(element, [], path, list(keys)))
         for key in keys:
             if not found.get(key):
                 self._report(element, path, f'<{element.tag}> needs {key}="..."; fill it in')
@@ -130,18 +131,18 @@ class _Reader:
     def _attributes(
         self, element: etree._Element, known: list[str], path: FieldPath, tags: list[str]
     ) -> dict[str, str]:
-        self.places[path] = f"line {element.sourceline}"
-        found: dict[Any, Any] = dict(element.items())
-        for name in [name for name in found if name not in known]:
-            value = found.pop(name)
-            if name in _HINTS or self._is_full():
+        self.places[path] = line_of(element)
+        names: list[Any] = list(element.keys())
+        found = {name: element.get(name, "") for name in names if name in known}
+        for name in names:
+            if name in found or name in _HINTS or self._is_full():
                 continue
             if tag := next((tag for tag in tags if entry_tag(name) == entry_tag(tag)), None):
                 self._report(element, path, f"{name!r} is no attribute; write <{tag}> elements")
                 continue
             self._report(element, path, unknown(f"<{element.tag}> attribute", name, known))
             if right := meant(name, known):
-                found.setdefault(right, value)
+                found.setdefault(right, element.get(name, ""))
         return found
 
     def _children(
@@ -159,10 +160,15 @@ class _Reader:
                 cure = f'write <{element.tag} {child.tag}="...">'
                 self._report(child, path, f"{child.tag!r} is an attribute, not an element; {cure}")
             elif child.tag + "s" in tags:
-                self._report(child, path, f"<{child.tag}> belongs inside <{child.tag}s>; move it")
+                key = f"{child.tag}s"
+                self._report(child, (*path, key), f"<{child.tag}> belongs inside <{key}>; move it")
+            elif (inner := entry_tag(child.tag)) in tags:
+                cure = f"put each <{inner}> straight into <{element.tag}>"
+                self._report(child, path, f"there is no <{child.tag}> here; {cure}")
+                yield from ((inner, each) for each in child.iterchildren(inner))
             else:
                 self._report(child, path, unknown(f"<{element.tag}> element", child.tag, tags))
-                if (right := meant(child.tag, tags)) and child.tag != right + "s":
+                if right := meant(child.tag, tags):
                     yield right, child
 
     def _no_text(self, element: etree._Element, text: str | None, path: FieldPath) -> None:
@@ -174,7 +180,7 @@ class _Reader:
         """Each finding has a path of its own, since its element may have none in the tree."""
         if not self._is_full():
             own = (*path, f"#{len(self.findings)}")
-            self.places[own] = f"line {element.sourceline}"
+            self.places[own] = line_of(element)
             self.findings.append((own, message))
 
     def _is_full(self) -> bool:
@@ -186,10 +192,10 @@ def _is_nested(rule: Rule) -> bool:
 
 
 def _value(text: str, rule: Rule) -> object:
-    return text if rule.get("type") == "string" or "enum" in rule else _number(text)
+    return text if type_of(rule) == "string" or "enum" in rule else _number(text)
 
 
 def _number(text: str) -> float | NotANumber:
     if len(text) > 400 or not _NUMBER.fullmatch(text):
         return NotANumber(text)
-    return int(text) if text.isdigit() else float(text)
+    return int(text) if text.strip().lstrip("+-").isdigit() else float(text)
