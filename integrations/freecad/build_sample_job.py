@@ -50,7 +50,8 @@ def plate(document: Any) -> Any:
 def add_tools(job: Any) -> dict[int, Any]:
     """Replace the default tool controller with ours."""
     for default in job.Tools.Group:
-        job.Document.removeObject(default.Name)
+        for name in (default.Name, default.Tool.Name):
+            job.Document.removeObject(name)
     controllers = {}
     for number, (label, shape, diameter, speed) in TOOLS.items():
         bit = script("ToolBit").Factory.CreateFromAttrs(
@@ -107,7 +108,7 @@ def build(path: str) -> None:
     job.Operations.Group = [each for each in job.Operations.Group if each != outline]
     document.recompute()
     for bit in (controller.Tool for controller in tools.values()):
-        bit.Proxy.onChanged = lambda *_: None  # It would put this computer's path back.
+        bit.Proxy._setupBitShape = lambda *_: None  # It would put this computer's path back.
         bit.BitShape = os.path.basename(bit.BitShape)
         bit.purgeTouched()
     document.License = document.LicenseURL = ""

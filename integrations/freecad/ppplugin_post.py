@@ -26,7 +26,7 @@ TOOLTIP_ARGS = """--post NAME       your usual post, such as linuxcnc (required)
 --ppplugin FILE   the ppplugin program, if it has moved
 Every other argument goes to your usual post."""
 
-_VALUE = r"""(?:"[^"]*"|'[^']*'|\\.|\S)+"""
+_VALUE = r"""(?:"(?:\\.|[^"\\])*"|'[^']*'|\\.|\S)+"""
 _ARGUMENT = re.compile(rf"--(post|rules|shop|report|ppplugin)(?:=|\s+)(?!--)({_VALUE})|{_VALUE}")
 
 

@@ -4,8 +4,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, groupby
 
+from ppplugin.cam.cutouts import freeing_cuts
 from ppplugin.cam.job import CamOperation, Job, Kind
-from ppplugin.cam.sweep import Sweep, freeing_cuts
+from ppplugin.cam.sweep import Sweep
 from ppplugin.cam.toolpath import Toolpath, follow
 from ppplugin.model.network import Pair
 

@@ -26,6 +26,8 @@ class Rules:
 
 def parse_rules(name: str, text: str, jobs: Sequence[Job]) -> Rules:
     """Read the TOML text of a rules file, whose entries name operations of these jobs."""
+    if not text.strip():
+        raise InvalidInputError(name, [Fault("the file is empty; add rules, or drop --rules")])
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -105,7 +105,10 @@ def _take_flag(arguments: list[str], flag: str) -> bool:
 
 
 def _run_command() -> int:
-    code = build_app(sys.argv[1:])(prog_name="ppplugin", standalone_mode=False)
+    # On Windows the parser would expand patterns and variables in every argument, ids included.
+    expand = sys.argv[1:2] == ["validate"]
+    app = build_app(sys.argv[1:])
+    code = app(prog_name="ppplugin", standalone_mode=False, windows_expand_args=expand)
     if code == _INTERRUPTED:  # How Typer reports Ctrl-C.
         raise KeyboardInterrupt
     if sys.stdout:

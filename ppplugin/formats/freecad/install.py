@@ -40,8 +40,6 @@ def macro_folders() -> list[Path]:
 
 
 def _freecad_home() -> Path:
-    if chosen := os.environ.get("FREECAD_USER_HOME"):
-        return Path(chosen)
     if sys.platform == "win32":
         base = os.environ.get("APPDATA") or Path.home() / "AppData" / "Roaming"
     elif sys.platform == "darwin":
