@@ -56,10 +56,11 @@ def test_the_same_input_gives_the_same_bytes_and_a_second_run_changes_nothing(tm
     assert first.read_bytes() == second.read_bytes() == third.read_bytes()
 
 
-def test_a_batch_takes_documents(tmp_path):
+def test_the_watch_folder_takes_documents(tmp_path):
     (tmp_path / "in").mkdir()
+    (tmp_path / "out").mkdir()
     edited(tmp_path / "in")
-    done = run("batch", tmp_path / "in", "--out", tmp_path / "out", "--to", "fcstd")
+    done = run("watch", tmp_path / "in", tmp_path / "out", "--once", "--settle", "0.1")
     assert done.returncode == 0, done.stderr
     (written,) = (tmp_path / "out").glob("*.FCStd")
     assert listed(written) != WASTEFUL
