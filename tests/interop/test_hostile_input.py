@@ -148,3 +148,9 @@ def test_dependencies_that_multiply_are_refused():
     every = after("p", by="ProcessSegmentID")
     with pytest.raises(InvalidInputError, match="dependencies are past the limit"):
         read(document(*(segment(n, 1, process, on("M"), every) for n in range(500))))
+
+
+def test_options_that_multiply_are_refused():
+    machines = (tag("EquipmentID", number) for number in range(5000))
+    with pytest.raises(InvalidInputError, match="tool and setup are past the limit"):
+        read(document(segment("a", 1, on("", *machines, ToolID=list(range(5000))))))

@@ -66,7 +66,7 @@ def read_stated(holder: Element, context: Context) -> Stated:
             stated.setdefault(name, []).extend(values)
         elif children(entry, "Quantity") or any(map(_bare, children(entry, "Value"))):
             context.fault(entry, f"{name} has no <Value> with a <ValueString>; write it so")
-    return stated
+    return {name: list(dict.fromkeys(values)) for name, values in stated.items()}
 
 
 def single(name: str, values: Sequence[Value], context: Context) -> Value | None:

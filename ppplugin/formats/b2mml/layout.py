@@ -76,7 +76,8 @@ def _containers(top: Element) -> Iterator[tuple[Element, int]]:
 
 def _rename(child: Element, parent: Element, tag: str) -> None:
     """A new element takes the place, since the old one may declare `xmlns=""`."""
-    new = etree.SubElement(parent, tag, dict(child.attrib))  # type: ignore[arg-type]
+    new = etree.SubElement(parent, tag)
+    new.attrib.update(child.items())
     new.text, new.tail = child.text, child.tail
     new.sourceline = min(child.sourceline or 0, _LAST_LINE)  # type: ignore
     new.extend(list(child))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ppplugin import limits
 from ppplugin.formats.b2mml.context import Context
@@ -32,34 +32,39 @@ def read_offers(segments: Sequence[Segment], context: Context) -> dict[Segment, 
     count = 0
     for segment in (each for each in segments if each.role == "operation"):
         offers[segment], time = [], _time(segment, context)
-        for machine, behind in _machines(segment, members, context):
-            offers[segment].append(_offer(segment, machine, behind, time, context))
-            if (count := count + 1) > limits.MODES:
-                context.past_limit(segment.element, "pairs of segment and machine", limits.MODES)
+        for machines, behind in _machines(segment, members, context):
+            offer = _offer(segment, behind, time, context)
+            option = offer.option
+            count += len(machines) * max(len(option.tools), 1) * max(len(option.setups), 1)
+            if count > limits.MODES:
+                what = "combinations of segment, machine, tool and setup"
+                context.past_limit(segment.element, what, limits.MODES)
+            offers[segment] += [replace(offer, option=replace(option, machine=m)) for m in machines]
     _note_uncounted(segments, offers, context)
     return offers
 
 
 def _machines(
     segment: Segment, members: Mapping[str, Mapping[str, None]], context: Context
-) -> Iterator[tuple[str, Equipment | None]]:
+) -> Iterator[tuple[list[str], Equipment | None]]:
     offered = next((s.equipment for s in (segment, *segment.ancestors()) if s.equipment), [])
     for equipment in offered:
         of_class = (each for name in equipment.classes for each in members.get(name) or [name])
-        yield from ((each, equipment) for each in equipment.ids or dict.fromkeys(of_class))
+        yield equipment.ids or list(dict.fromkeys(of_class)), equipment
     if not offered:
         problem = f"segment {segment.id!r} names no equipment"
         context.note(segment.element, f"{problem}, so it is planned on the machine {MANUAL!r}")
-        yield MANUAL, None
+        yield [MANUAL], None
 
 
 def _offer(
-    segment: Segment, machine: str, behind: Equipment | None, time: float | None, context: Context
+    segment: Segment, behind: Equipment | None, time: float | None, context: Context
 ) -> Offer:
+    """What holds on every machine of one specification. The machine is left blank."""
     on_machine = [behind.stated] if behind else []
     groups = [each.stated for each in segment.ancestors()]
     # The time and the cost on a group's machine are those of the whole group.
-    if behind in segment.equipment:
+    if segment.equipment:
         own = stated = [*on_machine, segment.stated]
     else:
         own, stated = [segment.stated], [segment.stated, *on_machine]
@@ -69,7 +74,7 @@ def _offer(
         for name in ("ToolID", "SetupID")
     )
     own_time, cost = (_amount(name, own, context) for name in ("ProcessingTime", "ProcessingCost"))
-    option = Option(machine, tools, setups, time if own_time is None else own_time, cost)
+    option = Option("", tools, setups, time if own_time is None else own_time, cost)
     return Offer(option, behind, stated)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from ppplugin import limits
 from ppplugin.formats.b2mml import quantities
 from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.conventions import FOR_PART, FOR_SHOP, Stated, Value, amount, complain
@@ -75,7 +76,9 @@ def read_rates(
     options = [offer.option for each in offers.values() for offer in each]
     used_machines = dict.fromkeys(option.machine for option in options)
     used_tools = dict.fromkeys(tool for option in options for tool in option.tools)
-    for machine, name, value in _shop_values(segments, offers):
+    for count, (machine, name, value) in enumerate(_shop_values(segments, offers)):
+        if count >= limits.MODES:
+            context.past_limit(segments[0].element, "rates and transfers", limits.MODES)
         figures.add(name, machine, value)
         known = used_tools if name == "ToolCost" else used_machines
         if name in _KEYS and value.key not in known and value.element is not None:
