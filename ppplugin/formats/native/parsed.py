@@ -11,6 +11,7 @@ from ppplugin.formats.native.schemas import Kind, Rule
 from ppplugin.formats.native.trees import Tree
 from ppplugin.model.field_checks import Finding
 from ppplugin.model.source import FieldPath, Source
+from ppplugin.model.structure import MOST_FAULTS
 
 _MOST_ENTRIES = 1_000_000
 _ENTRIES = {"operations": "operation", "machines": "machine", "tools": "tool", "orNodes": "OR node"}
@@ -42,7 +43,8 @@ class Parsed:
 
     def invalid(self, faults: Sequence[Fault]) -> InvalidInputError:
         """An error that lists these faults from the top of the file down, ready to raise."""
-        return InvalidInputError(self.source.name, sorted(dict.fromkeys(faults), key=_line))
+        listed = sorted(dict.fromkeys(faults), key=_line)
+        return InvalidInputError(self.source.name, listed[:MOST_FAULTS])
 
     def _owner(self, path: FieldPath) -> str:
         match path:
