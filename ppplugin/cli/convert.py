@@ -13,8 +13,6 @@ from ppplugin.errors import PppluginError
 from ppplugin.settings import SolveSettings
 from ppplugin.solving import Interrupted
 
-_INTERRUPTED = 130
-
 
 @with_flags(READING, SOLVING, STEERING)
 def command(
@@ -47,41 +45,42 @@ def command(
         to_format=to,
         also=also or (),
         baseline=baseline,
-        protected=[flags.given.get("shop")],
+        protected=[flags.given.get("shop"), flags.config],
     )
     if len(conversions) > 1:
-        raise typer.Exit(_convert_all(conversions, solving, quiet))
+        _convert_all(conversions, solving, quiet)
+    else:
+        _convert(conversions[0], solving, quiet)
+
+
+def _convert(conversion: Conversion, solving: SolveSettings, quiet: bool) -> bool:
+    """Convert one part. Returns whether Ctrl-C cut the search short."""
     try:
         with progress_line(quiet) as progress:
-            routing = conversions[0].run(solving, progress)
-    except Interrupted as interrupt:
-        say("Interrupted: the best route so far was written.")
-        routing = interrupt.routing
-    summarise(routing, quiet)
-
-
-def _convert_all(conversions: Sequence[Conversion], solving: SolveSettings, quiet: bool) -> int:
-    """Convert part after part. The exit code is that of the first part that failed."""
-    written = code = 0
-    try:
-        for conversion, own in zip(conversions, share_settings(conversions, solving), strict=True):
-            try:
-                with progress_line(quiet) as progress:
-                    routing = conversion.run(own, progress)
-            except PppluginError as error:
-                say(f"error: part {conversion.network.part.id}: {error}")
-                code = code or error.exit_code
-            else:
-                written += 1
-                summarise(routing, quiet)
+            routing = conversion.run(solving, progress)
     except Interrupted as interrupt:
         say("Interrupted: the best route so far was written.")
         summarise(interrupt.routing, quiet)
-        written += 1
-    except KeyboardInterrupt:
-        say("Interrupted.")
-    if written < len(conversions):
-        code = code or _INTERRUPTED
-    if code or not quiet:
-        say(f"{written} of {len(conversions)} parts written to {conversions[0].folder}")
-    return code
+        return True
+    summarise(routing, quiet)
+    return False
+
+
+def _convert_all(conversions: Sequence[Conversion], solving: SolveSettings, quiet: bool) -> None:
+    """Convert part after part. One that fails does not stop the others."""
+    failures: list[tuple[str, PppluginError]] = []
+    for conversion, own in zip(conversions, share_settings(conversions, solving), strict=True):
+        try:
+            if _convert(conversion, own, quiet) and conversion is not conversions[-1]:
+                raise KeyboardInterrupt
+        except PppluginError as error:
+            failures.append((conversion.network.part.id, error))
+            say(f"error: part {conversion.network.part.id}: {error}")
+    written = len(conversions) - len(failures)
+    summary = f"{written} of {len(conversions)} parts written to {conversions[0].folder}"
+    if failures:
+        failure = PppluginError(f"{summary}; not {', '.join(part for part, _ in failures)}")
+        failure.exit_code = failures[0][1].exit_code
+        raise failure
+    if not quiet:
+        say(summary)

@@ -60,10 +60,10 @@ def test_every_part_goes_into_a_folder(tmp_path, name):
 
 
 def test_a_part_without_a_route_does_not_lose_the_others(tmp_path):
-    done = run("convert", SHAFTS, tmp_path, "--exclude-machine", "GRIND", "--quiet")
+    done = run("convert", SHAFTS, tmp_path, "--exclude-machine", "GRIND", "--json-errors")
     assert done.returncode == 4
     assert "error: part SH-10" in done.stderr
-    assert "1 of 2 parts written" in done.stderr
+    assert json.loads(done.stderr.splitlines()[-1])["message"].startswith("1 of 2 parts written")
     assert names(tmp_path) == ["SH-20_A.json"]
 
 
@@ -82,7 +82,8 @@ def test_ctrl_c_keeps_what_is_solved_and_stops(tmp_path, monkeypatch):
 
     monkeypatch.setattr(conversion, "solve_network", interrupted)
     planned = conversion.plan_conversions(TWO, tmp_path, ReadSettings())
-    assert convert_command._convert_all(planned, SolveSettings(), quiet=True) == 130
+    with pytest.raises(KeyboardInterrupt):
+        convert_command._convert_all(planned, SolveSettings(), quiet=True)
     assert names(tmp_path) == ["1.json"]
 
 
