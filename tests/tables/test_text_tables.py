@@ -202,6 +202,7 @@ def test_a_fault_names_its_cell(table, message):
         ("op,machine,time\n01-Feb,M,1", "looks like an id that a spreadsheet has changed"),
         ("op,machine,time,operator\na,M,1,x", "row 1: columns left out: 'operator'"),
         ("op,machine,time,Setup (min)\na,M,1,5", "the times in 'Setup (min)' are left out"),
+        ("op,machine,time,Setup\na,M,1,2.5", "2.5 is read as the id of a setup"),
         ("op,name,machine,time\na,Drill,M,1\na,Ream,N,1", "only one of its rows is done"),
         ("op,machine,time\na,VMC,1\nb,vmc,1", "row 3, column B: 'vmc' is taken to be 'VMC'"),
         ('op,machine,time\na,"M, N",1', "is taken as one machine"),

@@ -177,6 +177,11 @@ def test_transfers_as_a_grid(corner, factor):
     assert changeover.cost.transfer == {"M": {"N": 9}}
 
 
+def test_units_and_totals_are_no_machines():
+    rows = [["machine", "hourly rate"], ["", "EUR/h"], ["M", 60], ["Total", 60]]
+    assert shop(Machines=rows).machines == (Machine("M", hourly_rate=60),)
+
+
 def test_a_transfer_with_no_way_back_is_warned_of():
     data = saved(book(Ops=TWO_STEPS, Transfer=[["from", "to", "time"], ["M", "N", 1]]))
     assert "the way back from 'N' to 'M' has no time" in notes(read(data))

@@ -23,7 +23,7 @@ TITLE = Font(name="Calibri", size=14, bold=True)
 HAIRLINE = Border(bottom=Side("thin", color="FFBFBFBF"))
 RULE = Border(top=Side("medium"))
 LEFT = Alignment(horizontal="left", vertical="top", wrap_text=True, indent=1)
-RIGHT = Alignment(horizontal="right", vertical="top", wrap_text=True)
+RIGHT = Alignment(horizontal="right", vertical="top", wrap_text=True, indent=1)
 
 _LINE_POINTS = 15
 _TALLEST_ROW_POINTS = 409

@@ -73,7 +73,7 @@ def _widths(layout: Layout, decimals: Mapping[int, int]) -> list[int]:
     return [
         14,
         *(min(round(width / 0.9) + 3, _WIDEST_TEXT) for width in texts),
-        *(max(width + 3, 10) for width in figures),
+        *(max(width + 5, 11) for width in figures),
     ]
 
 

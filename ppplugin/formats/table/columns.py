@@ -6,13 +6,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, column_letters, quoted
-from ppplugin.formats.table.headers import CURRENCY, OPERATIONS, UNITS, Vocabulary, heading
+from ppplugin.formats.table.headers import (
+    CURRENCY,
+    MEASURES,
+    OPERATIONS,
+    UNITS,
+    Vocabulary,
+    heading,
+)
 
 _HEADER_WITHIN = 200
 _TOTAL = re.compile(
     r"(grand |sub-?)?(totals?|sum|summe|gesamt|合计|总计)( time| cost)?( ?\(.*\))?:?$",
     re.IGNORECASE,
 )
+_MONEY_UNIT = re.compile(f"({CURRENCY})(/h)?")
 _COMMENT = re.compile(r"#(?!\d)|//|`{3}")
 _ONLY_WORDS = {"name", "description", "part name", "revision", "remark"}
 # To leave out one of these columns would drop an order that the planner wrote down.
@@ -87,11 +95,11 @@ class Record:
                 message = f"the row starts with {first.text[0]}, so it is left out as a comment"
                 self.table.log.note(self.place(), message, "comment")
             return True
-        if self.has("machine"):
-            return False
-        if _TOTAL.match(first.text) and not self.has("after") and not self.has("branch"):
+        is_work = self.has("machine") and "operation" in self.table.columns
+        if _TOTAL.match(first.text) and not (is_work or self.has("after") or self.has("branch")):
             return True
-        return bool(_COMMENT.match(first.text)) or is_unit_row(self.table, self.row)
+        is_remark = bool(_COMMENT.match(first.text)) or is_unit_row(self.table, self.row)
+        return is_remark and not self.has("machine")
 
     def check_layout(self) -> None:
         """Log what makes the row something else than it seems: hidden, struck out or shifted."""
@@ -128,10 +136,10 @@ class Record:
 
 def is_unit_row(table: Table, row: Row) -> bool:
     """Whether the row holds nothing but the units of the header right above it."""
-    columns = [*table.columns.get("time", ()), *table.columns.get("cost", ())]
+    columns = [column for name in MEASURES for column in table.columns.get(name, ())]
     stated = [row.cells[at].text.casefold().strip("()[].") for at in columns if at in row.cells]
     is_next = row.number == table.header.number + 1
-    return is_next and any(text in UNITS or re.fullmatch(CURRENCY, text) for text in stated)
+    return is_next and any(text in UNITS or _MONEY_UNIT.fullmatch(text) for text in stated)
 
 
 def texts(row: Row) -> list[str]:

@@ -32,14 +32,12 @@ def networks_in(
     sheets: Sequence[Sheet], source: Source, settings: ReadSettings, log: Log
 ) -> list[Network]:
     """One network for each part, with the file's own shop data in it."""
+    _refuse_routing(sheets, log)
     found, shop_sheets = _sort(sheets, log)
     tables = [open_table(sheet, header, OPERATIONS, log) for sheet, header in found]
     if not tables:
         raise _no_operations(sheets, shop_sheets, log)
     for table in tables:
-        if any(heading(text).key == "runningtotal" for text in texts(table.header)):
-            problem = "this is a routing, not an operation table; verify it with `ppplugin check`"
-            raise log.error(table.sheet.place(table.header.number), problem)
         report_unread(table, OPERATIONS)
     numbers = [Quantities(table, settings) for table in tables]
     reader = ShopSheets(settings, numbers[0].unit, log)
@@ -77,6 +75,15 @@ def shop_in(sheets: Sequence[Sheet], settings: ReadSettings, log: Log) -> Shop:
     shop = reader.read(shop_sheets)
     log.check()
     return replace(shop, source=Source(log.file, "xlsx", places=reader.places, notes=log.notes()))
+
+
+def _refuse_routing(sheets: Sequence[Sheet], log: Log) -> None:
+    """One of our own routings has operations and machines too, but no order that binds."""
+    for sheet in sheets[:1]:
+        for row in sheet.rows[:3]:
+            if {"steptotal", "runningtotal"} <= {heading(text).key for text in texts(row)}:
+                problem = "this is a routing, not an operation table"
+                raise log.error(sheet.place(), f"{problem}; verify it with `ppplugin check`")
 
 
 def _sort(
