@@ -80,7 +80,9 @@ def _is_step(record: Record) -> bool:
 
 def _written(record: Record, name: str) -> str | None:
     """An id exactly as it is written, since the network's own ids may be anything."""
-    return next((id_text(cell, at, record.table.log) for cell, at in record.cells(name)), None)
+    for cell, place in record.cells(name):
+        return cell.text if cell.kind == "text" else id_text(cell, place, record.table.log)
+    return None
 
 
 def _of_part(records: Sequence[Record], network: Network | None, log: Log) -> Sequence[Record]:
