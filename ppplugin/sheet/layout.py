@@ -6,7 +6,7 @@ box takes the place of the arrows across the cut. That also bounds the work of e
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from typing import Any
 
@@ -19,6 +19,7 @@ PAGE_WIDTH = 700
 PAGE_HEIGHT = 860
 SMALLEST_SCALE = 0.74
 
+_SCALES_FOR_ONE_PAGE = (1.0, 0.9, 0.8)
 _MOST_BOXES = 130
 _MOST_ARROWS = 260
 _MOST_BOXES_AT_LEISURE = 300
@@ -47,11 +48,12 @@ class Piece:
     arrows: Sequence[tuple[Arrow, Sequence[tuple[float, float]]]]
     width: float
     height: float
+    largest_scale: float = 1.0
 
     @property
     def scale(self) -> float:
         """How far the piece must shrink to fit a page."""
-        return min(1.0, PAGE_WIDTH / self.width, PAGE_HEIGHT / self.height)
+        return min(self.largest_scale, PAGE_WIDTH / self.width, PAGE_HEIGHT / self.height)
 
 
 @dataclass
@@ -81,9 +83,17 @@ class Row:
 def rows(diagram: Diagram) -> list[Row]:
     """The diagram in rows as wide as a page. Pieces that were cut apart keep their order."""
     pieces = list(_Cutter(diagram).pieces(_in_order(diagram)))
-    whole = not any(box.kind == "reference" for piece in pieces for box, _, _ in piece.boxes)
-    if whole:
-        pieces.sort(key=lambda piece: -piece.height * piece.scale)
+    if any(box.kind == "reference" for piece in pieces for box, _, _ in piece.boxes):
+        return _pack(pieces, whole=False)
+    pieces.sort(key=lambda piece: -piece.height * piece.scale)
+    for scale in _SCALES_FOR_ONE_PAGE:
+        packed = _pack([replace(piece, largest_scale=scale) for piece in pieces], whole=True)
+        if sum(row.height + _GAP for row in packed) - _GAP <= PAGE_HEIGHT:
+            return packed
+    return _pack(pieces, whole=True)
+
+
+def _pack(pieces: Sequence[Piece], whole: bool) -> list[Row]:
     packed: list[Row] = []
     for piece in pieces:
         if not (packed and packed[-1].add(piece, may_stack=whole or len(piece.boxes) <= 2)):
