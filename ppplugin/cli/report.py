@@ -51,7 +51,7 @@ def standing(routing: Routing) -> list[str]:
     result = routing.result
     bound = "" if result.status == "optimal" else f"bound {number(result.bound)}, "
     lines = [f"status: {status_words(result)} ({bound}{result.engine} engine)"]
-    if restrictions := getattr(routing, "restrictions", ()):
+    if restrictions := routing.restrictions:
         lines.append(f"within the restrictions: {printable('; '.join(restrictions))}")
     lines += [changeover_line(routing), *saving_lines(routing)]
     return [headline(routing), *(f"  {line}" for line in lines)]

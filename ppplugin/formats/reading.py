@@ -33,7 +33,10 @@ def networks_from(document: Document, settings: ReadSettings) -> list[Network]:
     if settings.part is not None:
         networks = [_pick(document, networks, settings.part)]
     fallback = Source(document.name, found.name, document.data)
-    own = [replace(each, source=each.source or fallback) for each in networks]
+    own = [
+        replace(each, source=replace(each.source or fallback, dependency=settings.dependency))
+        for each in networks
+    ]
     networks = [with_settings(each, settings) for each in own]
     faults = [fault for each in networks for fault in structure_faults(each)]
     if faults:

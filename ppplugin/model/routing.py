@@ -111,8 +111,8 @@ class Changes:
 class Routing:
     """A verified route.
 
-    `baseline` is the route in use, to compare with. `notes` are warnings for the user, and no part
-    of the document.
+    `baseline` is the route in use, to compare with. `restrictions` say how the route was steered;
+    what is proven holds within them. `notes` are warnings for the user, and no part of the document.
     """
 
     part: Part
@@ -121,6 +121,7 @@ class Routing:
     links: tuple[TakenLink, ...]
     network: Network = field(compare=False, repr=False)
     baseline: "Routing | None" = field(default=None, compare=False, repr=False)
+    restrictions: tuple[str, ...] = field(default=(), compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)
 
     @property

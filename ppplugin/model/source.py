@@ -23,6 +23,7 @@ class Source:
     `places` lets a fault be reported in the file's own terms ("line 12", "sheet Ops, row 4").
     `data` lets a writer hand the user's own document back. `notes` are the reader's warnings.
     `route` is the file's own order, if it has one: it is the baseline, and stays unless beaten.
+    `dependency` is what a B2MML dependency names, in what is written from this network.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Source:
     places: Mapping[FieldPath, str] = field(default_factory=dict, repr=False, hash=False)
     notes: tuple[str, ...] = ()
     route: tuple["Assignment", ...] = field(default=(), repr=False)
+    dependency: str = "predecessor"
 
     def place(self, path: FieldPath) -> str:
         """The place of the longest known start of the path; the key `()` is the fallback."""

@@ -84,7 +84,6 @@ def test_an_unproven_route_says_how_far_off_it_may_be(routing):
     assert "Saving" not in rows
 
 
-@pytest.mark.xfail(not hasattr(ppplugin.Routing, "restrictions"), reason="not recorded yet")
 def test_a_steered_route_is_not_called_optimal_outright(routing):
     rows = by_label(write_csv(ppplugin.solve(routing.network, forbid=["helix"])))
     assert rows["Status"][2] == "proven optimal within the restrictions"

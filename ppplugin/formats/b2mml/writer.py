@@ -30,7 +30,7 @@ def write(routing: Routing) -> bytes:
     definition = _own_definition(routing.network)
     if definition is None or not _fits(definition.network, routing.network):
         source = routing.network.source
-        asked = getattr(source, "dependency", "predecessor")
+        asked = source.dependency if source else "predecessor"
         definition = new_definition(routing, definition.direction if definition else asked)
     writer = StepWriter(definition, routing)
     taken = {(), *(definition.links.get((each.or_node, each.link)) for each in routing.links)}

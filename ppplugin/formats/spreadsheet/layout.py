@@ -82,7 +82,7 @@ def _total_rows(routing: Routing, beside: Objective | None) -> Iterator[list[Val
 
 
 def _status(routing: Routing) -> str:
-    steered = " within the restrictions" if getattr(routing, "restrictions", ()) else ""
+    steered = " within the restrictions" if routing.restrictions else ""
     return phrases.status_words(routing.result) + steered
 
 
@@ -94,7 +94,7 @@ def _facts(routing: Routing) -> Iterator[tuple[str, Value]]:
     yield "Objective", result.objective
     yield "Status", _status(routing)
     yield "Lower bound", None if result.status == "optimal" else result.bound
-    yield "Restrictions", "; ".join(getattr(routing, "restrictions", ())) or None
+    yield "Restrictions", "; ".join(routing.restrictions) or None
     counts = phrases.change_counts(routing)
     yield "Changes", ", ".join(phrases.count(count, kind) for kind, count in counts.items())
     if routing.baseline is not None:

@@ -1,0 +1,44 @@
+"""Among routes of the same value, stay close to the order that the file states."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby, pairwise
+
+from ppplugin.model.routing import Assignment, Routing
+from ppplugin.model.verify import IllegalRouteError, verify
+
+
+def settle(best: Routing, given: Routing, preferred_links: Mapping[str, str]) -> Routing:
+    """Undo the moves that save nothing: in whole setups, in blocks, then within one tool's run."""
+    if sorted(s.operation for s in best.steps) != sorted(s.operation for s in given.steps):
+        return best
+    rank = {step.operation: index for index, step in enumerate(given.steps)}
+
+    def attempt(start: int, end: int, steps: Sequence[Assignment]) -> Routing:
+        if [s.operation for s in steps] == [s.operation for s in best.steps[start:end]]:
+            return best
+        route = [*best.steps[:start], *steps, *best.steps[end:]]
+        try:
+            candidate = verify(best.network, route, preferred_links)
+        except IllegalRouteError:
+            return best
+        return candidate if candidate.result.value <= best.result.value else best
+
+    cuts = [0, *_cuts([rank[step.operation] for step in best.steps])]
+    setups = [at for at in cuts[1:-1] if given.steps[at - 1].setup != given.steps[at].setup]
+    for start, end in (*pairwise([0, *setups, len(rank)]), *pairwise(cuts)):
+        best = attempt(start, end, given.steps[start:end])
+    start = 0
+    for _, run in groupby(best.steps, key=lambda step: (step.machine, step.tool, step.setup)):
+        steps = sorted(run, key=lambda step: rank[step.operation])
+        best = attempt(start, start + len(steps), steps)
+        start += len(steps)
+    return best
+
+
+def _cuts(ranks: Sequence[int]) -> Iterator[int]:
+    """The lengths after which both routes have done the same operations."""
+    highest = -1
+    for length, rank in enumerate(ranks, 1):
+        highest = max(highest, rank)
+        if highest == length - 1:
+            yield length
