@@ -7,7 +7,6 @@ import os
 import sys
 import traceback
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -68,10 +67,9 @@ def build_app(arguments: list[str]) -> typer.Typer:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_program)
     for name in arguments[:1] if arguments and arguments[0] in _COMMANDS else _COMMANDS:
-        if find_spec(f"ppplugin.cli.{_COMMANDS[name]}"):
-            command = import_module(f"ppplugin.cli.{_COMMANDS[name]}").command
-            epilog = f"{_JSON_ERRORS}: {_JSON_ERRORS_HELP}" if name == "convert" else None
-            app.command(name, epilog=epilog)(command)
+        command = import_module(f"ppplugin.cli.{_COMMANDS[name]}").command
+        epilog = f"{_JSON_ERRORS}: {_JSON_ERRORS_HELP}" if name == "convert" else None
+        app.command(name, epilog=epilog)(command)
     return app
 
 

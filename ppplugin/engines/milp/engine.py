@@ -1,0 +1,77 @@
+"""The MILP engine, as the caller's process sees it."""
+
+from collections.abc import Iterator
+from importlib.util import find_spec
+
+from ppplugin import limits
+from ppplugin.engines.first_route import first_route
+from ppplugin.engines.milp import jobs
+from ppplugin.engines.problem import Problem
+from ppplugin.engines.race import Race
+from ppplugin.engines.solver_process import SolverProcess
+from ppplugin.errors import Fault, InvalidInputError, UnavailableError
+from ppplugin.model.graph import bits
+from ppplugin.settings import Solver
+
+_DEFAULT_SECONDS = 600.0
+_GRACE_SECONDS = 0.3
+
+
+def check_solver(solver: Solver) -> None:
+    """Raise `UnavailableError` if the solver is not installed."""
+    if solver == "gurobi" and find_spec("gurobipy") is None:
+        raise UnavailableError(
+            'Gurobi is not installed; install ppplugin with its extra (pip install ".[gurobi]"),'
+            " or use --solver cbc"
+        )
+
+
+def check_size(label: str, problem: Problem) -> None:
+    """Refuse a model that would take minutes and gigabytes just to build."""
+    if (size := model_size(problem)) > limits.MILP_VARIABLES:
+        past = f"about {size:,} variables, past the limit of {limits.MILP_VARIABLES:,}"
+        raise InvalidInputError(label, [Fault(f"its MILP has {past}; use --engine auto")])
+
+
+def model_size(problem: Problem) -> int:
+    """About how many variables the model has."""
+    size = len(problem.operations)
+    machines = [len({mode.machine for mode in modes}) for modes in problem.modes]
+    if size > 1000:
+        return size * size
+    flows = sum(
+        machines[j] * machines[k] for k in range(size) for j in bits(problem.may_precede[k])
+    )
+    return size * size + flows
+
+
+def run_milp(problem: Problem, solver: Solver, race: Race) -> None:
+    """Solve until the proof or the time limit."""
+    race.limit_to(_DEFAULT_SECONDS)
+    for _ in milp_steps(problem, solver, race):
+        race.report()
+
+
+def milp_steps(problem: Problem, solver: Solver, race: Race) -> Iterator[None]:
+    """Solve, from the race's route if it has one, yielding about ten times a second."""
+    scale = min(race.value, problem.value(first_route(problem)))
+    while True:
+        seconds = 0.95 * race.remaining - 0.5
+        with SolverProcess(jobs.solve, problem, solver, race.route, scale, seconds) as process:
+            while not (process.finished or race.proven) and race.remaining > -_GRACE_SECONDS:
+                for news in process.receive(0.1):
+                    if (route := news.route(problem)) is not None:
+                        race.offer(route)
+                    race.raise_bound(news.bound)
+                yield
+        if race.proven or race.remaining <= 0 or race.value > scale / 100:
+            return
+        scale = race.value
+
+
+def export_model(problem: Problem, suffix: str) -> bytes:
+    """The model as an LP or an MPS file."""
+    with SolverProcess(jobs.export, problem, suffix) as process:
+        for data in process.receive(_DEFAULT_SECONDS):
+            return data
+    raise UnavailableError("the solver did not write the model in time; try a smaller part")

@@ -1,0 +1,130 @@
+"""What runs in the solver's process. Importing this module does not load a solver."""
+
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ppplugin.engines.milp.scaling import rescaled, safe_bound
+from ppplugin.engines.problem import Problem, Route
+from ppplugin.errors import UnavailableError
+from ppplugin.settings import Solver
+
+_ROUNDS_OF_PATH_ROWS = 30
+
+
+class News(NamedTuple):
+    """A route as the place of each mode in `Problem.modes`, and a bound."""
+
+    places: list[tuple[int, int]] | None
+    bound: float
+
+    def route(self, problem: Problem) -> Route | None:
+        """The route, in the problem's own values."""
+        return None if self.places is None else [problem.modes[j][k] for j, k in self.places]
+
+
+class _Answer(NamedTuple):
+    level: Callable[[Any], float] | None
+    bound: float
+    optimal: bool
+
+
+def export(problem: Problem, suffix: str) -> Iterator[bytes]:
+    """The model as an LP or an MPS file."""
+    import gzip
+
+    from ppplugin.engines.milp.formulation import Formulation
+
+    Formulation(problem).model.write(f"model{suffix}")
+    # CBC may add to the name, and compress.
+    (written,) = Path().glob("model*")
+    yield gzip.decompress(written.read_bytes()) if written.suffix == ".gz" else written.read_bytes()
+
+
+def solve(
+    problem: Problem, solver: Solver, start: Route | None, scale: float, seconds: float
+) -> Iterator[News]:
+    """Routes and bounds as they are found. `scale` is the value of some legal route."""
+    deadline = time.monotonic() + seconds
+    from ppplugin.engines.milp.formulation import Formulation
+    from ppplugin.engines.milp.paths import tighten
+
+    scaled, factor = rescaled(problem, scale)
+    formulation = Formulation(scaled)
+    model = formulation.model
+
+    def places(route: Route, within: Problem) -> list[tuple[int, int]]:
+        return [(mode.operation, within.modes[mode.operation].index(mode)) for mode in route]
+
+    best = News(places(start, problem), 0.0).route(scaled) if start else None
+    if solver == "gurobi":
+        _gurobi(model, None, 0.0)
+    bound = 0.0
+    for bound in tighten(model, formulation.flows, [*formulation.demands()], _ROUNDS_OF_PATH_ROWS):
+        rounded = formulation.route(lambda variable: variable.x)
+        if best is None or scaled.value(rounded) < scaled.value(best):
+            best = rounded
+        yield News(places(best, scaled), safe_bound(bound) / factor)
+        if time.monotonic() > deadline - seconds / 3 or (solver == "gurobi"):
+            break
+    warm = None if best is None else formulation.start(best)
+    answer = (_gurobi if solver == "gurobi" else _cbc)(model, warm, deadline - time.monotonic())
+    if answer.level is None:
+        return
+    route = formulation.route(answer.level)
+    value = scaled.value(route)
+    if answer.optimal and abs(value - answer.bound) <= 1e-3 + 1e-8 * value:
+        found = News(places(route, scaled), 0.0)
+        # A proof at a scale far above the optimum is too coarse to trust; the caller asks again.
+        fine = scaled.grain >= 1 or value / factor > scale / 100 or not value
+        yield found._replace(bound=problem.value(found.route(problem) or []) if fine else 0.0)
+    else:
+        yield News(places(route, scaled), safe_bound(min(answer.bound, value)) / factor)
+
+
+def _cbc(model: Any, start: list[tuple[Any, float]] | None, seconds: float) -> _Answer:
+    import mip
+
+    # CBC's own cuts and preprocessing take longer on this model than they save.
+    model.cuts = model.preprocess = model.pump_passes = 0
+    model.max_mip_gap, model.max_mip_gap_abs = 0.0, 1e-6
+    if start:
+        model.start = start
+    began = time.monotonic()
+    status = model.optimize(max_seconds=max(seconds, 0.01))
+    if status not in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE):
+        return _Answer(None, 0.0, False)
+    optimal = status == mip.OptimizationStatus.OPTIMAL and time.monotonic() - began < seconds
+    # Stopped by the clock in the middle of a relaxation, CBC can give its own route as the bound.
+    sound = optimal or model.objective_bound < model.objective_value - 1e-3
+    bound = model.objective_value if optimal else model.objective_bound if sound else 0.0
+    return _Answer(lambda variable: variable.x, bound, optimal)
+
+
+def _gurobi(model: Any, start: list[tuple[Any, float]] | None, seconds: float) -> _Answer:
+    """python-mip's own interface does not load with gurobipy's licence, so go through a file."""
+    import gurobipy
+
+    model.write("model.lp")
+    try:
+        with gurobipy.Env(params={"OutputFlag": 0}) as environment:
+            solver = gurobipy.read("model.lp", environment)
+            solver.Params.TimeLimit = max(seconds, 0.0)
+            solver.Params.MIPGap, solver.Params.MIPGapAbs = 0.0, 1e-6
+            for variable, value in start or ():
+                solver.getVarByName(variable.name).Start = value
+            solver.optimize()
+            if not solver.SolCount:
+                return _Answer(None, 0.0, False)
+            levels = {variable.VarName: variable.X for variable in solver.getVars()}
+            optimal = solver.Status == gurobipy.GRB.OPTIMAL
+            bound = solver.ObjVal if optimal else max(solver.ObjBound, 0.0)
+            return _Answer(lambda variable: levels[variable.name], bound, optimal)
+    except gurobipy.GurobiError as error:
+        if error.errno == gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED:
+            raise UnavailableError(
+                f"the model has {model.num_cols:,} variables and {model.num_rows:,} rows, too large"
+                " for this Gurobi licence; use a full licence, or --solver cbc"
+            ) from None
+        raise UnavailableError(f"Gurobi cannot run ({error}); use --solver cbc") from None
