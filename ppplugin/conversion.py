@@ -1,5 +1,6 @@
 """From one input file to its output files: what `convert` does, in the shell and in Python."""
 
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -29,11 +30,15 @@ class Conversion:
     outputs: Mapping[PathLike, Format]
     baseline: Routing | None = None
     folder: Path | None = None
+    reading_seconds: float = 0.0
+    """What reading it took, which counts against the time limit."""
 
     def run(self, solving: SolveSettings, progress: ProgressCallback | None = None) -> Routing:
         """Solve and write. After Ctrl-C the best route is written and `Interrupted` raised."""
         try:
-            routing = solve_network(self.network, solving, progress)
+            routing = solve_network(
+                self.network, solving, progress, time.monotonic() - self.reading_seconds
+            )
         except Interrupted as interrupt:
             raise Interrupted(self._write(interrupt.routing)) from None
         return self._write(routing)
@@ -66,7 +71,10 @@ def plan_conversions(
     """
     inputs = [source, baseline, reading.schema, reading.rules, *protected]
     files.check_targets(also if is_folder(target) else [target, *also], inputs)
-    networks = networks_from(files.load(source, reading.encoding), reading)
+    document = files.load(source, reading.encoding)
+    began = time.monotonic()
+    networks = networks_from(document, reading)
+    seconds = (time.monotonic() - began) / len(networks)
     into_folder = is_folder(target) or (len(networks) > 1 and is_bare_name(target))
     if not (several and into_folder):
         only_network(networks)
@@ -88,7 +96,7 @@ def plan_conversions(
     if baseline is not None:
         compared = routing_from(files.load(baseline, reading.encoding), networks[0], reading)
     return [
-        Conversion(network, dict([output, *further]), compared, folder)
+        Conversion(network, dict([output, *further]), compared, folder, seconds)
         for network, output in zip(networks, outputs, strict=True)
     ]
 

@@ -1,14 +1,20 @@
 """The one way from a network to a verified routing."""
 
+import math
+import time
 from dataclasses import replace
 
 from ppplugin.engines.choose import run_engine
+from ppplugin.engines.first_route import first_route
 from ppplugin.engines.problem import Problem, compile_problem
 from ppplugin.engines.race import ProgressCallback, Race
+from ppplugin.engines.ties import in_input_order
 from ppplugin.errors import NoRouteError, PppluginError
 from ppplugin.model.network import Network
+from ppplugin.model.phrases import restriction_words
 from ppplugin.model.restrict import restrict
 from ppplugin.model.routing import Routing, tidy
+from ppplugin.model.settle import settle
 from ppplugin.model.structure import check_network
 from ppplugin.model.verify import IllegalRouteError, verify
 from ppplugin.settings import SolveSettings
@@ -33,64 +39,91 @@ def problem_for(network: Network, settings: SolveSettings) -> Problem:
         pin=settings.pin,
         take=settings.take,
     )
-    return compile_problem(network, allowed)
+    problem = compile_problem(network, allowed)
+    if settings.engine == "milp" or settings.solver != "cbc":
+        from ppplugin.engines.milp.engine import check_size, check_solver
+
+        check_solver(settings.solver)
+        if settings.engine == "milp":
+            check_size(network.label, problem)
+    return problem
 
 
 def solve_network(
-    network: Network, settings: SolveSettings, progress: ProgressCallback | None = None
+    network: Network,
+    settings: SolveSettings,
+    progress: ProgressCallback | None = None,
+    started: float | None = None,
 ) -> Routing:
-    """Find the best route that the settings allow."""
-    race = Race(settings.time_limit, progress)
+    """Find the best route that the settings allow. The limit counts from `started`, or from now."""
+    started = time.monotonic() if started is None else started
     problem = problem_for(network, settings)
-    race.begin(problem)
+    race = Race(problem, started, settings.time_limit, progress)
     given = _given_route(network)
-    if given and (route := problem.route(given.steps)):
-        race.offer(route, "given")
+    own = problem.route(given.steps) if given else None
+    if own:
+        race.offer(own)
+
+    def routing() -> Routing:
+        found = _verified(network, settings, problem, race)
+        if given and own:
+            found = settle(found, given, settings.take)
+        return replace(_judged(found, settings, race), baseline=given)
+
     try:
         run_engine(problem, settings, race)
     except KeyboardInterrupt:
-        if race.best is None:
-            raise
-        raise Interrupted(_routing(network, settings, problem, race, given)) from None
-    return _routing(network, settings, problem, race, given)
+        race.offer(first_route(problem))
+        raise Interrupted(routing()) from None
+    race.report(final=True)
+    return routing()
 
 
 def _given_route(network: Network) -> Routing | None:
     """The order that the file itself states, unless a script has since made it illegal."""
+    route = network.source.route if network.source else ()
     try:
-        return (
-            verify(network, network.source.route)
-            if network.source and network.source.route
-            else None
-        )
+        return verify(network, route) if route else None
     except IllegalRouteError:
         return None
 
 
-def _routing(
-    network: Network, settings: SolveSettings, problem: Problem, race: Race, given: Routing | None
-) -> Routing:
-    best = race.best
-    if best is None:
+def _verified(network: Network, settings: SolveSettings, problem: Problem, race: Race) -> Routing:
+    if race.route is None:
         raise NoRouteError(
-            f"{network.label}: the {settings.engine} engine found no route in its time;"
+            f"{network.label}: the {race.engine} engine found no route in its time;"
             " raise --time-limit, or use --engine auto"
         )
+    route = problem.assignments(in_input_order(problem, race.route))
     try:
-        routing = verify(network, problem.assignments(best.route), settings.take)
+        routing = verify(network, route, settings.take)
+        value = routing.result.value
+        if not math.isclose(value, race.value, rel_tol=1e-9, abs_tol=1e-8):
+            raise IllegalRouteError([(None, f"it is worth {value}, not {race.value}")])
+        if race.bound > value * (1 + 1e-9) + 1e-8:
+            raise IllegalRouteError([(None, f"it is below the bound {race.bound}")])
     except IllegalRouteError as error:
         raise PppluginError(
-            f"{network.label}: the {best.engine} engine gave an illegal route ({error}), so nothing"
+            f"{network.label}: the {race.engine} engine gave a wrong route ({error}), so nothing"
             " was written; please report this, with the input"
         ) from error
+    return routing
+
+
+def _judged(routing: Routing, settings: SolveSettings, race: Race) -> Routing:
+    """The routing with what is proven about it, and under which restrictions."""
     value = routing.result.value
     result = replace(
         routing.result,
         bound=value if race.proven else min(tidy(race.bound), value),
         status="optimal" if race.proven else "feasible",
-        engine=best.engine,
+        engine=race.engine,
     )
-    return replace(routing, result=result, baseline=given, notes=(*_notes(network), *race.notes))
+    restrictions = restriction_words(
+        settings.exclude_machines, settings.require, settings.forbid, settings.pin, settings.take
+    )
+    notes = (*_notes(routing.network), *race.notes)
+    return replace(routing, result=result, restrictions=restrictions, notes=notes)
 
 
 def _notes(network: Network) -> list[str]:

@@ -11,13 +11,16 @@ from ppplugin.engines.frontier import Frontier
 from ppplugin.engines.problem import Mode, Problem
 from ppplugin.engines.race import Race, slack
 
+# About a second: what loading the compiled engines costs.
+_MOST_STEPS = 1_500_000
+
 _Moves = dict[int, list[tuple[int, int]]]
 
 
-def solve_small(problem: Problem, race: Race, work_limit: int) -> bool:
-    """Prove the optimum, unless that takes more steps than `work_limit`, or too long."""
+def solve_small(problem: Problem, race: Race) -> bool:
+    """Prove the optimum, unless that takes too many steps for plain Python, or too long."""
     frontier = Frontier(problem)
-    moves = _explore(problem, frontier, race, work_limit)
+    moves = _explore(problem, frontier, race)
     if moves is None:
         return False
     arrivals: dict[int, set[int]] = {work: set() for work in moves}
@@ -34,23 +37,26 @@ def solve_small(problem: Problem, race: Race, work_limit: int) -> bool:
         for operation in arrivals[work]:
             to_go[work, operation] = [m.value + rests.after(m) for m in problem.modes[operation]]
     route = _read_route(problem, frontier, moves, to_go)
-    race.offer(route, "exact")
-    race.raise_bound(problem.value(route))
+    race.offer(route)
+    race.prove("exact")
     return True
 
 
-def _explore(problem: Problem, frontier: Frontier, race: Race, work_limit: int) -> _Moves | None:
+def _explore(problem: Problem, frontier: Frontier, race: Race) -> _Moves | None:
     """Every set of open work that can arise. This is the cheap part, so it can refuse early."""
     moves: _Moves = {}
     stack = [frontier.start]
+    steps = _MOST_STEPS
     while stack:
         work = stack.pop()
         if work not in moves:
             moves[work] = list(frontier.moves(work))
             stack += [left for _, left in moves[work]]
-            work_limit -= sum(len(problem.modes[operation]) for operation, _ in moves[work])
-            work_limit -= 1 + work.bit_count() // 4
-            if work_limit < 0 or race.remaining <= 0:
+            steps -= 10 + work.bit_count() // 4
+            steps -= sum(4 + len(problem.modes[operation]) for operation, _ in moves[work])
+            # So many unordered operations alone make this many sets.
+            unordered = sum(left | 1 << j == work for j, left in moves[work])
+            if steps < 0 or unordered * 2**unordered > _MOST_STEPS / 2 or race.remaining <= 0:
                 return None
     return moves
 
@@ -112,7 +118,7 @@ def _read_route(
         tied: list[tuple[Mode, list[Mode]]] = []
         for last, route in ties.items():
             values = [v + (problem.changeover(last, m) if last else 0.0) for m, v in onward]
-            enough = min(values) + slack(min(values)) / 100
+            enough = min(values) + slack(min(values)) / 10
             tied += [(m, route) for (m, _), v in zip(onward, values, strict=True) if v <= enough]
         operation = min(mode.operation for mode, _ in tied)
         ties = {}

@@ -19,7 +19,7 @@ class Frontier:
         self._problem = problem
         size = len(problem.operations)
         self.operations = (1 << size) - 1
-        self.certain = sum(1 << each for each in problem.links[ROOT].operations)
+        self.certain = problem.certain
         self.inside = list(problem.controlled)
         """For each link, all its bits at any depth."""
         for index, link in enumerate(problem.links):

@@ -1,10 +1,11 @@
 """The integer-indexed form of a network, which every engine works on."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import TopologicalSorter
+from heapq import heappop, heappush
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -104,6 +105,113 @@ class Problem:
         if any(abs(each - round(each)) > 1e-14 * each for each in scaled):
             return 0.0
         return math.gcd(*map(round, scaled)) / scale
+
+    @cached_property
+    def certain(self) -> int:
+        """A bit for each operation that is on every route."""
+        return sum(1 << each for each in self.links[ROOT].operations)
+
+    @cached_property
+    def direct(self) -> list[int]:
+        """`before`, without those that have an operation of every route in between."""
+        masks = list(self.before)
+        for operation, nearest in enumerate(_nearest(self.before, self.certain)):
+            for each in nearest:
+                masks[operation] &= ~self.before[each]
+        return masks
+
+    @cached_property
+    def order(self) -> list[int]:
+        """All operations in a legal order, as close to the input's as it allows."""
+        return self.ordered(range(len(self.operations)))
+
+    @cached_property
+    def after(self) -> list[int]:
+        """`before`, the other way round."""
+        masks = [0] * len(self.operations)
+        for operation in reversed(self.order):
+            onward = masks[operation] if self.certain >> operation & 1 else 0
+            for earlier in bits(self.direct[operation]):
+                masks[earlier] |= onward | 1 << operation
+        return masks
+
+    @cached_property
+    def may_precede(self) -> list[int]:
+        """For each operation, a bit for each one that can come right before it."""
+        every = (1 << len(self.operations)) - 1
+        return [
+            every & ~(self.after[j] | self.before[j] ^ self.direct[j] | self.rivals[j] | 1 << j)
+            for j in range(len(self.operations))
+        ]
+
+    @cached_property
+    def on_machine(self) -> list[int]:
+        """For each machine, a bit for each operation that it can do."""
+        masks = [0] * len(self.machines)
+        for operation, modes in enumerate(self.modes):
+            for machine in {mode.machine for mode in modes}:
+                masks[machine] |= 1 << operation
+        return masks
+
+    @cached_property
+    def only_on_machine(self) -> list[int]:
+        """For each machine, a bit for each operation that no other can do."""
+        seen = shared = 0
+        for mask in self.on_machine:
+            shared |= seen & mask
+            seen |= mask
+        return [mask & ~shared for mask in self.on_machine]
+
+    def ordered(self, wished: Sequence[int]) -> list[int]:
+        """The operations of one route in a legal order, as close to this one as can be."""
+        rank = {operation: place for place, operation in enumerate(wished)}
+        among = sum(1 << each for each in wished)
+        sorter = TopologicalSorter({each: bits(self.direct[each] & among) for each in wished})
+        sorter.prepare()
+        ready: list[int] = []
+        order = []
+        while sorter.is_active():
+            for operation in sorter.get_ready():
+                heappush(ready, rank[operation])
+            order.append(wished[heappop(ready)])
+            sorter.done(order[-1])
+        return order
+
+    @cached_property
+    def least(self) -> list[float]:
+        """The value of each operation's cheapest mode."""
+        return [min(mode.value for mode in modes) for modes in self.modes]
+
+    @cached_property
+    def least_in_link(self) -> list[float]:
+        """For each link, the least that its steps are worth without any changeover."""
+        return self._least_sums(self.least)
+
+    @cached_property
+    def fewest_steps(self) -> list[float]:
+        """For each link, the fewest operations that it can be done with."""
+        return self._least_sums([1.0] * len(self.operations))
+
+    def _least_sums(self, weights: Sequence[float]) -> list[float]:
+        sums = [math.fsum(weights[each] for each in link.operations) for link in self.links]
+        for choice in reversed(self.choices):
+            sums[choice.parent] += min(sums[link] for link in choice.links)
+        return sums
+
+    def links_taken(self, weight: Callable[[int], float]) -> list[int]:
+        """The root, and at each choice that is reached the link of least weight."""
+        taken = [ROOT]
+        for link in taken:
+            taken += [min(self.choices[c].links, key=weight) for c in self.links[link].choices]
+        return taken
+
+    def selection(self, weight: Callable[[int], float]) -> list[int]:
+        """The operations of those links, in the input's order."""
+        return sorted(j for link in self.links_taken(weight) for j in self.links[link].operations)
+
+    def least_in_choice(self, choice: int) -> float:
+        """The same for the cheapest link of a choice."""
+        return min(self.least_in_link[link] for link in self.choices[choice].links)
 
     def chain(self, link: int) -> Iterator[int]:
         """The link and each link around it, inner ones first, without the root."""
@@ -223,19 +331,23 @@ def _keep_bits(masks: list[int], kept: list[int]) -> list[int]:
 
 def _chained(before: list[int], certain: list[int]) -> list[int]:
     """Add what follows from going through an operation that is on every route."""
-    always = sum(1 << each for each in certain)
-    nearest: dict[int, list[int]] = {}
-    by_depth = sorted(range(len(before)), key=lambda each: before[each].bit_count())
-    for operation, mask in enumerate(before):
-        left, nearest[operation] = mask & always, []
-        for earlier in reversed(by_depth) if left.bit_count() > 8 else list(bits(left)):
-            if not left:
-                break
-            if left >> earlier & 1:
-                nearest[operation].append(earlier)
-                left &= ~(before[earlier] | 1 << earlier)
+    nearest = _nearest(before, sum(1 << each for each in certain))
     closed = list(before)
-    for operation in TopologicalSorter(nearest).static_order():
+    for operation in TopologicalSorter(dict(enumerate(nearest))).static_order():
         for earlier in nearest[operation]:
             closed[operation] |= closed[earlier]
     return closed
+
+
+def _nearest(before: list[int], among: int) -> list[list[int]]:
+    """For each operation, the predecessors in `among` that no other one of them follows."""
+    found = []
+    for mask in before:
+        left, covered, nearest = mask & among, 0, []
+        while left:
+            # From both ends in turn: quick whichever way round the input lists a chain.
+            nearest.append((left & -left if len(nearest) % 2 else left).bit_length() - 1)
+            covered |= before[nearest[-1]]
+            left &= ~(covered | 1 << nearest[-1])
+        found.append([each for each in nearest if not covered >> each & 1])
+    return found

@@ -1,11 +1,10 @@
-"""The best route and bound so far, and the clock. Engines on several threads share one race."""
+"""The best route and bound so far, and the clock."""
 
 import math
-import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from ppplugin.engines.problem import Problem, Route
 from ppplugin.model.routing import relative_gap
@@ -31,71 +30,93 @@ class Progress:
 ProgressCallback: TypeAlias = Callable[[Progress], object]
 
 
-class Best(NamedTuple):
-    """A route, its value, and the engine that found it."""
-
-    route: Route
-    value: float
-    engine: str
-
-
 def slack(value: float) -> float:
     """Two values this close are the same: the rest is rounding."""
-    return 1e-9 + 1e-13 * abs(value) if value < math.inf else 0.0
+    return 1e-12 * abs(value) if value < math.inf else 0.0
 
 
 class Race:
-    """Collects routes and proven bounds, and says when to stop."""
+    """Collects routes and proven bounds, and says when to stop.
 
-    def __init__(self, time_limit: float | None, progress: ProgressCallback | None = None) -> None:
-        self.best: Best | None = None
+    Only one thread at a time may offer routes and bounds. `engine` is named in the routing.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        started: float,
+        limit: float | None,
+        progress: ProgressCallback | None,
+    ) -> None:
+        self.route: Route | None = None
+        self.value = math.inf
         self.bound = 0.0
+        self.engine = "exact"
         self.notes: list[str] = []
-        self._started = time.monotonic()
-        self._deadline = self._started + (time_limit or math.inf)
+        self._problem = problem
+        self._started = started
+        self._deadline = started + (limit or math.inf)
         self._progress = progress
         self._reported = -math.inf
-        self._lock = threading.Lock()
-
-    def begin(self, problem: Problem) -> None:
-        """Name the problem; the clock has been running since the race was made."""
-        self._problem = problem
 
     @property
-    def value(self) -> float:
-        """The best route's value; infinite while there is none."""
-        return self.best.value if self.best else math.inf
+    def ceiling(self) -> float:
+        """A route beats the best so far exactly if its value is below this."""
+        if self.route is None:
+            return math.inf
+        return self.value - max(slack(self.value), self._problem.grain - self._doubt(self.value))
 
     @property
     def proven(self) -> bool:
         """Whether the bound has reached the best route."""
-        return self.best is not None and self.bound >= self.value - slack(self.value)
+        return self.route is not None and self.bound >= self.ceiling
 
     @property
     def remaining(self) -> float:
         """Seconds until the time limit; infinite without one."""
         return self._deadline - time.monotonic()
 
-    def offer(self, route: Route, engine: str) -> None:
+    def limit_to(self, seconds: float) -> None:
+        """Set a time limit, unless there is one."""
+        if self._deadline == math.inf:
+            self._deadline = self._started + seconds
+
+    def extend(self, seconds: float) -> None:
+        """Give back time that is not to count against the limit."""
+        self._deadline += seconds
+
+    def offer(self, route: Route) -> None:
         """Keep the route if it is better than the best so far."""
         value = self._problem.value(route)
-        with self._lock:
-            if value < self.value - slack(value):
-                self.best = Best(route, value, engine)
+        if value < self.value - slack(value):
+            self.route, self.value = route, value
 
     def raise_bound(self, bound: float) -> None:
-        """Record a proven lower bound, rounded up to a value that a route can have."""
-        if grain := self._problem.grain:
-            bound = math.ceil((bound - slack(bound)) / grain - 1e-6) * grain
-        with self._lock:
+        """Record that no route is below both this and the best so far.
+
+        It is rounded up to a value that a route can have.
+        """
+        bound = min(bound, self.value)
+        if bound > self.bound:
+            grain, doubt = self._problem.grain, self._doubt(bound)
+            if grain > doubt:
+                bound = math.ceil((bound - doubt) / grain) * grain
             self.bound = max(self.bound, bound)
 
-    def report(self, message: str | None = None) -> None:
+    def _doubt(self, value: float) -> float:
+        """More than rounding can have added to a bound of this size."""
+        return max(1e-3 * self._problem.grain, 1e-9 * value)
+
+    def prove(self, engine: str) -> None:
+        """Record that this engine has ruled out every better route."""
+        self.bound, self.engine = self.value, engine
+
+    def report(self, message: str | None = None, final: bool = False) -> None:
         """Tell the caller how things stand. Call this only on the caller's own thread."""
         now = time.monotonic()
-        if self._progress and (message or now >= self._reported + _REPORT_SECONDS):
+        if self._progress and (message or final or now >= self._reported + _REPORT_SECONDS):
             self._reported = now
-            value = self.best.value if self.best else None
+            value = None if self.route is None else self.value
             self._progress(
                 Progress(now - self._started, value, min(self.bound, self.value), message)
             )

@@ -1,0 +1,1 @@
+"""The inner loops, compiled with numba. Importing anything in here imports numba."""

@@ -1,0 +1,75 @@
+"""Runs activities side by side in turns, by the clock or by counted work.
+
+Activities see each other's results only between turns. So with counted work the outcome does not
+depend on the load, nor on how many threads there are.
+"""
+
+import math
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Self, TypeAlias
+
+from ppplugin.engines.race import Race
+
+Activity: TypeAlias = Iterator[int]
+
+SECOND = 10**9
+"""About the work of one core in one second."""
+PIECE = SECOND // 50
+"""An activity yields at least this often."""
+
+_TURN = SECOND // 5
+_TIME_TO_WRITE = 0.15
+
+
+class Turns:
+    """A budget of work for each of two cores, or the race's time limit if it has one."""
+
+    def __init__(self, race: Race, work: float, threads: int) -> None:
+        self.timed = race.remaining < math.inf
+        self.work = max(race.remaining - _TIME_TO_WRITE, 0.01) * SECOND if self.timed else work
+        self.threads = threads
+        self._race = race
+        self._spent = 0.0
+        self._taken = 0
+        self._stop = threading.Event()
+        self._pool = ThreadPoolExecutor(threads, thread_name_prefix="ppplugin")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop.set()
+        self._pool.shutdown(cancel_futures=True)
+
+    @property
+    def left(self) -> float:
+        """The share of the budget that remains."""
+        if self.timed:
+            return (self._race.remaining - _TIME_TO_WRITE) * SECOND / self.work
+        return 1 - self._spent / self.work
+
+    def take(self, activities: Sequence[tuple[Activity, float]]) -> list[Activity]:
+        """Give each activity its share of one core's turn. Returns those that have ended."""
+        # Short turns at first, so that an easy proof is not kept waiting.
+        turn = min(_TURN, PIECE << min(self._taken, 9), self.left * self.work)
+        self._taken += 1
+        self._spent += turn
+        futures = [self._pool.submit(self._run, each, share * turn) for each, share in activities]
+        while wait(futures, timeout=0.1).not_done:
+            self._race.report()
+        self._race.report()
+        return [each for (each, _), done in zip(activities, futures, strict=True) if done.result()]
+
+    def _run(self, activity: Activity, allowed: float) -> bool:
+        until = time.monotonic() + allowed / SECOND
+        while not self._stop.is_set() and (not self.timed or self.left > 0):
+            work = next(activity, None)
+            if work is None:
+                return True
+            allowed -= work
+            if time.monotonic() >= until if self.timed else allowed <= 0:
+                break
+        return False

@@ -1,0 +1,161 @@
+"""Seeded random networks, and a brute force that shares no code with ppplugin's engines."""
+
+import itertools
+import random
+
+from ppplugin import Changeover, Machine, Network, Operation, Option, OrNode, Part, Rates, Tool
+
+
+class _Builder:
+    def __init__(self, chance, size):
+        self.chance, self.left = chance, size
+        self.operations, self.or_nodes, self.junctions, self.arcs = [], [], [], []
+        self.order = []
+
+    def node(self, kind, listed):
+        name = f"{kind}{len(self.order)}"
+        self.order.append(name)
+        listed.append(name)
+        return name
+
+    def piece(self, depth):
+        """One operation or one OR node, as its first and last node."""
+        if depth < 3 and self.left > 1 and self.chance.random() < 0.3:
+            start, ends = self.node("or", []), []
+            for link in range(self.chance.randint(2, 3)):
+                if self.left <= 0 or (link and self.chance.random() < 0.3):
+                    ends.append(start)
+                else:
+                    head, tails = self.region(depth + 1, self.chance.randint(1, 2))
+                    self.arcs.append((start, head))
+                    ends += tails
+            join = self.node("join", [])
+            self.arcs += [(end, join) for end in dict.fromkeys(ends)]
+            self.or_nodes.append(OrNode(start, join))
+            return start, join
+        self.left -= 1
+        name = self.node("op", self.operations)
+        return name, name
+
+    def region(self, depth, count):
+        """Pieces in a row, or side by side after a junction."""
+        if count > 1 and self.left > 1 and self.chance.random() < 0.5:
+            junction = self.node("fork", self.junctions)
+            pieces = [self.piece(depth) for _ in range(count)]
+            self.arcs += [(junction, first) for first, _ in pieces]
+            return junction, [last for _, last in pieces]
+        pieces = [self.piece(depth) for index in range(count) if not index or self.left > 0]
+        self.arcs += [(a[1], b[0]) for a, b in itertools.pairwise(pieces)]
+        return pieces[0][0], [pieces[-1][1]]
+
+
+def random_network(seed, size=6):
+    """Nested OR nodes, empty links, junctions, rules, zeros, fractions and non-metric transfers."""
+    chance = random.Random(seed)
+    built, pieces = _Builder(chance, size), []
+    while built.left > 0:
+        pieces.append(built.piece(0))
+    density = chance.choice([0.1, 0.3, 0.6]) * min(1, 6 / size)
+    pairs = itertools.combinations(pieces, 2)
+    built.arcs += [(a[1], b[0]) for a, b in pairs if chance.random() < density]
+    pairs = itertools.combinations(built.operations, 2)
+    rules = [pair for pair in pairs if chance.random() < density / 2]
+    numbers = chance.choice(
+        [[0, 1, 2, 3, 5, 8], [0, 0.1, 0.25, 1.5, 1 / 3, 7.125], [0, 2**0.5, 3.14159265358979, 5]]
+    )
+
+    def number(scale=1):
+        return scale * chance.choice(numbers)
+
+    machines = [f"m{index}" for index in range(chance.randint(1, 4))]
+    tools, setups = (["t0", "t1", "t2"][: chance.randint(0, 3)] for _ in range(2))
+
+    def some(names):
+        return chance.sample(names, chance.randint(0, min(2, len(names))))
+
+    def option():
+        return Option(chance.choice(machines), some(tools), some(setups), number(), number())
+
+    def rates():
+        listed = chance.choice([0, 0.5, 1])
+        transfer = {
+            a: {b: number(chance.choice([1, 9])) for b in machines if chance.random() < listed}
+            for a in machines
+        }
+        return Rates(number(3), number(), number(2), transfer)
+
+    names = chance.sample(built.operations, len(built.operations))
+    return Network(
+        Part(f"random-{seed}"),
+        [Operation(name, [option() for _ in range(chance.randint(1, 3))]) for name in names],
+        built.arcs,
+        built.or_nodes,
+        built.junctions,
+        rules,
+        [Machine(name, cost=number(), hourly_rate=number(30)) for name in machines],
+        [Tool(name, cost=number()) for name in tools],
+        Changeover(rates(), rates()),
+        chance.choice(["time", "cost"]),
+    )
+
+
+def _reach(network, start, stop=None):
+    seen, stack = set(), [start]
+    while stack:
+        if (node := stack.pop()) != stop and node not in seen:
+            seen.add(node)
+            stack += [head for tail, head in network.arcs if tail == node]
+    return seen
+
+
+def _selections(network):
+    links = [
+        [_reach(network, head, node.join) for tail, head in network.arcs if tail == node.id]
+        for node in network.or_nodes
+    ]
+    for picks in itertools.product(*links):
+        pairs = zip(links, picks, strict=True)
+        dropped = {node for every, pick in pairs for link in every for node in link - pick}
+        yield frozenset(each.id for each in network.operations if each.id not in dropped)
+
+
+def _steps(network, operation):
+    machines = {each.id: each for each in network.machines}
+    tools = {each.id: each.cost for each in network.tools}
+    for option in operation.options:
+        machine = machines[option.machine]
+        for tool, setup in itertools.product(option.tools or [None], option.setups or [None]):
+            cost = option.cost + machine.cost + machine.hourly_rate * option.time / 60
+            value = option.time if network.objective == "time" else cost + tools.get(tool, 0)
+            yield (option.machine, tool, setup), value
+
+
+def brute_force(network):
+    """The least value over every selection, every order and every way to do each step."""
+    rates = getattr(network.changeover, network.objective)
+    steps = {each.id: list(_steps(network, each)) for each in network.operations}
+    before = {(a, b) for a in steps for b in _reach(network, a) - {a}} | set(network.order_rules)
+
+    def change(last, way):
+        if last is None:
+            return 0
+        if last[0] != way[0]:
+            return rates.transfer[last[0]].get(way[0], rates.machine) + rates.tool + rates.setup
+        return rates.tool * (last[1] != way[1]) + rates.setup * (last[2] != way[2])
+
+    def finish(left, ends):
+        if not left:
+            return min(value for _, value in ends)
+        return min(
+            finish(
+                left - {name},
+                [
+                    (way, own + min(value + change(last, way) for last, value in ends))
+                    for way, own in steps[name]
+                ],
+            )
+            for name in left
+            if not any((other, name) in before for other in left)
+        )
+
+    return min(finish(selection, [(None, 0)]) for selection in set(_selections(network)))
