@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from ppplugin.engines.choose import run_engine
 from ppplugin.engines.first_route import first_route
-from ppplugin.engines.problem import Problem, compile_problem
+from ppplugin.engines.numbering import compile_problem
+from ppplugin.engines.problem import Problem
 from ppplugin.engines.race import ProgressCallback, Race
 from ppplugin.engines.ties import in_input_order
 from ppplugin.errors import NoRouteError, PppluginError
@@ -72,10 +73,10 @@ def solve_network(
 
     try:
         run_engine(problem, settings, race)
+        race.report(final=True)
     except KeyboardInterrupt:
         race.offer(first_route(problem))
         raise Interrupted(routing()) from None
-    race.report(final=True)
     return routing()
 
 

@@ -1,6 +1,7 @@
 """The `ppplugin` program: its commands, and how errors become messages and exit codes."""
 
 import contextlib
+import gc
 import io
 import json
 import os
@@ -91,6 +92,8 @@ def run() -> None:
                 traceback.print_exc()
             _report(error, as_json)
     _drop_unwritable_output()
+    # Spares Python the search for cycles among all that numba has loaded.
+    gc.freeze()
     sys.exit(code)
 
 

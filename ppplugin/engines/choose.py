@@ -10,7 +10,7 @@ _SECONDS_TO_LOAD = 0.25
 
 
 def run_engine(problem: Problem, settings: SolveSettings, race: Race) -> None:
-    """Leave the best route and bound in the race. Each engine is imported only when it is needed."""
+    """Leave the best route and bound in the race. An engine is imported only if it is needed."""
     race.engine = "search" if settings.engine == "auto" else settings.engine
     race.raise_bound(problem.least_in_link[ROOT])
     if not problem.fewest_steps[ROOT]:

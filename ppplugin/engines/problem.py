@@ -4,16 +4,11 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from graphlib import TopologicalSorter
 from heapq import heappop, heappush
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from ppplugin.model.graph import Link, bits, predecessor_masks
-from ppplugin.model.network import Network
-from ppplugin.model.restrict import Allowed
 from ppplugin.model.routing import Assignment
-from ppplugin.model.value import Prices
 
 ROOT = 0
 """The link that stands for the whole network, and is always taken."""
@@ -115,7 +110,7 @@ class Problem:
     def direct(self) -> list[int]:
         """`before`, without those that have an operation of every route in between."""
         masks = list(self.before)
-        for operation, nearest in enumerate(_nearest(self.before, self.certain)):
+        for operation, nearest in enumerate(nearest_among(self.before, self.certain)):
             for each in nearest:
                 masks[operation] &= ~self.before[each]
         return masks
@@ -128,12 +123,9 @@ class Problem:
     @cached_property
     def after(self) -> list[int]:
         """`before`, the other way round."""
-        masks = [0] * len(self.operations)
-        for operation in reversed(self.order):
-            onward = masks[operation] if self.certain >> operation & 1 else 0
-            for earlier in bits(self.direct[operation]):
-                masks[earlier] |= onward | 1 << operation
-        return masks
+        size = len(self.operations)
+        table = "".join(f"{mask:0{size}b}" for mask in reversed(self.before))
+        return [int(table[size - 1 - column :: size], 2) for column in range(size)]
 
     @cached_property
     def may_precede(self) -> list[int]:
@@ -164,17 +156,21 @@ class Problem:
 
     def ordered(self, wished: Sequence[int]) -> list[int]:
         """The operations of one route in a legal order, as close to this one as can be."""
-        rank = {operation: place for place, operation in enumerate(wished)}
-        among = sum(1 << each for each in wished)
-        sorter = TopologicalSorter({each: bits(self.direct[each] & among) for each in wished})
-        sorter.prepare()
-        ready: list[int] = []
+        left = sum(1 << each for each in wished)
+        untried = list(range(len(wished)))
+        waiting: dict[int, list[int]] = {}
         order = []
-        while sorter.is_active():
-            for operation in sorter.get_ready():
-                heappush(ready, rank[operation])
-            order.append(wished[heappop(ready)])
-            sorter.done(order[-1])
+        tries = [0] * len(wished)
+        while untried:
+            place = heappop(untried)
+            tries[place] += 1
+            if blockers := self.before[wished[place]] & left:
+                waiting.setdefault(_an_end(blockers, tries[place]), []).append(place)
+            else:
+                order.append(wished[place])
+                left ^= 1 << wished[place]
+                for other in waiting.pop(wished[place], ()):
+                    heappush(untried, other)
         return order
 
     @cached_property
@@ -254,100 +250,20 @@ class Problem:
         ]
 
 
-def compile_problem(network: Network, allowed: Allowed) -> Problem:
-    """Number what the restrictions leave of a well-formed network."""
-    kept = [i for i, each in enumerate(network.operations) if each.id in allowed.root.controls]
-    names = [network.operations[index].id for index in kept]
-    machines: dict[str, int] = {}
-    tools: dict[str | None, int] = {}
-    setups: dict[str | None, int] = {}
-    prices = Prices(network)
-    modes = []
-    for operation, name in enumerate(names):
-        values: dict[tuple[int, int, int], float] = {}
-        for option in allowed.options[name]:
-            for tool, setup in option.ways():
-                key = (
-                    machines.setdefault(option.machine, len(machines)),
-                    tools.setdefault(tool, len(tools)),
-                    setups.setdefault(setup, len(setups)),
-                )
-                values[key] = min(prices.value(option, tool), values.get(key, math.inf))
-        modes.append([Mode(operation, *key, value) for key, value in values.items()])
-    links, choices = _number_links(allowed.root, {name: i for i, name in enumerate(names)})
-    rates = network.changeover.rates(network.objective)
-    return Problem(
-        operations=names,
-        machines=list(machines),
-        tools=list(tools),
-        setups=list(setups),
-        modes=modes,
-        before=_chained(_keep_bits(predecessor_masks(network), kept), links[ROOT].operations),
-        links=links,
-        choices=choices,
-        transfer=[[float(rates.move(a, b)) for b in machines] for a in machines],
-        tool_change=float(rates.tool or 0.0),
-        setup_change=float(rates.setup or 0.0),
-    )
-
-
-def _number_links(root: Link, index: dict[str, int]) -> tuple[list[Branch], list[Choice]]:
-    links = [Branch("", -1, [], [])]
-    choices: list[Choice] = []
-
-    def fill(number: int, link: Link) -> None:
-        links[number].operations.extend(index[name] for name in link.operations)
-        for name, alternatives in link.choices.items():
-            if len(alternatives) == 1 or not any(each.controls for each in alternatives):
-                fill(number, alternatives[0])
-                continue
-            choice, first = len(choices), len(links)
-            links[number].choices.append(choice)
-            choices.append(Choice(name, number, list(range(first, first + len(alternatives)))))
-            links.extend(Branch(each.head, choice, [], []) for each in alternatives)
-            for offset, each in enumerate(alternatives):
-                fill(first + offset, each)
-
-    fill(ROOT, root)
-    return links, choices
-
-
-def _keep_bits(masks: list[int], kept: list[int]) -> list[int]:
-    """The kept rows and columns of a bit matrix."""
-    size = len(masks)
-    if len(kept) == size:
-        return masks
-    runs: list[list[int]] = []
-    for new, old in enumerate(kept):
-        if runs and runs[-1][0] + runs[-1][2] == old:
-            runs[-1][2] += 1
-        else:
-            runs.append([old, new, 1])
-    return [
-        sum((masks[row] >> old & (1 << length) - 1) << new for old, new, length in runs)
-        for row in kept
-    ]
-
-
-def _chained(before: list[int], certain: list[int]) -> list[int]:
-    """Add what follows from going through an operation that is on every route."""
-    nearest = _nearest(before, sum(1 << each for each in certain))
-    closed = list(before)
-    for operation in TopologicalSorter(dict(enumerate(nearest))).static_order():
-        for earlier in nearest[operation]:
-            closed[operation] |= closed[earlier]
-    return closed
-
-
-def _nearest(before: list[int], among: int) -> list[list[int]]:
+def nearest_among(before: list[int], among: int) -> list[list[int]]:
     """For each operation, the predecessors in `among` that no other one of them follows."""
     found = []
     for mask in before:
-        left, covered, nearest = mask & among, 0, []
+        left, covered = mask & among, 0
+        nearest: list[int] = []
         while left:
-            # From both ends in turn: quick whichever way round the input lists a chain.
-            nearest.append((left & -left if len(nearest) % 2 else left).bit_length() - 1)
+            nearest.append(_an_end(left, len(nearest)))
             covered |= before[nearest[-1]]
             left &= ~(covered | 1 << nearest[-1])
         found.append([each for each in nearest if not covered >> each & 1])
     return found
+
+
+def _an_end(mask: int, turn: int) -> int:
+    """The highest and the lowest bit in turn: quick whichever way round the input lists a chain."""
+    return (mask & -mask if turn % 2 else mask).bit_length() - 1

@@ -112,7 +112,8 @@ class Routing:
     """A verified route.
 
     `baseline` is the route in use, to compare with. `restrictions` say how the route was steered;
-    what is proven holds within them. `notes` are warnings for the user, and no part of the document.
+    what is proven holds within them. `notes` are warnings for the user, and no part of the
+    document.
     """
 
     part: Part

@@ -25,17 +25,14 @@ from ppplugin.engines.compiled.tables import Ints, Links, Tables
 class Heat(NamedTuple):
     """How one stretch of annealing goes.
 
-    A draft that is more than `hope` past acceptance is given up before it is polished. `noise`
-    blurs the choice of places. `kinds` are the ways to ruin, each as often as it is listed.
+    A draft that is more than `hope` past acceptance is given up before it is polished. `kinds` are
+    the ways to ruin, each as often as it is listed.
     """
 
     hot: float
     cold: float
     hope: float
-    noise: float
     kinds: Ints
-    exchange: float
-    modes: float
 
 
 @entry
@@ -55,24 +52,24 @@ def anneal(
     """
     copy_route(current, draft.route, length)
     copy_route(current, best, length)
-    draft.count[LENGTH] = best_length = length
-    draft.count[WORK] = 0
+    draft.tally[LENGTH] = best_length = length
+    draft.tally[WORK] = 0
     value = best_value = route_value(tables, draft)
     tiny = 1e-12 * value
-    while draft.count[WORK] < budget:
-        temperature = heat.hot * (heat.cold / heat.hot) ** (draft.count[WORK] / budget)
+    while draft.tally[WORK] < budget:
+        temperature = heat.hot * (heat.cold / heat.hot) ** (draft.tally[WORK] / budget)
         threshold = value - temperature * math.log(1.0 - uniform(draft))
         copy_route(current, draft.route, length)
-        draft.count[LENGTH] = length
+        draft.tally[LENGTH] = length
         found = _neighbour(tables, links, draft, heat, value, threshold, tiny)
         if found < threshold:
-            value, length = found, draft.count[LENGTH]
+            value, length = found, draft.tally[LENGTH]
             copy_route(draft.route, current, length)
             if value < best_value - tiny:
                 best_value, best_length = value, length
                 copy_route(current, best, length)
     depots = 2 * (tables.tool_change + tables.setup_change)
-    return length, best_value - depots, best_length, draft.count[WORK]
+    return length, best_value - depots, best_length, draft.tally[WORK]
 
 
 @inline
@@ -86,17 +83,18 @@ def _neighbour(
     tiny: float,
 ) -> float:
     """Change the draft into another legal route and return its value, or give up with infinity."""
-    draft.count[PENDING] = 0
+    draft.tally[PENDING] = 0
     for index in range(len(draft.touched)):
         draft.touched[index] = 0
     ruin(tables, links, draft, heat.kinds[below(draft, len(heat.kinds))])
     allowance = threshold + heat.hope - route_value(tables, draft)
-    if not recreate(tables, links, draft, allowance, heat.noise * uniform(draft) + tiny):
+    if not recreate(tables, links, draft, allowance, 100 * tiny):
         return np.inf
     if route_value(tables, draft) == value:
         return value
-    if uniform(draft) < heat.exchange:
+    flexible = tables.depot > tables.size
+    if not flexible or uniform(draft) < 0.5:
         exchange_stretches(tables, draft, tiny)
-    if uniform(draft) < heat.modes:
+    if flexible and uniform(draft) < 0.7:
         choose_modes(tables, draft)
     return route_value(tables, draft)

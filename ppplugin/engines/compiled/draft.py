@@ -17,8 +17,10 @@ from ppplugin.engines.compiled.tables import (
     change,
 )
 
-# The cells of `Draft.count`.
+# The cells of `Draft.tally`.
 LENGTH, PENDING, WORK = range(3)
+# What becomes of a step that is leaving.
+QUEUED, DROPPED = 1, 2
 
 
 class Draft(NamedTuple):
@@ -32,7 +34,7 @@ class Draft(NamedTuple):
     route: Ints
     spare: Ints
     pending: Ints
-    count: Ints
+    tally: Ints
     leaving: Flags
     touched: Flags
     mask: Words
@@ -49,7 +51,7 @@ def new_draft(tables: Tables, links: Links) -> Draft:
         route=np.zeros(tables.size + 2, np.int64),
         spare=np.zeros(tables.size + 2, np.int64),
         pending=np.zeros(items, np.int64),
-        count=np.zeros(16, np.int64),
+        tally=np.zeros(16, np.int64),
         leaving=np.zeros(items, np.uint8),
         touched=np.zeros(items, np.uint8),
         mask=np.zeros(tables.before.shape[1], np.uint64),
@@ -95,7 +97,7 @@ def route_value(tables: Tables, draft: Draft) -> float:
     """The value of the steps, plus a constant for leaving and reaching the depot."""
     total = 0.0
     last = draft.route[0]
-    for place in range(1, draft.count[LENGTH] + 2):
+    for place in range(1, draft.tally[LENGTH] + 2):
         mode = draft.route[np.uint32(place)]
         total += tables.value[np.uint32(mode)] + change(tables, last, mode)
         last = mode
@@ -118,13 +120,13 @@ def swap_neighbours(tables: Tables, draft: Draft, start: int, middle: int, end: 
 
 @inner
 def take_out(tables: Tables, draft: Draft) -> None:
-    """Remove the steps that are marked as leaving, and queue those marked with 1."""
+    """Remove the steps that are marked as leaving."""
     length = 0
     gap = False
-    for place in range(1, draft.count[LENGTH] + 2):
+    for place in range(1, draft.tally[LENGTH] + 2):
         operation = operation_at(tables, draft, place)
         if draft.leaving[operation]:
-            if draft.leaving[operation] == 1:
+            if draft.leaving[operation] == QUEUED:
                 queue(draft, operation)
             draft.leaving[operation] = 0
             draft.touched[operation_at(tables, draft, length)] = 1
@@ -134,11 +136,11 @@ def take_out(tables: Tables, draft: Draft) -> None:
             draft.route[length] = draft.route[place]
             draft.touched[operation] |= gap
             gap = False
-    draft.count[LENGTH] = length - 1
+    draft.tally[LENGTH] = length - 1
 
 
 @inline
 def queue(draft: Draft, item: int) -> None:
     """Let an operation or a choice wait to be put in."""
-    draft.pending[draft.count[PENDING]] = item
-    draft.count[PENDING] += 1
+    draft.pending[draft.tally[PENDING]] = item
+    draft.tally[PENDING] += 1

@@ -1,11 +1,14 @@
 """Turns a priced stall into what the compiled dynamic programme prunes with."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ppplugin.engines.compiled.expand import Guide, Scratch
 from ppplugin.engines.compiled.market import (
+    CLAIMANT,
     CLAIMS,
     FIRST_CLAIM,
+    HOLDER,
     MODE,
     OFFERS,
     RESOURCES,
@@ -14,12 +17,57 @@ from ppplugin.engines.compiled.market import (
     STOP,
     Stall,
 )
-from ppplugin.engines.compiled.tables import OPERATION, Floats, Ints, Links, Tables
+from ppplugin.engines.compiled.tables import OPERATION, Floats, Ints, Links, Tables, Words
+
+
+class Guide(NamedTuple):
+    """A priced relaxation, in the form that bounds the rest of a route.
+
+    `offer` holds mode, stop and the resource of each kind; `own_price` the operation's claims on
+    those together. By stop: `worth` is each operation's best offer from there on, with its prices;
+    `arrival` the changeover into it; `fixed` all that does not depend on the open work. `cheapest`
+    lists the offers that no later one undercuts. Resource r has the claims from `first_claim[r]`
+    on. `eager` says that skipping a step never makes a route dearer.
+    """
+
+    first_offer: Ints
+    offer: Ints
+    own_price: Floats
+    surcharge: Floats
+    worth: Floats
+    arrival: Floats
+    first_cheapest: Ints
+    cheapest: Ints
+    fixed: Floats
+    first_claim: Ints
+    claimant: Ints
+    price: Floats
+    eager: bool
+    ceiling: Floats
+
+
+class Scratch(NamedTuple):
+    """What is worked out once for each set.
+
+    A row of `labels` is (label, mode, stop). By stop, `lowest` bounds the value and surcharges of
+    arriving there, and `rest` the worth of the open work. A resource's `credit` and `free_offer`
+    are valid while its two `stamp`s hold the set's number.
+    """
+
+    left: Words
+    ones: Floats
+    ready: Ints
+    labels: Ints
+    lowest: Floats
+    rest: Floats
+    credit: Floats
+    free_offer: Ints
+    stamp: Ints
 
 
 def offer_bounds(tables: Tables, links: Links, stall: Stall, bound: float) -> Floats:
     """For each offer, a bound on the routes that use it, given the stall's own bound."""
-    operations = tables.mode[stall.offer[: stall.count[OFFERS], MODE], OPERATION]
+    operations = tables.mode[stall.offer[: stall.tally[OFFERS], MODE], OPERATION]
     detour = _detours(links, stall)[links.of_operation[operations]]
     best = np.nan_to_num(stall.worth, posinf=0.0)[operations]
     bounds: Floats = bound + detour + _worth(stall, operations) - best
@@ -31,14 +79,15 @@ def _worth(stall: Stall, operations: Ints) -> Floats:
     worth: Floats = (
         stall.own_value[: len(operations)] + stall.surcharge[operations, offers[:, STOP]]
     )
-    return worth + stall.price[offers[:, FIRST_CLAIM:]].sum(axis=1)
+    worth += stall.price[offers[:, FIRST_CLAIM:]].sum(axis=1)
+    return worth
 
 
 def build_guide(
     tables: Tables, stall: Stall, itinerary: Ints, ceiling: float, eager: bool
 ) -> Guide:
     """The guide for routes of less than `ceiling`. Offers of infinite value are left out."""
-    count, stops = stall.count, len(itinerary)
+    count, stops = stall.tally, len(itinerary)
     offers = stall.offer[: count[OFFERS]]
     operations = tables.mode[offers[:, MODE], OPERATION]
     surcharge = np.ascontiguousarray(stall.surcharge[:, :stops].T)
@@ -57,8 +106,8 @@ def build_guide(
     moves = tables.transfer[itinerary[:-1], itinerary[1:]]
     claims = stall.claim[: count[CLAIMS]]
     priced = np.flatnonzero(stall.price[: count[CLAIMS]])
-    priced = priced[np.argsort(claims[priced, 1], kind="stable")]
-    offers[:, FIRST_CLAIM:] = claims[offers[:, FIRST_CLAIM:], 1]
+    priced = priced[np.argsort(claims[priced, HOLDER], kind="stable")]
+    offers[:, FIRST_CLAIM:] = claims[offers[:, FIRST_CLAIM:], HOLDER]
     return Guide(
         first_offer=np.searchsorted(operations, np.arange(tables.size + 1)),
         offer=offers,
@@ -69,8 +118,8 @@ def build_guide(
         first_cheapest=np.searchsorted(operations[cheapest], np.arange(tables.size + 1)),
         cheapest=cheapest,
         fixed=_fixed(stall, moves),
-        first_claim=np.searchsorted(claims[priced, 1], np.arange(count[RESOURCES] + 1)),
-        claimant=claims[priced, 2],
+        first_claim=np.searchsorted(claims[priced, HOLDER], np.arange(count[RESOURCES] + 1)),
+        claimant=claims[priced, CLAIMANT],
         price=stall.price[priced],
         eager=eager,
         ceiling=np.array([ceiling]),
@@ -102,10 +151,10 @@ def _detours(links: Links, stall: Stall) -> Floats:
 
 
 def _fixed(stall: Stall, moves: Floats) -> Floats:
-    count, stops = stall.count, len(moves) + 1
+    count, stops = stall.tally, len(moves) + 1
     resources = slice(count[RESOURCES])
     surplus = stall.surplus[resources]
-    stop = np.minimum(stall.resource[resources, 1], stops - 1)
+    stop = np.minimum(stall.resource[resources, HOLDER], stops - 1)
     whole_stop = np.bincount(stop, surplus * stall.opened[resources], stops)
     arrival = whole_stop[1:] + moves
     later = np.append(np.cumsum(arrival[::-1])[::-1], 0.0)

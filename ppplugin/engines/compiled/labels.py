@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ppplugin.engines.compiled.jit import inline, inner
 from ppplugin.engines.compiled.tables import Floats, Ints, Words, hash_row
 
-# The cells of `Store.count`. BEST is the label of the best whole route, or -1.
+# The cells of `Store.tally`. BEST is the label of the best whole route, or -1.
 SETS, LABELS, SLOTS, LAYER, BEST = range(5)
 # The columns of `Store.set_links` and `Store.label_links`.
 FIRST_LABEL, NEXT_IN_LAYER = range(2)
@@ -30,7 +30,7 @@ class Store(NamedTuple):
     layers: Ints
     label_links: NDArray[np.int32]
     label_values: Floats
-    count: Ints
+    tally: Ints
 
 
 def new_store(words: int, most_bytes: int) -> Store:
@@ -44,13 +44,13 @@ def new_store(words: int, most_bytes: int) -> Store:
         layers=np.zeros(64 * words + 1, np.int64),
         label_links=np.zeros((labels, 3), np.int32),
         label_values=np.zeros((labels, 2)),
-        count=np.zeros(16, np.int64),
+        tally=np.zeros(16, np.int64),
     )
 
 
 def reset(store: Store, start: Words) -> None:
     """Leave only the empty route, with all the work open."""
-    store.count[: BEST + 1] = 1, 1, 1024, len(store.layers) - 1, -1
+    store.tally[: BEST + 1] = 1, 1, 1024, len(store.layers) - 1, -1
     store.slots[:1024] = store.layers[:] = -1
     store.layers[-1] = 0
     store.sets[0], store.set_links[0] = start, (0, -1)
@@ -60,7 +60,7 @@ def reset(store: Store, start: Words) -> None:
 @inner
 def find_set(store: Store, work: Words) -> int:
     """The number of a set, which is added if it is new."""
-    count = store.count
+    count = store.tally
     if 2 * count[SETS] > count[SLOTS]:
         count[SLOTS] *= 2
         for slot in range(count[SLOTS]):
@@ -85,12 +85,12 @@ def find_set(store: Store, work: Words) -> int:
 
 @inline
 def _slot(store: Store, work: Words) -> int:
-    slot = hash_row(work, store.count[SLOTS])
+    slot = hash_row(work, store.tally[SLOTS])
     while store.slots[slot] >= 0:
         differs = np.uint64(0)
         for word in range(len(work)):
             differs |= store.sets[store.slots[slot], word] ^ work[word]
         if not differs:
             break
-        slot = (slot + 1) & (store.count[SLOTS] - 1)
+        slot = (slot + 1) & (store.tally[SLOTS] - 1)
     return slot

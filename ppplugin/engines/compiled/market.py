@@ -5,7 +5,7 @@ opens. A *claim* is one operation's use of one resource, and carries a price. An
 at one stop of an itinerary. The last stop may have every machine, and stand for all further visits.
 """
 
-from itertools import accumulate
+from itertools import accumulate, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -30,18 +30,25 @@ from ppplugin.model.graph import bits
 KINDS = 4
 """A resource's kind is its column in `Tables.mode`, less one."""
 
-# The cells of `Stall.count`. NAMED counts the stops that name their machine.
+# The cells of `Stall.tally`. NAMED counts the stops that name their machine.
 STOPS, NAMED, OFFERS, CLAIMS, RESOURCES, SITES, RULES = range(7)
 # The columns of `Stall.offer`; the offer's claims follow, one of each kind.
 MODE, STOP, FIRST_CLAIM = range(3)
+# The columns of `Stall.claim` and `Stall.resource`. NUMBER is the one in the market; a claim's
+# HOLDER is its resource, and a resource's is its site.
+NUMBER, HOLDER, CLAIMANT = range(3)
+# The columns of `Stall.rule`: if EARLIER is done after the stop BORDER, so is LATER.
+EARLIER, LATER, BORDER = range(3)
+
+_MOST_PAIRS = 16
 
 
 class Market(NamedTuple):
     """What is the same for every itinerary.
 
     `carry[m]` is the most that machine m can save by keeping its tool over a change of setup.
-    `pairs` lists direct precedences, in an order in which each operation's own come before those
-    that build on it.
+    `pairs` lists some direct precedences of each operation, with the operations
+    as in `order`.
     """
 
     claim_of: Ints
@@ -63,7 +70,7 @@ class Stall(NamedTuple):
     each site's carry, then the prices of the rules that keep precedence between stops.
     """
 
-    count: Ints
+    tally: Ints
     site_machine: Ints
     window: Ints
     first_offer: Ints
@@ -135,7 +142,9 @@ def build_market(problem: Problem, tables: Tables, moves: Flags) -> Market:
         entry=np.where(np.isfinite(entry), entry, 0.0),
         certain=certain,
         order=ints(problem.order),
-        pairs=ints((i, j) for j in problem.order for i in bits(problem.direct[j])).reshape(-1, 2),
+        pairs=ints(
+            (i, j) for j in problem.order for i in islice(bits(problem.direct[j]), _MOST_PAIRS)
+        ).reshape(-1, 2),
     )
 
 
@@ -147,7 +156,7 @@ def new_stall(tables: Tables, links: Links, market: Market, stops: int) -> Stall
     rules = (stops - 1) * len(market.pairs)
     prices = claims + sites + rules
     return Stall(
-        count=np.zeros(16, np.int64),
+        tally=np.zeros(16, np.int64),
         site_machine=np.zeros(sites, np.int64),
         window=np.zeros((tables.size, 2), np.int64),
         first_offer=np.zeros(tables.size + 1, np.int64),

@@ -70,12 +70,11 @@ def advance(
     link = links.of_operation[operation]
     for word in range(len(work)):
         left[word] = work[word] & ~masks.excluded[link, word]
-    if len(links.parent):
-        if meet(left, tables.before[operation]):
-            for other in range(tables.size):
-                skipped = has_bit(left, other) and has_bit(tables.before[operation], other)
-                if skipped and not _give_up(links, masks, left, links.of_operation[other]):
-                    return False
+    if meet(left, tables.before[operation]):
+        for other in range(tables.size):
+            skipped = has_bit(left, other) and has_bit(tables.before[operation], other)
+            if skipped and not _give_up(links, masks, left, links.of_operation[other]):
+                return False
     left[operation >> 6] &= ~(np.uint64(1) << np.uint64(operation & 63))
     if len(links.parent):
         _tidy(links, masks, left)

@@ -25,7 +25,7 @@ def exchange_stretches(tables: Tables, draft: Draft, tiny: float) -> None:
     improved = True
     while improved:
         improved = False
-        for place in range(draft.count[LENGTH] + 2):
+        for place in range(draft.tally[LENGTH] + 2):
             operation = operation_at(tables, draft, place)
             if draft.touched[operation] == 1:
                 if _swap_from(tables, draft, place, 1, tiny) or _swap_from(
@@ -46,7 +46,7 @@ def _toward(tables: Tables, draft: Draft, near: int, far: int, way: int) -> floa
 @inner
 def _swap_from(tables: Tables, draft: Draft, anchor: int, way: int, tiny: float) -> bool:
     """Make the first saving swap of two stretches that begin beside the anchor."""
-    room = min(draft.count[LENGTH] - anchor if way > 0 else anchor - 1, _REACH)
+    room = min(draft.tally[LENGTH] - anchor if way > 0 else anchor - 1, _REACH)
     if room < 2:
         return False
     opened = _toward(tables, draft, anchor, anchor + way, way)
@@ -56,7 +56,7 @@ def _swap_from(tables: Tables, draft: Draft, anchor: int, way: int, tiny: float)
     rows = tables.after if way > 0 else tables.before
     for word in range(len(blocked)):
         blocked[word] = 0
-    draft.count[WORK] += (8 + len(blocked)) * room
+    draft.tally[WORK] += (8 + len(blocked)) * room
     for first in range(1, room):
         seam = anchor + way * first
         operation = operation_at(tables, draft, seam)
@@ -70,7 +70,7 @@ def _swap_from(tables: Tables, draft: Draft, anchor: int, way: int, tiny: float)
             end = anchor + way * second
             if has_bit(blocked, operation_at(tables, draft, end)):
                 break
-            draft.count[WORK] += 8
+            draft.tally[WORK] += 8
             closing = _toward(tables, draft, end, anchor + way, way)
             closing += _toward(tables, draft, seam, end + way, way)
             if gain + _toward(tables, draft, end, end + way, way) - closing > tiny:
@@ -85,7 +85,7 @@ def _swap_from(tables: Tables, draft: Draft, anchor: int, way: int, tiny: float)
 @inner
 def choose_modes(tables: Tables, draft: Draft) -> None:
     """Give the best modes to the touched steps and to a few on either side of them."""
-    length = draft.count[LENGTH]
+    length = draft.tally[LENGTH]
     start = end = 0
     for place in range(1, length + 1):
         if draft.touched[operation_at(tables, draft, place)]:
@@ -121,7 +121,7 @@ def _shortest_path(tables: Tables, draft: Draft, start: int, end: int) -> None:
                     best_of[column, key] = mode
         operation = operation_at(tables, draft, place)
         group, stop = tables.first_mode[operation], tables.first_mode[operation + 1]
-        draft.count[WORK] += 20 * (stop - group)
+        draft.tally[WORK] += 20 * (stop - group)
         first = group
         while group < stop:
             machine = modes[group, MACHINE]

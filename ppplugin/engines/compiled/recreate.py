@@ -5,6 +5,7 @@ import numpy as np
 from ppplugin.engines.compiled.draft import (
     LENGTH,
     PENDING,
+    QUEUED,
     WORK,
     Draft,
     below,
@@ -29,10 +30,10 @@ from ppplugin.engines.compiled.tables import (
 def recreate(tables: Tables, links: Links, draft: Draft, allowance: float, noise: float) -> bool:
     """Empty the queue. Give up once more than `allowance` is added, or the order will not fit."""
     evictions, draws = 0, below(draft, 4)
-    for index in range(draft.count[PENDING]):
+    for index in range(draft.tally[PENDING]):
         if draft.pending[index] < tables.size:
             allowance -= tables.least[draft.pending[index]]
-    while draft.count[PENDING]:
+    while draft.tally[PENDING]:
         item = _draw(tables, draft, draws)
         if item >= tables.size:
             link = _cheapest_link(tables, links, draft, item - tables.size)
@@ -60,7 +61,7 @@ def recreate(tables: Tables, links: Links, draft: Draft, allowance: float, noise
 @inline
 def _draw(tables: Tables, draft: Draft, draws: int) -> int:
     """Take a random item from the queue. More draws favour operations with few modes."""
-    count = draft.count[PENDING]
+    count = draft.tally[PENDING]
     index = below(draft, count)
     for _ in range(draws):
         other = below(draft, count)
@@ -71,7 +72,7 @@ def _draw(tables: Tables, draft: Draft, draws: int) -> int:
             index = other
     item: int = draft.pending[index]
     draft.pending[index] = draft.pending[count - 1]
-    draft.count[PENDING] = count - 1
+    draft.tally[PENDING] = count - 1
     return item
 
 
@@ -84,7 +85,7 @@ def _mode_count(tables: Tables, operation: int) -> int:
 @inline
 def window(tables: Tables, draft: Draft, operation: int) -> tuple[int, int]:
     """The first and last step after which the operation may go. They cross if it fits nowhere."""
-    length = draft.count[LENGTH]
+    length = draft.tally[LENGTH]
     before, after = tables.before[operation], tables.after[operation]
     first = length
     while first > 0 and not has_bit(before, operation_at(tables, draft, first)):
@@ -92,7 +93,7 @@ def window(tables: Tables, draft: Draft, operation: int) -> tuple[int, int]:
     last = 0
     while last < length and not has_bit(after, operation_at(tables, draft, last + 1)):
         last += 1
-    draft.count[WORK] += 20 + length - first + last
+    draft.tally[WORK] += 20 + length - first + last
     return first, last
 
 
@@ -100,10 +101,10 @@ def window(tables: Tables, draft: Draft, operation: int) -> tuple[int, int]:
 def make_room(tables: Tables, draft: Draft, operation: int, place: int) -> int:
     """Queue the steps that keep the operation from going after `place`; say where that is then."""
     kept = 0
-    for other in range(1, draft.count[LENGTH] + 1):
+    for other in range(1, draft.tally[LENGTH] + 1):
         row = tables.after[operation] if other <= place else tables.before[operation]
         if has_bit(row, operation_at(tables, draft, other)):
-            draft.leaving[operation_at(tables, draft, other)] = 1
+            draft.leaving[operation_at(tables, draft, other)] = QUEUED
         elif other <= place:
             kept += 1
     take_out(tables, draft)
@@ -113,8 +114,8 @@ def make_room(tables: Tables, draft: Draft, operation: int, place: int) -> int:
 @inline
 def insert(tables: Tables, draft: Draft, mode: int, place: int) -> None:
     """Put a step in after `place`."""
-    draft.count[LENGTH] += 1
-    for other in range(draft.count[LENGTH], place, -1):
+    draft.tally[LENGTH] += 1
+    for other in range(draft.tally[LENGTH], place, -1):
         draft.route[np.uint32(other + 1)] = draft.route[np.uint32(other)]
     draft.route[place + 1] = mode
     draft.touched[operation_at(tables, draft, place + 1)] = 1
@@ -124,19 +125,16 @@ def insert(tables: Tables, draft: Draft, mode: int, place: int) -> None:
 def _best_place(
     tables: Tables, draft: Draft, operation: int, first: int, last: int, noise: float
 ) -> tuple[float, int, int]:
-    """The added value, the place and the mode of the cheapest insertion, blurred by noise."""
+    """The added value, the place and the mode of the cheapest insertion. Noise breaks ties."""
     modes = tables.mode
     start, end = tables.first_mode[operation], tables.first_mode[operation + 1]
     best, best_added, best_place, best_mode = np.inf, 0.0, first, start
     work = 0
     inside_run = False
     for place in range(first, last + 1):
-        left, right = (
-            np.uint32(draft.route[np.uint32(place)]),
-            np.uint32(draft.route[np.uint32(place + 1)]),
-        )
+        left, right = draft.route[np.uint32(place)], draft.route[np.uint32(place + 1)]
         repeated = inside_run
-        inside_run = modes[left, STATE] == modes[right, STATE]
+        inside_run = modes[np.uint32(left), STATE] == modes[np.uint32(right), STATE]
         if repeated and inside_run:
             continue
         saved = change(tables, left, right)
@@ -145,7 +143,10 @@ def _best_place(
             machine = np.uint32(modes[np.uint32(group), MACHINE])
             following = np.int64(modes[np.uint32(group), NEXT_MACHINE])
             work += 3
-            if machine == modes[left, MACHINE] or machine == modes[right, MACHINE]:
+            if (
+                machine == modes[np.uint32(left), MACHINE]
+                or machine == modes[np.uint32(right), MACHINE]
+            ):
                 low, high = group, following
             else:
                 low, high = group, group + 1
@@ -160,7 +161,7 @@ def _best_place(
                     if blurred < best:
                         best, best_added, best_place, best_mode = blurred, added, place, mode
             group = following
-    draft.count[WORK] += work + 2 * (last - first)
+    draft.tally[WORK] += work + 2 * (last - first)
     return best_added, best_place, best_mode
 
 

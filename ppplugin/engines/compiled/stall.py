@@ -4,11 +4,17 @@ import numpy as np
 
 from ppplugin.engines.compiled.jit import inline, inner
 from ppplugin.engines.compiled.market import (
+    BORDER,
+    CLAIMANT,
     CLAIMS,
+    EARLIER,
     FIRST_CLAIM,
+    HOLDER,
     KINDS,
+    LATER,
     MODE,
     NAMED,
+    NUMBER,
     OFFERS,
     RESOURCES,
     RULES,
@@ -26,8 +32,8 @@ ANY_MACHINE = -1
 
 @inner
 def lay_out(tables: Tables, market: Market, stall: Stall, itinerary: Ints) -> None:
-    """Fill the stall. A claim's row is (its number in the market, resource, operation)."""
-    count = stall.count
+    """Fill the stall."""
+    count = stall.tally
     count[STOPS] = len(itinerary)
     named = count[NAMED] = len(itinerary) - (itinerary[-1] == ANY_MACHINE)
     count[SITES] = named + (len(market.entry) if named < len(itinerary) else 0)
@@ -51,11 +57,14 @@ def lay_out(tables: Tables, market: Market, stall: Stall, itinerary: Ints) -> No
                 for kind in range(KINDS):
                     claim = market.claim_of[mode, kind]
                     slot = stall.claim_slot[claim]
-                    if not first_claim <= slot < count[CLAIMS] or stall.claim[slot, 0] != claim:
+                    if (
+                        not first_claim <= slot < count[CLAIMS]
+                        or stall.claim[slot, NUMBER] != claim
+                    ):
                         slot = stall.claim_slot[claim] = count[CLAIMS]
                         count[CLAIMS] += 1
-                        stall.claim[slot, 0], stall.claim[slot, 2] = claim, operation
-                        stall.claim[slot, 1] = _resource(
+                        stall.claim[slot, NUMBER], stall.claim[slot, CLAIMANT] = claim, operation
+                        stall.claim[slot, HOLDER] = _resource(
                             stall, market.resource_of[claim], stop, site
                         )
                     stall.offer[offer, FIRST_CLAIM + kind] = slot
@@ -65,18 +74,24 @@ def lay_out(tables: Tables, market: Market, stall: Stall, itinerary: Ints) -> No
         for stop in range(stall.window[later, 0], stall.window[earlier, 1]):
             rule = count[RULES]
             count[RULES] += 1
-            stall.rule[rule, 0], stall.rule[rule, 1], stall.rule[rule, 2] = earlier, later, stop
+            stall.rule[rule, EARLIER], stall.rule[rule, LATER], stall.rule[rule, BORDER] = (
+                earlier,
+                later,
+                stop,
+            )
 
 
 @inline
 def _resource(stall: Stall, resource: int, stop: int, site: int) -> int:
-    """The slot of a resource at a stop. Its row is (its number in the market, site)."""
+    """The slot of a resource at a stop."""
     slot: int = stall.resource_slot[stop, resource]
-    known = slot < stall.count[RESOURCES]
-    if not (known and stall.resource[slot, 0] == resource and stall.resource[slot, 1] == site):
-        slot = stall.resource_slot[stop, resource] = stall.count[RESOURCES]
-        stall.count[RESOURCES] += 1
-        stall.resource[slot, 0], stall.resource[slot, 1] = resource, site
+    known = slot < stall.tally[RESOURCES]
+    if not (
+        known and stall.resource[slot, NUMBER] == resource and stall.resource[slot, HOLDER] == site
+    ):
+        slot = stall.resource_slot[stop, resource] = stall.tally[RESOURCES]
+        stall.tally[RESOURCES] += 1
+        stall.resource[slot, NUMBER], stall.resource[slot, HOLDER] = resource, site
     return slot
 
 

@@ -144,8 +144,8 @@ def change(tables: Tables, last: int, following: int) -> float:
     mode = tables.mode
     a, b = np.uint32(last), np.uint32(following)
     value: float = tables.transfer[np.uint32(mode[a, MACHINE]), np.uint32(mode[b, MACHINE])]
-    value += tables.tool_change * (mode[a, TOOL] != mode[b, TOOL])
-    value += tables.setup_change * (mode[a, SETUP] != mode[b, SETUP])
+    value += tables.tool_change * bool(mode[a, TOOL] != mode[b, TOOL])
+    value += tables.setup_change * bool(mode[a, SETUP] != mode[b, SETUP])
     return value
 
 

@@ -14,7 +14,7 @@ from ppplugin.engines.compiled.jit import entry, inline
 from ppplugin.engines.compiled.tables import Ints, Tables, Words, bit_rows, hash_row, ints, meet
 from ppplugin.engines.problem import Problem
 
-# The cells of `Walk.count`.
+# The cells of `Walk.tally`.
 DEPTH, FOUND = range(2)
 
 
@@ -32,7 +32,7 @@ class Walk(NamedTuple):
     machine: Ints
     fruitful: Ints
     memory: Words
-    count: Ints
+    tally: Ints
 
 
 def new_walk(problem: Problem, group: Sequence[int], most_stops: int, memory_rows: int) -> Walk:
@@ -52,13 +52,13 @@ def new_walk(problem: Problem, group: Sequence[int], most_stops: int, memory_row
         machine=np.zeros(most_stops + 1, np.int64),
         fruitful=np.zeros(most_stops + 1, np.int64),
         memory=np.zeros((memory_rows, only.shape[1] + 1), np.uint64),
-        count=np.zeros(2, np.int64),
+        tally=np.zeros(2, np.int64),
     )
 
 
 def restart(walk: Walk) -> None:
     """Begin again, for another number of stops. The memory stays true."""
-    walk.count[:] = 0
+    walk.tally[:] = 0
     walk.machine[0], walk.fruitful[0] = -1, 0
 
 
@@ -66,8 +66,8 @@ def restart(walk: Walk) -> None:
 def walk_on(tables: Tables, walk: Walk, prefix: Ints, found: Ints, budget: int) -> int:
     """Add itineraries with this prefix to `found`, until it is full, or walk or budget is over."""
     stops, machines, words = found.shape[1], len(walk.only), walk.only.shape[1]
-    depth, work = walk.count[DEPTH], 0
-    while depth >= 0 and work < budget and walk.count[FOUND] < len(found):
+    depth, work = walk.tally[DEPTH], 0
+    while depth >= 0 and work < budget and walk.tally[FOUND] < len(found):
         machine = walk.machine[depth] = walk.machine[depth] + 1
         if machine == machines:
             if not walk.fruitful[depth] and machines > 1 and depth >= len(prefix):
@@ -88,13 +88,13 @@ def walk_on(tables: Tables, walk: Walk, prefix: Ints, found: Ints, budget: int) 
                 continue
             if depth + 1 == stops:
                 for stop in range(stops):
-                    found[walk.count[FOUND], stop] = walk.machine[stop]
-                walk.count[FOUND] += 1
+                    found[walk.tally[FOUND], stop] = walk.machine[stop]
+                walk.tally[FOUND] += 1
                 walk.fruitful[depth] = 1
             elif _recall(walk, depth + 1) <= stops - depth - 1:
                 depth += 1
                 walk.machine[depth], walk.fruitful[depth] = -1, 0
-    walk.count[DEPTH] = depth
+    walk.tally[DEPTH] = depth
     return work
 
 

@@ -17,6 +17,7 @@ from ppplugin.engines.race import Race
 
 MOST_BYTES = 512 * 2**20
 
+_FIRST_TRY = 2 * PIECE
 _ROUNDS = 1000
 _PROBE_ROUNDS = (60, 150, 300)
 
@@ -39,7 +40,7 @@ class Closer:
         bound = yield from relaxation.bound(itinerary, start, _ROUNDS if probe else _ROUNDS // 5)
         for rounds in _PROBE_ROUNDS if probe else ():
             if bound >= self._race.ceiling or (
-                yield from self._search(relaxation, itinerary, bound, 2 * PIECE)
+                yield from self._search(relaxation, itinerary, bound, _FIRST_TRY)
             ):
                 return True
             yield from self._probe(relaxation, itinerary, bound, rounds)
@@ -51,7 +52,7 @@ class Closer:
     def _bar_dear_offers(self, relaxation: Relaxation, bound: float) -> Floats:
         stall = relaxation.stall
         bounds = offer_bounds(self._arrays.tables, self._arrays.links, stall, bound)
-        stall.own_value[: stall.count[OFFERS]][bounds >= self._race.ceiling] = np.inf
+        stall.own_value[: stall.tally[OFFERS]][bounds >= self._race.ceiling] = np.inf
         return bounds
 
     def _probe(
@@ -79,17 +80,17 @@ class Closer:
         )
         scratch = new_scratch(arrays.tables, guide, len(masks.certain))
         reset(store, masks.inside[0])
-        while store.count[LAYER] >= 0 and budget > 0:
+        while store.tally[LAYER] >= 0 and budget > 0:
             guide.ceiling[0] = min(guide.ceiling[0], self._race.ceiling)
             work = expand(arrays.tables, arrays.links, masks, guide, store, scratch, PIECE) * 5 // 4
             budget -= work
-            offers, label = [], store.count[BEST]
+            offers, label = [], store.tally[BEST]
             while label > 0:
                 offers.append(store.label_links[label, OFFER])
                 label = store.label_links[label, PARENT]
             if offers:
                 self._race.offer(arrays.decode(guide.offer[offers[::-1], MODE]))
             yield work + PIECE // 20
-        layer = int(store.count[LAYER])
+        layer = int(store.tally[LAYER])
         self.progress = 0.0 if layer == FULL else 1 - layer / arrays.tables.size
         return layer == -1

@@ -95,10 +95,11 @@ class Prover:
         rounds = 100 if turns.timed else min(int(turns.work / 3 / round_work), 30)
         patience = turns.work / SECOND * 0.6 if turns.timed else _SOLVER_PATIENCE_SECONDS
         until = time.monotonic() + patience
+        whole = turns.timed and 2 * len(problem.machines) > arrays.tables.size
         tour = relaxation.tour(prices, visits)
         with (
             self._optional("the flow bound"),
-            SolverProcess(flow_bounds, problem, tour, race.value, rounds) as process,
+            SolverProcess(flow_bounds, problem, tour, race.value, rounds, whole) as process,
         ):
             while not process.finished and not race.proven:
                 if time.monotonic() > until:

@@ -4,7 +4,15 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ppplugin.engines.compiled.market import CLAIMS, MODE, OFFERS, SITES, STOP, new_stall
+from ppplugin.engines.compiled.market import (
+    CLAIMS,
+    MODE,
+    NUMBER,
+    OFFERS,
+    SITES,
+    STOP,
+    new_stall,
+)
 from ppplugin.engines.compiled.pricing import price_itineraries
 from ppplugin.engines.compiled.stall import ANY_MACHINE
 from ppplugin.engines.compiled.tables import MACHINE, OPERATION, Floats, Ints
@@ -83,10 +91,10 @@ class Relaxation:
     def prices(self) -> Floats:
         """The prices of ALL_ROUTES, just found, as a start for others."""
         market, stall = self._arrays.market, self.stall
-        claims = stall.count[CLAIMS]
+        claims = stall.tally[CLAIMS]
         start = self.no_prices.copy()
-        start[stall.claim[:claims, 0]] = stall.price[:claims]
-        start[len(market.resource_of) :] = stall.price[claims : claims + stall.count[SITES]]
+        start[stall.claim[:claims, NUMBER]] = stall.price[:claims]
+        start[len(market.resource_of) :] = stall.price[claims : claims + stall.tally[SITES]]
         return start
 
     def tour(self, prices: Floats, visits: Ints) -> Tour:
@@ -107,7 +115,7 @@ class Relaxation:
 
     def suggestion(self) -> Route:
         """A legal route close to what the stall's prices pick."""
-        modes, offers = self._arrays.modes, self.stall.offer[: self.stall.count[OFFERS]]
+        modes, offers = self._arrays.modes, self.stall.offer[: self.stall.tally[OFFERS]]
         picked = offers[self.stall.pick[self.stall.pick >= 0]]
         steps = [(stop, modes[mode]) for mode, stop in picked[:, [MODE, STOP]].tolist()]
         steps.sort(key=lambda step: (step[0], step[1].machine, step[1].setup, step[1].tool))

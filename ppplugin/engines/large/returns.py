@@ -43,11 +43,11 @@ def list_itineraries(
     """Up to `most` itineraries with this prefix and this many stops, and whether those are all."""
     found = np.zeros((most, stops), np.int64)
     restart(walk)
-    while walk.count[DEPTH] >= 0 and walk.count[FOUND] < most and budget > 0:
+    while walk.tally[DEPTH] >= 0 and walk.tally[FOUND] < most and budget > 0:
         work = walk_on(arrays.tables, walk, prefix, found, int(min(PIECE, budget)) + 1)
         budget -= work
         yield work + 100_000
-    return found[: walk.count[FOUND]], bool(walk.count[DEPTH] < 0)
+    return found[: walk.tally[FOUND]], bool(walk.tally[DEPTH] < 0)
 
 
 def _count(

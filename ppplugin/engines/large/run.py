@@ -12,6 +12,7 @@ from ppplugin.engines.problem import Problem
 from ppplugin.engines.race import Race
 from ppplugin.settings import SolveSettings
 
+_SECONDS_AT_100 = 9.0
 _MOST_THREADS = 16
 _EXACT_PATIENCE = 12
 
@@ -23,7 +24,7 @@ def solve_large(problem: Problem, settings: SolveSettings, race: Race) -> None:
     ensure_compiled(race, threads)
     arrays = Arrays(problem)
     size = len(problem.operations)
-    work = 9 * SECOND * min(max(size / 100, 0.1), 16) ** 0.5
+    work = _SECONDS_AT_100 * SECOND * min(max(size / 100, 0.1), 16) ** 0.5
     exact = settings.engine == "exact"
     with contextlib.ExitStack() as stack:
         turns = Turns(race, work * (_EXACT_PATIENCE if exact else 1), threads)

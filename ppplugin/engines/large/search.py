@@ -1,6 +1,5 @@
 """Many annealing runs that share their best routes."""
 
-import os
 import random
 from dataclasses import dataclass
 from itertools import groupby, pairwise
@@ -16,23 +15,9 @@ from ppplugin.engines.large.arrays import Arrays
 from ppplugin.engines.large.turns import PIECE, Activity, Turns
 from ppplugin.engines.problem import Route
 
-T = dict(
-    elite=8,
-    length=1.5e4,
-    hot=0.25,
-    cold=0.3,
-    hope=1.0,
-    noise=0.3,
-    ex=0.5,
-    modes=0.7,
-    fresh=0.4,
-    warm=0.3,
-    mv=2,
-    short=0.3,
-    sopk=None,
-)
-T.update(eval(os.environ.get("TUNE", "{}")))
-
+_ELITE = 8
+_RUN_WORK = 15_000
+"""A full run's work, for each pair of operations."""
 _NANOSECONDS = 2
 """What one unit of the annealer's own count of work takes."""
 
@@ -56,9 +41,7 @@ class Search:
         self._hints = 0
         self._scales = self._measure()
         self._flexible = arrays.tables.depot > arrays.tables.size
-        self._kinds = ints(
-            [*range(11), *[ruin.MOVE_VISIT] * T["mv"]] if self._flexible else T["sopk"] or range(11)
-        )
+        self._kinds = ints([*ruin.EVERY_KIND, *[ruin.MOVE_VISIT] * 4 * self._flexible])
 
     def new_lane(self) -> Activity:
         """An endless series of runs, for one thread at a time."""
@@ -82,7 +65,7 @@ class Search:
         for outbox in self._outboxes:
             outbox.clear()
         best = self.elite[0]
-        self.elite = list(by_itinerary.values())[: T["elite"]]
+        self.elite = list(by_itinerary.values())[:_ELITE]
         if self.elite[0] is not best:
             self._scales = self._measure()
         return self._arrays.decode(self.elite[0].modes)
@@ -96,60 +79,48 @@ class Search:
         return tenths[1], tenths[8]
 
     def _lane(self, number: int) -> Activity:
-        chance = random.Random(f"{self._seed} {number}")
+        """Runs from hints if there are any; else hot restarts, and milder runs from good routes."""
+        chance, turns = random.Random(f"{self._seed} {number}"), self._turns
         draft = new_draft(self._arrays.tables, self._arrays.links)
         draft.random[0] = chance.getrandbits(64)
-        size = self._arrays.tables.size
-        full = max(T["length"] * size * size, PIECE)
-        yield from self._run(
-            number, draft, self.elite[0], 0.0, min(full / 10, self._turns.work / 30)
-        )
+        full = max(_RUN_WORK * self._arrays.tables.size**2, PIECE)
+        yield from self._run(number, draft, self.elite[0], 0.0, min(full / 10, turns.work / 30))
+        few_runs = full > turns.work / 3
         while True:
-            inbox, draw = self._inboxes[number], chance.random()
             start = self.elite[int(len(self.elite) * chance.random() ** 2)]
-            if inbox:
-                yield from self._run(number, draft, inbox.pop(0), T["warm"], full * T["short"])
-            elif (
-                draw < T["fresh"]
-                and self._turns.left > 0.15
-                or full > self._turns.work / 3
-                and self._turns.left > 0.5
-            ):
-                yield from self._run(number, draft, start, 1.0 + 0.3 * chance.uniform(-1, 1), full)
+            if self._inboxes[number]:
+                start, warmth, work = self._inboxes[number].pop(0), 0.3, 0.3 * full
+            elif (few_runs and turns.left > 0.5) or (chance.random() < 0.4 and turns.left > 0.15):
+                warmth, work = chance.uniform(0.7, 1.3), full
             else:
-                yield from self._run(number, draft, start, chance.uniform(0.2, 0.8), full / 2)
+                warmth, work = chance.uniform(0.2, 0.8), full / 2
+            yield from self._run(number, draft, start, warmth, work)
 
     def _run(self, lane: int, draft: Draft, start: Member, warmth: float, work: float) -> Activity:
-        """One anneal. It cools faster than planned if the budget would end before it does."""
-        tables, turns = self._arrays.tables, self._turns
-        current = np.full(tables.size + 2, tables.depot, np.int64)
+        """One anneal. It cools faster than planned if the budget would end before it does.
+
+        At a warmth of 1 the order of machine visits melts; at 0 only small changeovers do.
+        """
+        tables, links, turns = self._arrays.tables, self._arrays.links, self._turns
         length = len(start.modes)
+        current = np.full(tables.size + 2, tables.depot, np.int64)
         current[1 : length + 1] = start.modes
         best = current.copy()
         small, large = self._scales
-        cold = T["cold"] * small
-        hot = cold * max(T["hot"] * large / cold, 2.0) ** warmth
-        cold /= 2
+        hot, cold = 0.35 * small * max(large / small, 2.0) ** warmth, 0.17 * small
         left, spent, record = max(turns.left, 1e-9), 0, np.inf
 
         def temperature(ahead: float) -> float:
             progress = max((spent + ahead) / work, (1 - turns.left / left) / 0.9)
             return float(hot * (cold / hot) ** min(progress, 1.0))
 
-        while spent < work and turns.left > 0.05 * left - 1e-9 or not spent:
+        while not spent or (spent < work and turns.left > 0.05 * left):
             piece = min(PIECE, work - spent)
-            heat = Heat(
-                temperature(0),
-                temperature(piece),
-                T["hope"] * (small + large / 8),
-                T["noise"] * small,
-                self._kinds,
-                T["ex"] if self._flexible else 1.0,
-                T["modes"] * self._flexible,
-            )
+            hope = 1.5 * small + large / 5
+            heat = Heat(temperature(0), temperature(piece), hope, self._kinds)
             budget = int(piece / _NANOSECONDS) + 1
             length, value, steps, done = anneal(
-                tables, self._arrays.links, draft, current, length, best, heat, budget
+                tables, links, draft, current, length, best, heat, budget
             )
             spent += done * _NANOSECONDS
             if value < record:

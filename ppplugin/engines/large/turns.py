@@ -7,13 +7,13 @@ depend on the load, nor on how many threads there are.
 import math
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Self, TypeAlias
 
 from ppplugin.engines.race import Race
 
-Activity: TypeAlias = Iterator[int]
+Activity: TypeAlias = Generator[int, None, None]
 
 SECOND = 10**9
 """About the work of one core in one second."""
@@ -21,7 +21,7 @@ PIECE = SECOND // 50
 """An activity yields at least this often."""
 
 _TURN = SECOND // 5
-_TIME_TO_WRITE = 0.15
+_TIME_TO_WRITE = 0.3
 
 
 class Turns:

@@ -36,7 +36,7 @@ def ensure_compiled(race: Race, threads: int) -> None:
     when = (
         "This is done once" if folder else "No folder can keep the result, so every run does this"
     )
-    race.report(f"Compiling the search for this computer. {when}, and takes about a minute.")
+    race.report(f"Compiling the search for this computer. {when}, and takes about half a minute.")
     if folder and threads > 1:
         _compile_in_parallel(race)
     for _ in _compile(range(len(LOOPS))):
@@ -67,7 +67,7 @@ def _compile(which: Any) -> Iterator[None]:
     stall = new_stall(tables, links, market, 1)
     row, rows, values = np.zeros(1, np.int64), np.zeros((1, 1), np.int64), np.zeros(1)
     guide = build_guide(tables, stall, row, 0.0, True)
-    heat = Heat(0.0, 0.0, 0.0, 0.0, row, 0.0, 0.0)
+    heat = Heat(0.0, 0.0, 0.0, row)
     arguments = (
         (tables, links, new_draft(tables, links), row, 0, row, heat, 0),
         (tables, links, market, stall, rows, row, values, 0.0, 0.0, 0, values),

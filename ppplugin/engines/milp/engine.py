@@ -1,6 +1,6 @@
 """The MILP engine, as the caller's process sees it."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from importlib.util import find_spec
 
 from ppplugin import limits
@@ -52,7 +52,7 @@ def run_milp(problem: Problem, solver: Solver, race: Race) -> None:
         race.report()
 
 
-def milp_steps(problem: Problem, solver: Solver, race: Race) -> Iterator[None]:
+def milp_steps(problem: Problem, solver: Solver, race: Race) -> Generator[None, None, None]:
     """Solve, from the race's route if it has one, yielding about ten times a second."""
     scale = min(race.value, problem.value(first_route(problem)))
     while True:
@@ -60,11 +60,10 @@ def milp_steps(problem: Problem, solver: Solver, race: Race) -> Iterator[None]:
         with SolverProcess(jobs.solve, problem, solver, race.route, scale, seconds) as process:
             while not (process.finished or race.proven) and race.remaining > -_GRACE_SECONDS:
                 for news in process.receive(0.1):
-                    if (route := news.route(problem)) is not None:
-                        race.offer(route)
+                    race.offer(news.route(problem))
                     race.raise_bound(news.bound)
                 yield
-        if race.proven or race.remaining <= 0 or race.value > scale / 100:
+        if race.proven or race.remaining <= 0 or race.value >= scale / 100:
             return
         scale = race.value
 

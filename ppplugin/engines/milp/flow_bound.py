@@ -5,6 +5,7 @@ runs in the solver's process.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import Any, NamedTuple
 
 from ppplugin.engines.milp.names import Names
@@ -26,13 +27,15 @@ class Tour(NamedTuple):
     visits: list[int]
 
 
-def flow_bounds(problem: Problem, tour: Tour, known_value: float, rounds: int) -> Iterator[float]:
-    """Ever better bounds."""
+def flow_bounds(
+    problem: Problem, tour: Tour, known_value: float, rounds: int, whole: bool
+) -> Iterator[float]:
+    """Ever better bounds. With `whole` it goes on to whole flows, which can take any time."""
     from mip import xsum
 
     from ppplugin.engines.milp.formulation import new_model
     from ppplugin.engines.milp.order import select_links
-    from ppplugin.engines.milp.paths import tighten
+    from ppplugin.engines.milp.paths import tighten, tighten_whole
 
     model = new_model()
     u = select_links(model, problem, Names(problem))
@@ -63,7 +66,9 @@ def flow_bounds(problem: Problem, tour: Tour, known_value: float, rounds: int) -
     cap = 2 * (known_value + first_step)
     factor = 1e6 / cap
     model.objective = xsum(min(value, cap) * factor * variable for value, variable in terms)
-    for bound in tighten(model, flow, [*_demands(problem, x)], rounds):
+    demands = [*_demands(problem, x)]
+    further = tighten_whole(model, flow, demands) if whole else ()
+    for bound in chain(tighten(model, flow, demands, rounds), further):
         yield safe_bound(bound) / factor - first_step
 
 

@@ -1,5 +1,6 @@
 """What runs in the solver's process. Importing this module does not load a solver."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -16,12 +17,12 @@ _ROUNDS_OF_PATH_ROWS = 30
 class News(NamedTuple):
     """A route as the place of each mode in `Problem.modes`, and a bound."""
 
-    places: list[tuple[int, int]] | None
+    places: list[tuple[int, int]]
     bound: float
 
-    def route(self, problem: Problem) -> Route | None:
+    def route(self, problem: Problem) -> Route:
         """The route, in the problem's own values."""
-        return None if self.places is None else [problem.modes[j][k] for j, k in self.places]
+        return [problem.modes[j][k] for j, k in self.places]
 
 
 class _Answer(NamedTuple):
@@ -54,19 +55,18 @@ def solve(
     formulation = Formulation(scaled)
     model = formulation.model
 
-    def places(route: Route, within: Problem) -> list[tuple[int, int]]:
-        return [(mode.operation, within.modes[mode.operation].index(mode)) for mode in route]
+    def news(route: Route, bound: float) -> News:
+        return News(_places(scaled, route), safe_bound(bound) / factor)
 
-    best = News(places(start, problem), 0.0).route(scaled) if start else None
+    best = News(_places(problem, start), 0.0).route(scaled) if start else None
     if solver == "gurobi":
-        _gurobi(model, None, 0.0)
-    bound = 0.0
+        _gurobi(model, None, 0.0)  # A licence that is too small says so before any work is done.
     for bound in tighten(model, formulation.flows, [*formulation.demands()], _ROUNDS_OF_PATH_ROWS):
         rounded = formulation.route(lambda variable: variable.x)
         if best is None or scaled.value(rounded) < scaled.value(best):
             best = rounded
-        yield News(places(best, scaled), safe_bound(bound) / factor)
-        if time.monotonic() > deadline - seconds / 3 or (solver == "gurobi"):
+        yield news(best, bound)
+        if time.monotonic() > deadline - seconds / 3 or solver == "gurobi":
             break
     warm = None if best is None else formulation.start(best)
     answer = (_gurobi if solver == "gurobi" else _cbc)(model, warm, deadline - time.monotonic())
@@ -74,13 +74,20 @@ def solve(
         return
     route = formulation.route(answer.level)
     value = scaled.value(route)
-    if answer.optimal and abs(value - answer.bound) <= 1e-3 + 1e-8 * value:
-        found = News(places(route, scaled), 0.0)
-        # A proof at a scale far above the optimum is too coarse to trust; the caller asks again.
-        fine = scaled.grain >= 1 or value / factor > scale / 100 or not value
-        yield found._replace(bound=problem.value(found.route(problem) or []) if fine else 0.0)
-    else:
-        yield News(places(route, scaled), safe_bound(min(answer.bound, value)) / factor)
+    known = min(scale * factor, math.inf if best is None else scaled.value(best))
+    tolerance = 1e-3 + 1e-8 * value
+    if answer.bound > min(value, known) + tolerance:
+        raise UnavailableError("the solver's bound is above a legal route, so it is not trusted")
+    found = news(route, answer.bound)
+    # A proof at a scale far above the optimum is too coarse; the caller then asks again.
+    fine = scaled.grain >= 1 or value >= scale * factor / 100 or not value
+    if answer.optimal and value - answer.bound <= tolerance and fine:
+        found = found._replace(bound=problem.value(found.route(problem)))
+    yield found
+
+
+def _places(problem: Problem, route: Route) -> list[tuple[int, int]]:
+    return [(mode.operation, problem.modes[mode.operation].index(mode)) for mode in route]
 
 
 def _cbc(model: Any, start: list[tuple[Any, float]] | None, seconds: float) -> _Answer:
@@ -112,12 +119,13 @@ def _gurobi(model: Any, start: list[tuple[Any, float]] | None, seconds: float) -
             solver = gurobipy.read("model.lp", environment)
             solver.Params.TimeLimit = max(seconds, 0.0)
             solver.Params.MIPGap, solver.Params.MIPGapAbs = 0.0, 1e-6
+            named = {variable.VarName: variable for variable in solver.getVars()}
             for variable, value in start or ():
-                solver.getVarByName(variable.name).Start = value
+                named[variable.name].Start = value
             solver.optimize()
             if not solver.SolCount:
                 return _Answer(None, 0.0, False)
-            levels = {variable.VarName: variable.X for variable in solver.getVars()}
+            levels = {name: variable.X for name, variable in named.items()}
             optimal = solver.Status == gurobipy.GRB.OPTIMAL
             bound = solver.ObjVal if optimal else max(solver.ObjBound, 0.0)
             return _Answer(lambda variable: levels[variable.name], bound, optimal)

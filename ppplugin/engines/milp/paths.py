@@ -50,6 +50,22 @@ def tighten(
             model += row, f"path({len(bounds)},{number})"
 
 
+def tighten_whole(
+    model: Any, arcs: Mapping[tuple[Any, Any], Any], demands: Sequence[Demand]
+) -> Iterator[float]:
+    """The same with whole-number flows, for as long as the caller listens."""
+    for flow in arcs.values():
+        flow.var_type = mip.INTEGER
+    model.max_mip_gap, model.cuts, model.preprocess = 0.0, 0, 0
+    while model.optimize() == mip.OptimizationStatus.OPTIMAL:
+        yield model.objective_value
+        rows = list(_broken_rows(arcs, demands))
+        if not rows:
+            return
+        for row in rows:
+            model += row
+
+
 def _broken_rows(arcs: Mapping[tuple[Any, Any], Any], demands: Sequence[Demand]) -> Iterator[Any]:
     leaving: dict[Node, dict[Node, Any]] = defaultdict(dict)
     support: dict[Node, dict[Node, float]] = defaultdict(dict)

@@ -15,9 +15,10 @@ def rescaled(problem: Problem, known_value: float) -> tuple[Problem, float]:
     """
     whole = problem.grain and known_value / problem.grain <= _LARGEST
     factor = 1 / problem.grain if whole else _LARGEST / 10 / (known_value or 1.0)
+    cap = 2 * known_value or problem.grain or 1.0
 
     def scale(value: float) -> float:
-        scaled = min(value, 2 * known_value) * factor
+        scaled = min(value, cap) * factor
         return float(round(scaled)) if whole else scaled
 
     return replace(

@@ -1,0 +1,95 @@
+"""From a network to its `Problem`."""
+
+import math
+from graphlib import TopologicalSorter
+
+from ppplugin.engines.problem import ROOT, Branch, Choice, Mode, Problem, nearest_among
+from ppplugin.model.graph import Link, predecessor_masks
+from ppplugin.model.network import Network
+from ppplugin.model.restrict import Allowed
+from ppplugin.model.value import Prices
+
+
+def compile_problem(network: Network, allowed: Allowed) -> Problem:
+    """Number what the restrictions leave of a well-formed network."""
+    kept = [i for i, each in enumerate(network.operations) if each.id in allowed.root.controls]
+    names = [network.operations[index].id for index in kept]
+    machines: dict[str, int] = {}
+    tools: dict[str | None, int] = {}
+    setups: dict[str | None, int] = {}
+    prices = Prices(network)
+    modes = []
+    for operation, name in enumerate(names):
+        values: dict[tuple[int, int, int], float] = {}
+        for option in allowed.options[name]:
+            for tool, setup in option.ways():
+                key = (
+                    machines.setdefault(option.machine, len(machines)),
+                    tools.setdefault(tool, len(tools)),
+                    setups.setdefault(setup, len(setups)),
+                )
+                values[key] = min(prices.value(option, tool), values.get(key, math.inf))
+        modes.append([Mode(operation, *key, value) for key, value in values.items()])
+    links, choices = _number_links(allowed.root, {name: i for i, name in enumerate(names)})
+    rates = network.changeover.rates(network.objective)
+    return Problem(
+        operations=names,
+        machines=list(machines),
+        tools=list(tools),
+        setups=list(setups),
+        modes=modes,
+        before=_chained(_keep_bits(predecessor_masks(network), kept), links[ROOT].operations),
+        links=links,
+        choices=choices,
+        transfer=[[float(rates.move(a, b)) for b in machines] for a in machines],
+        tool_change=float(rates.tool or 0.0),
+        setup_change=float(rates.setup or 0.0),
+    )
+
+
+def _number_links(root: Link, index: dict[str, int]) -> tuple[list[Branch], list[Choice]]:
+    links = [Branch("", -1, [], [])]
+    choices: list[Choice] = []
+
+    def fill(number: int, link: Link) -> None:
+        links[number].operations.extend(index[name] for name in link.operations)
+        for name, alternatives in link.choices.items():
+            if len(alternatives) == 1 or not any(each.controls for each in alternatives):
+                fill(number, alternatives[0])
+                continue
+            choice, first = len(choices), len(links)
+            links[number].choices.append(choice)
+            choices.append(Choice(name, number, list(range(first, first + len(alternatives)))))
+            links.extend(Branch(each.head, choice, [], []) for each in alternatives)
+            for offset, each in enumerate(alternatives):
+                fill(first + offset, each)
+
+    fill(ROOT, root)
+    return links, choices
+
+
+def _keep_bits(masks: list[int], kept: list[int]) -> list[int]:
+    """The kept rows and columns of a bit matrix."""
+    size = len(masks)
+    if len(kept) == size:
+        return masks
+    runs: list[list[int]] = []
+    for new, old in enumerate(kept):
+        if runs and runs[-1][0] + runs[-1][2] == old:
+            runs[-1][2] += 1
+        else:
+            runs.append([old, new, 1])
+    return [
+        sum((masks[row] >> old & (1 << length) - 1) << new for old, new, length in runs)
+        for row in kept
+    ]
+
+
+def _chained(before: list[int], certain: list[int]) -> list[int]:
+    """Add what follows from going through an operation that is on every route."""
+    nearest = nearest_among(before, sum(1 << each for each in certain))
+    closed = list(before)
+    for operation in TopologicalSorter(dict(enumerate(nearest))).static_order():
+        for earlier in nearest[operation]:
+            closed[operation] |= closed[earlier]
+    return closed

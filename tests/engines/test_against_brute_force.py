@@ -1,0 +1,152 @@
+"""Every engine and every bound, on small random networks."""
+
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+import ppplugin
+from ppplugin.engines.first_route import first_route
+from ppplugin.engines.large import itineraries
+from ppplugin.engines.large.arrays import Arrays
+from ppplugin.engines.large.closing import Closer
+from ppplugin.engines.large.relaxation import ALL_ROUTES, Relaxation
+from ppplugin.engines.large.returns import forced_visits
+from ppplugin.engines.large.warm_up import LOOPS, ensure_compiled
+from ppplugin.engines.milp import jobs, order
+from ppplugin.engines.milp.flow_bound import flow_bounds
+from ppplugin.engines.race import Race
+from ppplugin.model.verify import verify
+from ppplugin.settings import SolveSettings
+from ppplugin.solving import problem_for
+from tests.engines.networks import brute_force, random_network
+
+networks = st.builds(random_network, st.integers(0, 10**9), st.integers(1, 7))
+TINY = 1e-7
+
+
+def finish(activity):
+    try:
+        while True:
+            next(activity)
+    except StopIteration as end:
+        return end.value
+
+
+def from_a_poor_route(network):
+    """The compiled parts' inputs, with much left to gain; None if the best route is empty."""
+    problem = problem_for(network, SolveSettings())
+    if not problem.fewest_steps[0]:
+        return None
+    race = Race(problem, 0.0, None, None)
+    race.offer(first_route(problem))
+    ensure_compiled(race, 2)
+    arrays = Arrays(problem)
+    return arrays, race, Relaxation(arrays, race, 1)
+
+
+def test_the_random_networks_have_every_feature():
+    made = [random_network(seed) for seed in range(60)]
+    problems = [problem_for(each, SolveSettings()) for each in made]
+    assert any(choice.parent for each in problems for choice in each.choices)
+    assert any((node.id, node.join) in each.arcs for each in made for node in each.or_nodes)
+    assert any(each.junctions for each in made)
+    assert any(each.order_rules for each in made)
+    assert {Arrays(each).metric for each in problems} == {True, False}
+    assert {bool(each.grain) for each in problems} == {True, False}
+
+
+@settings(max_examples=400)
+@given(networks)
+def test_the_exact_engine_proves_the_optimum(network):
+    result = ppplugin.solve(network, engine="exact").result
+    assert (result.status, result.engine, result.gap) == ("optimal", "exact", 0)
+    assert result.value == result.bound == pytest.approx(brute_force(network))
+
+
+@settings(max_examples=10)
+@given(networks)
+def test_the_milp_engine_proves_the_optimum(network):
+    result = ppplugin.solve(network, engine="milp").result
+    assert (result.status, result.engine) == ("optimal", "milp")
+    assert result.value == pytest.approx(brute_force(network))
+
+
+@settings(max_examples=120)
+@given(networks, st.booleans())
+@example(random_network(221, 6), False)  # The first route is worth 0, and others are not.
+def test_the_model_has_the_optimum_with_triangles_and_with_ranks(network, ranks):
+    problem = problem_for(network, SolveSettings())
+    optimum = brute_force(network)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(order, "_MOST_FOR_TRIANGLES", 0 if ranks else 99)
+        told = list(jobs.solve(problem, "cbc", None, problem.value(first_route(problem)), 60))
+    for news in told:
+        verify(network, problem.assignments(news.route(problem)))
+        assert news.bound <= optimum + TINY
+    assert problem.value(told[-1].route(problem)) == pytest.approx(optimum)
+
+
+@settings(max_examples=80)
+@given(networks)
+def test_the_search_finds_the_optimum_and_its_bound_stays_below(network):
+    optimum = brute_force(network)
+    reached = []
+
+    def stop_at_the_optimum(progress):
+        reached.append(progress.bound)
+        if progress.elapsed > 0.3 and progress.value == pytest.approx(optimum):
+            raise KeyboardInterrupt
+
+    try:
+        routing = ppplugin.solve(network, engine="search", progress=stop_at_the_optimum)
+    except ppplugin.Interrupted as interrupt:
+        routing = interrupt.routing
+    assert routing.result.value == pytest.approx(optimum)
+    assert max(reached) <= optimum + TINY
+
+
+@settings(max_examples=250)
+@given(networks)
+def test_the_compiled_exact_engine_finds_the_optimum(network):
+    if parts := from_a_poor_route(network):
+        arrays, race, relaxation = parts
+        assert finish(
+            Closer(arrays, race).close(relaxation, ALL_ROUTES, relaxation.no_prices, 1e12)
+        )
+        assert verify(network, arrays.problem.assignments(race.route)).result.value == (
+            pytest.approx(brute_force(network))
+        )
+        assert [len(loop.signatures) <= 1 for loop in LOOPS] == [True] * len(LOOPS)
+
+
+@settings(max_examples=200)
+@given(networks, st.sampled_from([0, 3, 1000]), st.booleans())
+def test_no_bound_exceeds_the_optimum(network, most_listed, always_probe):
+    if not (parts := from_a_poor_route(network)):
+        return
+    arrays, race, relaxation = parts
+    optimum = brute_force(network)
+    visits = finish(forced_visits(arrays, 1e8))
+    bounds = [finish(relaxation.bound(ALL_ROUTES, relaxation.no_prices, 300, visits))]
+    prices = relaxation.prices()
+    if race.value:
+        bounds += flow_bounds(arrays.problem, relaxation.tour(prices, visits), race.value, 10, True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(itineraries, "_MOST_LISTED", most_listed)
+        patch.setattr("ppplugin.engines.large.closing._FIRST_TRY", 0 if always_probe else 1e9)
+        tree = itineraries.Itineraries(arrays, race, prices, visits)
+        finish(tree.refine(1e8, lambda hint: verify(network, arrays.problem.assignments(hint))))
+        finish(tree.close(Closer(arrays, race), 1e12))
+    assert max(*bounds, race.bound) <= optimum + TINY
+    assert not race.proven or race.value == pytest.approx(optimum)
+
+
+@settings(max_examples=40)
+@given(networks)
+def test_json_and_xml_give_the_same_route(tmp_path_factory, network):
+    folder = tmp_path_factory.mktemp("forms")
+    for form in ("json", "xml"):
+        ppplugin.write(network, folder / f"part.{form}")
+        ppplugin.convert(folder / f"part.{form}", folder / f"{form}.json")
+    assert (folder / "json.json").read_bytes() == (folder / "xml.json").read_bytes()
+    assert ppplugin.check(network, folder / "xml.json").steps == ppplugin.solve(network).steps
