@@ -46,18 +46,23 @@ def _explore(problem: Problem, frontier: Frontier, race: Race) -> _Moves | None:
     """Every set of open work that can arise. This is the cheap part, so it can refuse early."""
     moves: _Moves = {}
     stack = [frontier.start]
-    steps = _MOST_STEPS
+    steps, weight = 0, 1 + frontier.size // 1000
     while stack:
         work = stack.pop()
-        if work not in moves:
-            moves[work] = list(frontier.moves(work))
-            stack += [left for _, left in moves[work]]
-            steps -= 10 + work.bit_count() // 4
-            steps -= sum(4 + len(problem.modes[operation]) for operation, _ in moves[work])
-            # So many unordered operations alone make this many sets.
-            unordered = sum(left | 1 << j == work for j, left in moves[work])
-            if steps < 0 or unordered * 2**unordered > _MOST_STEPS / 2 or race.remaining <= 0:
+        if work in moves:
+            continue
+        moves[work] = []
+        steps += 10 + len(problem.choices) // 4
+        for operation, left in frontier.moves(work):
+            moves[work].append((operation, left))
+            stack.append(left)
+            steps += 4 + len(problem.modes[operation])
+            if steps + weight * frontier.effort > _MOST_STEPS or race.remaining <= 0:
                 return None
+        # So many unordered operations alone make this many sets.
+        unordered = sum(left | 1 << operation == work for operation, left in moves[work])
+        if unordered * 2**unordered > _MOST_STEPS / 2:
+            return None
     return moves
 
 

@@ -7,6 +7,8 @@ no combination of them is ever listed.
 """
 
 from collections.abc import Iterator
+from functools import cached_property, reduce
+from operator import and_
 
 from ppplugin.engines.problem import ROOT, Problem
 from ppplugin.model.graph import bits
@@ -36,21 +38,48 @@ class Frontier:
             for taken in choice.links:
                 self.excluded[taken] = self.excluded[choice.parent] | whole ^ self.inside[taken]
         self.start = self.inside[ROOT]
+        self.effort = 0
+        """Counts the steps of `moves`, so that a caller can give up without looking at a clock."""
+
+    @cached_property
+    def _behind(self) -> list[int]:
+        """For each choice, the operations that have to wait for it, whichever link is taken."""
+        problem = self._problem
+        return [
+            reduce(and_, (problem.after[each] for each in bits(whole & self.operations)))
+            if all(problem.fewest_steps[link] for link in choice.links)
+            else 0
+            for choice, whole in zip(problem.choices, self.whole, strict=True)
+        ]
 
     def moves(self, work: int) -> Iterator[tuple[int, int]]:
-        """Each operation that may come next, in the input's order, with the work then left."""
+        """Each operation that may come next, with the work then left."""
         problem = self._problem
-        binding = work & self.certain
-        for operation in bits(work & self.operations):
-            if problem.before[operation] & binding:
+        binding, untried = work & self.certain, work & self.operations
+        while untried:
+            self.effort += 1
+            operation = (untried & -untried).bit_length() - 1
+            untried &= ~(1 << operation | self._held_up_by(work, operation))
+            if blockers := problem.before[operation] & binding:
+                untried &= ~problem.after[blockers.bit_length() - 1]
                 continue
-            link = problem.link_of[operation]
-            left: int | None = work & ~self.excluded[link]
+            left: int | None = work & ~self.excluded[problem.link_of[operation]]
             while left and (skipped := problem.before[operation] & left):
+                self.effort += 2
                 left = self._give_up(left, problem.link_of[skipped.bit_length() - 1])
             if left is not None:
                 left &= ~(1 << operation)
                 yield operation, self._tidy(left, ROOT) if left > self.operations else left
+
+    def _held_up_by(self, work: int, operation: int) -> int:
+        """Operations that cannot come next, because this one or an alternative to it is due."""
+        problem = self._problem
+        link = problem.link_of[operation]
+        if not work & self.excluded[link]:
+            return problem.after[operation]
+        choice = problem.links[link].choice
+        due = not work & self.excluded[problem.choices[choice].parent]
+        return self._behind[choice] if due and not self.whole[choice] & ~work else 0
 
     def may_end(self, work: int, link: int = ROOT) -> bool:
         """Whether all open work lies in links that can be left out."""
@@ -76,6 +105,7 @@ class Frontier:
     def _tidy(self, work: int, link: int) -> int:
         """Close the choices that have no operation left, so that equal futures get equal masks."""
         for choice in self._problem.links[link].choices:
+            self.effort += 1
             if not work & self.whole[choice] & self.operations:
                 work &= ~self.whole[choice]
             elif len(alive := self._alive(work, choice)) == 1:

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 from ppplugin import Changeover, Machine, Network, Operation, Option, OrNode, Part, Rates, Tool
 
@@ -97,6 +98,26 @@ def random_network(seed, size=6):
         Changeover(rates(), rates()),
         chance.choice(["time", "cost"]),
     )
+
+
+def with_wild_numbers(network, seed):
+    """The network with values that lie up to fifteen powers of ten apart."""
+    chance = random.Random(seed)
+    powers = chance.choice([(0, 6), (-4, 0, 4), (0, 0, 0, 10), (-5,), (-5, 0, 10)])
+
+    def wild(value):
+        return value * 10.0 ** chance.choice(powers)
+
+    def rates(old):
+        transfer = {a: {b: wild(v) for b, v in row.items()} for a, row in old.transfer.items()}
+        return Rates(wild(old.machine), wild(old.tool), wild(old.setup), transfer)
+
+    operations = [
+        replace(each, options=[replace(option, time=wild(option.time)) for option in each.options])
+        for each in network.operations
+    ]
+    changeover = Changeover(rates(network.changeover.time), rates(network.changeover.cost))
+    return replace(network, operations=operations, changeover=changeover)
 
 
 def _reach(network, start, stop=None):

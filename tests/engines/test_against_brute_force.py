@@ -18,9 +18,10 @@ from ppplugin.engines.race import Race
 from ppplugin.model.verify import verify
 from ppplugin.settings import SolveSettings
 from ppplugin.solving import problem_for
-from tests.engines.networks import brute_force, random_network
+from tests.engines.networks import brute_force, random_network, with_wild_numbers
 
 networks = st.builds(random_network, st.integers(0, 10**9), st.integers(1, 7))
+wild_networks = st.builds(with_wild_numbers, networks, st.integers(0, 10**9))
 TINY = 1e-7
 
 
@@ -119,8 +120,8 @@ def test_the_compiled_exact_engine_finds_the_optimum(network):
         assert [len(loop.signatures) <= 1 for loop in LOOPS] == [True] * len(LOOPS)
 
 
-@settings(max_examples=200)
-@given(networks, st.sampled_from([0, 3, 1000]), st.booleans())
+@settings(max_examples=500)
+@given(networks | wild_networks, st.sampled_from([0, 3, 1000]), st.booleans())
 def test_no_bound_exceeds_the_optimum(network, most_listed, always_probe):
     if not (parts := from_a_poor_route(network)):
         return
@@ -137,7 +138,7 @@ def test_no_bound_exceeds_the_optimum(network, most_listed, always_probe):
         tree = itineraries.Itineraries(arrays, race, prices, visits)
         finish(tree.refine(1e8, lambda hint: verify(network, arrays.problem.assignments(hint))))
         finish(tree.close(Closer(arrays, race), 1e12))
-    assert max(*bounds, race.bound) <= optimum + TINY
+    assert max(*bounds, race.bound) <= optimum * (1 + 1e-12)
     assert not race.proven or race.value == pytest.approx(optimum)
 
 

@@ -160,5 +160,7 @@ def _fixed(stall: Stall, moves: Floats) -> Floats:
     later = np.append(np.cumsum(arrival[::-1])[::-1], 0.0)
     first_rule = count[CLAIMS] + count[SITES]
     rules = stall.price[first_rule : first_rule + count[RULES]].sum()
-    fixed: Floats = np.bincount(stop, np.minimum(surplus, 0.0), stops) + later - rules
+    fixed: Floats = (
+        np.bincount(stop, np.minimum(surplus, 0.0), stops) + later - rules - stall.doubt[0]
+    )
     return fixed

@@ -68,6 +68,7 @@ class Stall(NamedTuple):
 
     A *site* is a machine at a stop. `price` holds the claims' prices, then
     each site's carry, then the prices of the rules that keep precedence between stops.
+    `doubt[0]` is more than rounding can have added to a sum of these prices.
     """
 
     tally: Ints
@@ -93,6 +94,7 @@ class Stall(NamedTuple):
     pick: Ints
     link_worth: Floats
     link_taken: Flags
+    doubt: Floats
 
 
 def machine_moves(problem: Problem) -> Flags:
@@ -178,5 +180,6 @@ def new_stall(tables: Tables, links: Links, market: Market, stops: int) -> Stall
         worth=np.zeros(tables.size),
         pick=np.zeros(tables.size, np.int64),
         link_worth=np.zeros(len(links.choice)),
+        doubt=np.zeros(1),
         link_taken=np.zeros(len(links.choice), np.uint8),
     )

@@ -15,6 +15,7 @@ from ppplugin.engines.compiled.tables import (
     has_bit,
 )
 
+_MOST_PASSES = 20
 _REACH = 100
 _MARGIN = 4
 
@@ -22,8 +23,7 @@ _MARGIN = 4
 @inner
 def exchange_stretches(tables: Tables, draft: Draft, tiny: float) -> None:
     """Swap two neighbouring stretches of the route for as long as that saves changeovers."""
-    improved = True
-    while improved:
+    for _ in range(_MOST_PASSES):
         improved = False
         for place in range(draft.tally[LENGTH] + 2):
             operation = operation_at(tables, draft, place)
@@ -34,6 +34,8 @@ def exchange_stretches(tables: Tables, draft: Draft, tiny: float) -> None:
                     improved = True
                 elif operation < tables.size or place > 0:
                     draft.touched[operation] = 2
+        if not improved:
+            return
 
 
 @inline

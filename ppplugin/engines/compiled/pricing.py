@@ -20,6 +20,7 @@ from ppplugin.engines.compiled.tables import Floats, Ints, Links, Tables
 
 _FIRST_PACE = 0.15
 _OVERSHOOT = 0.003
+_ROUNDING = 1e-13
 
 
 @entry
@@ -51,7 +52,11 @@ def price_itineraries(
         claims = stall.tally[CLAIMS]
         moves = _moves(tables, market, stall)
         bound, done = _climb(tables, links, market, stall, visits, target - moves, scale, rounds)
-        bounds[index] = bound + moves
+        magnitude = tables.tool_change + tables.setup_change + abs(moves)
+        for price in stall.price[: claims + stall.tally[SITES] + stall.tally[RULES]]:
+            magnitude += price
+        stall.doubt[0] = _ROUNDING * (magnitude + scale)
+        bounds[index] = bound + moves - stall.doubt[0]
         work += (done + 3) * (2 * stall.tally[OFFERS] + 3 * claims + 6 * stall.tally[RULES] + 200)
     return work
 

@@ -16,14 +16,13 @@ from ppplugin.engines.compiled.tables import Floats, Ints, ints
 from ppplugin.engines.large.arrays import Arrays
 from ppplugin.engines.large.closing import Closer
 from ppplugin.engines.large.relaxation import Relaxation
-from ppplugin.engines.large.returns import list_itineraries, whole_walk
+from ppplugin.engines.large.returns import MOST_MACHINES, list_itineraries, whole_walk
 from ppplugin.engines.large.turns import PIECE, Activity
 from ppplugin.engines.problem import Route
 from ppplugin.engines.race import Race
 
-MOST_STOPS = 24
-MOST_MODES = 20_000
-
+_MOST_STOPS = 24
+_MOST_MODES = 20_000
 _ROUNDS = (0, 12, 50, 200, 800)
 _ROUNDS_IF_OPEN = (20, 80, 250)
 _MOST_LISTED = 1000
@@ -49,16 +48,22 @@ class Itineraries:
 
     def __init__(self, arrays: Arrays, race: Race, prices: Floats, visits: Ints) -> None:
         self._arrays, self._race, self._prices, self._visits = arrays, race, prices, visits
-        self._relaxation = Relaxation(arrays, race, MOST_STOPS + 1)
-        self._walk = whole_walk(arrays, MOST_STOPS)
+        self._relaxation = Relaxation(arrays, race, _MOST_STOPS + 1)
+        self._walk = whole_walk(arrays, _MOST_STOPS)
         self._rough = [Node(race.bound, len(_ROUNDS_IF_OPEN), max(int(visits[-1]), 1), ())]
         self._final: list[Node] = []
+
+    @staticmethod
+    def suit(arrays: Arrays, visits: Ints) -> bool:
+        """Whether routes have few visits, each of several steps."""
+        small = arrays.tables.depot <= _MOST_MODES and len(arrays.problem.machines) <= MOST_MACHINES
+        return small and bool(visits[-1] < min(_MOST_STOPS, arrays.tables.size / 2))
 
     def refine(self, budget: float, hint: Callable[[Route], None]) -> Activity:
         """Work on whatever has the lowest bound. The best itineraries become hints."""
         while budget > 0 and 0 < len(self._rough) < _MOST_KEPT:
             node = self._rough[0]
-            if node.bound >= self._race.ceiling or len(node.stops) + node.more > MOST_STOPS:
+            if node.bound >= self._race.ceiling or len(node.stops) + node.more > _MOST_STOPS:
                 return
             if not node.more:
                 step = self._price_lowest(hint)
@@ -73,8 +78,8 @@ class Itineraries:
 
     def scout(self, budget: float, hint: Callable[[Route], None]) -> Activity:
         """If no itinerary is fully priced yet, pick good ones from the shortest, as hints."""
-        stops = min((len(node.stops) + node.more for node in self._rough), default=MOST_STOPS + 1)
-        if self._final or stops > MOST_STOPS:
+        stops = min((len(node.stops) + node.more for node in self._rough), default=_MOST_STOPS + 1)
+        if self._final or stops > _MOST_STOPS:
             return
         relaxation = self._relaxation
         found, _ = yield from list_itineraries(

@@ -3,12 +3,13 @@
 import contextlib
 import math
 import time
+from collections import Counter
 from collections.abc import Iterator
 
 from ppplugin.engines.compiled.tables import Floats, Ints
 from ppplugin.engines.large.arrays import Arrays
 from ppplugin.engines.large.closing import Closer
-from ppplugin.engines.large.itineraries import MOST_MODES, MOST_STOPS, Itineraries
+from ppplugin.engines.large.itineraries import Itineraries
 from ppplugin.engines.large.relaxation import ALL_ROUTES, Relaxation
 from ppplugin.engines.large.returns import forced_visits
 from ppplugin.engines.large.turns import PIECE, SECOND, Activity, Turns
@@ -18,8 +19,10 @@ from ppplugin.engines.problem import Route
 from ppplugin.engines.race import Race
 from ppplugin.engines.solver_process import SolverProcess
 from ppplugin.errors import UnavailableError
+from ppplugin.model.graph import bits
 from ppplugin.settings import SolveSettings
 
+_MOST_UNORDERED = 22
 _MOST_FLOWS = 60_000
 _MOST_FOR_MILP = 6_000
 _SOLVER_PATIENCE_SECONDS = 120
@@ -50,10 +53,7 @@ class Prover:
         prices = relaxation.prices()
         if not arrays.uniform and not race.proven:
             yield from self._flow_bound(relaxation, prices, visits)
-        if (
-            visits[-1] < min(MOST_STOPS, arrays.tables.size / 2)
-            and arrays.tables.depot <= MOST_MODES
-        ):
+        if Itineraries.suit(arrays, visits):
             itineraries = Itineraries(arrays, race, prices, visits)
             yield from itineraries.refine(min(work / 15, SECOND), self.hints.append)
             yield from itineraries.scout(min(work / 6, 3 * SECOND), self.hints.append)
@@ -71,13 +71,12 @@ class Prover:
             self._race.engine = engine
 
     def _looks_finishable(self) -> bool:
-        """So many operations of equal depth are unordered, and make 2 to that power of sets."""
+        """Operations with equally many predecessors are unordered, and k of them make 2^k sets."""
         problem = self._arrays.problem
-        depth = [0] * len(problem.operations)
-        for operation in problem.order:
-            depth[operation] = (problem.before[operation] & problem.certain).bit_count()
-        certain = [depth[each] for each in problem.links[0].operations]
-        return max(map(certain.count, set(certain)), default=0) <= 22
+        depths = Counter(
+            (problem.before[j] & problem.certain).bit_count() for j in bits(problem.certain)
+        )
+        return max(depths.values(), default=0) <= _MOST_UNORDERED
 
     def _close_all(self, closer: Closer, relaxation: Relaxation, budget: float) -> Activity:
         if (yield from closer.close(relaxation, ALL_ROUTES, relaxation.no_prices, budget)):

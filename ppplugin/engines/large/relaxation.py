@@ -104,7 +104,7 @@ class Relaxation:
         cost = market.cost + np.array([1, -1, -1, 1])[market.kind] * carry[market.machine]
         # Scaled down so that no resource is paid more than it costs, prices need no correction.
         paid = np.bincount(market.resource_of, claims, len(cost))
-        fair = claims * np.minimum(cost / np.maximum(paid, 1e-300), 1.0)[market.resource_of]
+        fair = claims * (np.minimum(cost, paid) / np.where(paid, paid, 1.0))[market.resource_of]
         values = tables.value[:-1] + fair[market.claim_of[:, 1:]].sum(axis=1)
         work: list[dict[int, float]] = [{} for _ in range(tables.size)]
         rows = tables.mode[:-1, [OPERATION, MACHINE]].tolist()

@@ -9,7 +9,7 @@ from ppplugin.engines.compiled.visits import DEPTH, FOUND, Walk, new_walk, resta
 from ppplugin.engines.large.arrays import Arrays
 from ppplugin.engines.large.turns import PIECE
 
-_MOST_MACHINES = 100
+MOST_MACHINES = 100
 
 
 def forced_visits(arrays: Arrays, budget: float) -> Generator[int, None, Ints]:
@@ -21,7 +21,7 @@ def forced_visits(arrays: Arrays, budget: float) -> Generator[int, None, Ints]:
     problem = arrays.problem
     least = [int(bool(only & problem.certain)) for only in problem.only_on_machine]
     machines = range(len(least))
-    if len(machines) <= _MOST_MACHINES and any(on.bit_count() > 1 for on in problem.on_machine):
+    if len(machines) <= MOST_MACHINES and any(on.bit_count() > 1 for on in problem.on_machine):
         for machine in machines:
             if (problem.only_on_machine[machine] & problem.certain).bit_count() > 1:
                 least[machine] = yield from _count(arrays, [machine], 1, PIECE)
