@@ -50,9 +50,9 @@ def cache_folder() -> Path | None:
     function calls. So the folder is named after all the sources, and what else needs a new compile.
     """
     here = Path(__file__).parent
-    sources = b"".join(path.read_bytes() for path in sorted(here.glob("*.py")))
-    platform = f"{sys.version} {numba.__version__} {llvm.get_host_cpu_name()}"
-    name = f"compiled-{hashlib.sha256(sources + platform.encode()).hexdigest()[:12]}"
+    sources = [(path, path.stat().st_mtime_ns, path.stat().st_size) for path in here.glob("*.py")]
+    key = f"{sorted(sources)} {sys.version} {numba.__version__} {llvm.get_host_cpu_name()}"
+    name = f"compiled-{hashlib.sha256(ascii(key).encode()).hexdigest()[:12]}"
     personal = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME")
     places = [here / "__pycache__", Path(personal or os.path.expanduser("~/.cache"), "ppplugin")]
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):

@@ -19,7 +19,7 @@ MOST_BYTES = 512 * 2**20
 
 _FIRST_TRY = 2 * PIECE
 _ROUNDS = 1000
-_PROBE_ROUNDS = (60, 150, 300)
+_PROBE_ROUNDS = (100, 300)
 
 
 class Closer:

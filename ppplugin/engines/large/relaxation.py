@@ -25,7 +25,7 @@ from ppplugin.engines.race import Race
 ALL_ROUTES: Ints = np.array([ANY_MACHINE], np.int64)
 AS_IT_STANDS: Floats = np.zeros(0)
 
-_CALL = 150_000
+_CALL = 50_000
 """The work of getting from Python into a compiled loop."""
 _LONGEST_CALL = 10 * PIECE
 

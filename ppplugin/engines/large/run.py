@@ -12,7 +12,7 @@ from ppplugin.engines.problem import Problem
 from ppplugin.engines.race import Race
 from ppplugin.settings import SolveSettings
 
-_SECONDS_AT_100 = 9.0
+_SECONDS_AT_100 = 8.0
 _MOST_THREADS = 16
 _EXACT_PATIENCE = 12
 
