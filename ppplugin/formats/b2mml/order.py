@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.elements import Element
-from ppplugin.formats.b2mml.segments import Scope, Segment
+from ppplugin.formats.b2mml.segments import Segment
+from ppplugin.formats.branching import Scope, unused
 from ppplugin.model.graph import successors
 from ppplugin.model.network import Pair
 
@@ -20,15 +21,6 @@ class Order:
     edges: dict[Pair, Element]
     leading: dict[str, list[str]]
     first_to_last: list[str]
-
-
-def unused(name: str, taken: set[str]) -> str:
-    """The name, or `name (2)` and so on if it is taken. It is then taken too."""
-    found, number = name, 1
-    while found in taken:
-        found = f"{name} ({(number := number + 1)})"
-    taken.add(found)
-    return found
 
 
 def read_order(

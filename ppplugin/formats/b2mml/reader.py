@@ -10,12 +10,13 @@ from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.dependencies import Reference, orderings, read_references
 from ppplugin.formats.b2mml.elements import Element, children, first_text, place_of
 from ppplugin.formats.b2mml.layout import repair_names
-from ppplugin.formats.b2mml.links import Drawing
+from ppplugin.formats.b2mml.links import draw_definition
 from ppplugin.formats.b2mml.options import Offer, read_offers
 from ppplugin.formats.b2mml.order import Order, read_order
 from ppplugin.formats.b2mml.rates import read_rates, read_word
-from ppplugin.formats.b2mml.segments import Scope, Segment, classify, collect
+from ppplugin.formats.b2mml.segments import Segment, classify, collect
 from ppplugin.formats.b2mml.versions import SEGMENTS
+from ppplugin.formats.branching import Drawing, Scope
 from ppplugin.formats.document import Document
 from ppplugin.formats.xmltree import read_xml
 from ppplugin.model.network import Network, Objective, Operation, Pair, Part, TimeUnit
@@ -101,11 +102,17 @@ def read_definition(element: Element, context: Context) -> Definition | None:
     order = read_order(segments, pairs, context)
     context.stop_on_faults()
     _note_doubts(element, segments, pairs, direction, context)
-    drawing = Drawing(network, order)
+    drawing = draw_definition(network, order)
     places = _places(element, segments, offers, drawing)
     return Definition(
         element,
-        drawing.network,
+        replace(
+            network,
+            arcs=drawing.arcs,
+            or_nodes=list(drawing.or_nodes.values()),
+            junctions=drawing.junctions,
+            order_rules=drawing.order_rules,
+        ),
         segments,
         offers,
         references,
@@ -199,8 +206,7 @@ def _places(
             if offer.equipment:
                 found["operations", index, "options", number] = offer.equipment.element
     opening = {each.scope[-1][0]: each.element for each in reversed(segments) if each.scope}
-    found |= {("orNodes", i): opening[each.id] for i, each in enumerate(drawing.network.or_nodes)}
-    found |= {("arcs", index): each for index, each in enumerate(drawing.arcs.values())}
+    found |= {("orNodes", i): opening[choice] for i, choice in enumerate(drawing.or_nodes)}
     return {path: place_of(each) for path, each in found.items() if each is not None}
 
 

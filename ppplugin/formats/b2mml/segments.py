@@ -3,19 +3,17 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Literal
 
 from ppplugin import limits
 from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.conventions import Stated, Value, amount, read_stated, single
 from ppplugin.formats.b2mml.elements import Element, children, content, first_text, texts
 from ppplugin.formats.b2mml.versions import SEGMENTS
+from ppplugin.formats.branching import Scope
 
 DEPTH = 100
 _AUXILIARY = ("tool", "tooling", "fixture", "gauge", "auxiliary")
-
-# The branches that something lies in, outermost first, each as (choice, branch).
-Scope: TypeAlias = tuple[tuple[str, str], ...]
 
 
 @dataclass(eq=False)

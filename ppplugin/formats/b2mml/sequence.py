@@ -17,10 +17,10 @@ from ppplugin.formats.b2mml.elements import (
     set_child,
     with_comments,
 )
-from ppplugin.formats.b2mml.order import unused
 from ppplugin.formats.b2mml.reader import Definition
 from ppplugin.formats.b2mml.segments import Segment
 from ppplugin.formats.b2mml.versions import REFERENCES, SEGMENTS
+from ppplugin.formats.branching import unused
 
 
 class Stretch(NamedTuple):

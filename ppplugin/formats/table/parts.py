@@ -10,7 +10,7 @@ from ppplugin.formats.table.draft import Draft
 from ppplugin.formats.table.grid import MOST_PARTS, quoted
 from ppplugin.formats.table.headers import OPERATIONS, heading
 from ppplugin.formats.table.ids import Names, plain_id, read_id
-from ppplugin.formats.table.links import draw
+from ppplugin.formats.table.links import draw_table
 from ppplugin.formats.table.order import order_of
 from ppplugin.formats.table.quantities import Quantities
 from ppplugin.formats.table.rows import Resources, gather
@@ -30,7 +30,7 @@ def read_parts(
         draft = gather(records, numbers, known, log)
         log.check()
         _check_size(draft, table)
-        drawing = draw(draft, order_of(draft, log), log)
+        drawing = draw_table(draft, order_of(draft, log), log)
         entries = draft.operations.values()
         if len(entries) > 1 and "after" not in table.columns:
             problem = "there is no column 'after', so the operations may run in any order"
@@ -43,7 +43,7 @@ def read_parts(
             ),
             [Operation(each.id, each.options, each.name, each.description) for each in entries],
             drawing.arcs,
-            drawing.or_nodes,
+            list(drawing.or_nodes.values()),
             drawing.junctions,
             drawing.order_rules,
             objective=_objective(draft, labels, table),
