@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias, get_args, get_origin
 
 from ppplugin.errors import Fault, InvalidInputError, did_you_mean
 from ppplugin.formats import files
-from ppplugin.formats.document import Document
+from ppplugin.formats.toml import SINGLE_QUOTES, parse_toml
 
 FILE_NAME = "ppplugin.toml"
 
@@ -23,7 +23,6 @@ _WORDS = {
 }
 # What a backslash in "C:\new\tools.json" turns into between double quotes.
 _CONTROL = re.compile(r"[\x00-\x1f]")
-_SINGLE_QUOTES = r"write a Windows path in single quotes, as in 'C:\shop.json'"
 
 
 def find_config(named: Path | None) -> Path | None:
@@ -68,17 +67,6 @@ def read_config(path: Path, known: Mapping[str, Kinds], command: str) -> dict[st
     return values
 
 
-def parse_toml(document: Document) -> dict[str, Any]:
-    """The document's keys and values, or an error with the line of the fault."""
-    import tomllib
-
-    try:
-        return tomllib.loads(document.text())
-    except (ValueError, RecursionError) as error:
-        cure = _SINGLE_QUOTES if re.search("'\\\\'|hex|Unicode", str(error)) else "correct it"
-        raise document.error(f"not valid TOML: {error}; {cure}") from None
-
-
 def _hint(key: str, known: Collection[str]) -> str:
     return did_you_mean(key, known) or f"; there are {', '.join(known)}"
 
@@ -96,7 +84,7 @@ def _checked(value: Any, kind: Any, folder: Path) -> Any:
             return items
     elif kind is Path:
         if isinstance(value, str) and _CONTROL.search(value):
-            raise ValueError(f"a backslash was read as an escape; {_SINGLE_QUOTES}")
+            raise ValueError(f"a backslash was read as an escape; {SINGLE_QUOTES}")
         if isinstance(value, str) and value:
             return folder / value
     elif type(value) is kind or (kind is float and type(value) is int and abs(value) < 2**63):

@@ -1,9 +1,9 @@
 """The user's own rules for a CAM job. They can only hold more, never less."""
 
-import tomllib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 from ppplugin.cam.job import Job
 from ppplugin.cam.precedence import DEFAULT_MARGIN
@@ -24,15 +24,8 @@ class Rules:
     margin: float = DEFAULT_MARGIN
 
 
-def parse_rules(name: str, text: str, jobs: Sequence[Job]) -> Rules:
-    """Read the TOML text of a rules file, whose entries name operations of these jobs."""
-    if not text.strip():
-        raise InvalidInputError(name, [Fault("the file is empty; add rules, or drop --rules")])
-    try:
-        table = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        example = 'a rule looks like order = [["Rough", "Finish"]]'
-        raise InvalidInputError(name, [Fault(f"not valid TOML: {error}; {example}")]) from None
+def parse_rules(name: str, table: Mapping[str, Any], jobs: Sequence[Job]) -> Rules:
+    """Read the content of a rules file, whose entries name operations of these jobs."""
     faults = [
         Fault(f"unknown key{did_you_mean(key, _KEYS)}; use {', '.join(_KEYS)}", key)
         for key in table

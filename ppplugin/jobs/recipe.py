@@ -13,11 +13,11 @@ from urllib.parse import unquote
 
 import ppplugin
 from ppplugin.api import split_settings
-from ppplugin.config import parse_toml
 from ppplugin.errors import InvalidInputError, UnavailableError, UsageError
 from ppplugin.formats import files, registry
 from ppplugin.formats.document import Document
 from ppplugin.formats.reading import shop_from
+from ppplugin.formats.toml import parse_toml
 from ppplugin.settings import ReadSettings, SolveSettings
 
 SAME_FORMAT = "same"

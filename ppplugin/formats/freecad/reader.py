@@ -13,6 +13,7 @@ from ppplugin.formats.document import Document
 from ppplugin.formats.freecad.objects import Item, Objects
 from ppplugin.formats.freecad.operations import is_active, layers, read_operation
 from ppplugin.formats.freecad.stock import read_stock
+from ppplugin.formats.toml import parse_toml
 from ppplugin.model.network import Network, Part
 from ppplugin.model.source import Source
 from ppplugin.settings import ReadSettings
@@ -31,7 +32,10 @@ def read(document: Document, settings: ReadSettings) -> list[Network]:
     rules = Rules()
     if settings.rules is not None:
         file = files.load(settings.rules, settings.encoding)
-        rules = parse_rules(file.name, file.text(), jobs)
+        if not file.text().strip():
+            raise file.error("the file is empty; add rules, or drop --rules")
+        content = parse_toml(file, 'a rule looks like order = [["Rough", "Finish"]]')
+        rules = parse_rules(file.name, content, jobs)
     part = Part(_title(document) or jobs[0].name)
     if settings.part not in (None, part.id) or any(job.id == settings.part for job in jobs):
         part = Part(str(settings.part))
