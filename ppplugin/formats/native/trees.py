@@ -63,6 +63,7 @@ def routing_tree(routing: Routing) -> Tree:
             "status": result.status,
             "engine": result.engine,
         },
+        restrictions=[{"text": each} for each in routing.restrictions],
         totals=_stated(
             time=_split(routing.time),
             cost=_split(routing.cost if priced else None),
