@@ -18,6 +18,7 @@ from ppplugin.engines.race import Race
 MOST_BYTES = 512 * 2**20
 
 _FIRST_TRY = 2 * PIECE
+_PATIENCE = 12
 _ROUNDS = 1000
 _PROBE_ROUNDS = (100, 300)
 
@@ -36,18 +37,24 @@ class Closer:
         self, relaxation: Relaxation, itinerary: Ints, start: Floats, budget: float
     ) -> Generator[int, None, bool]:
         """Whether the race's route is now known to be as good as any with this itinerary."""
-        probe = itinerary is not ALL_ROUTES
-        bound = yield from relaxation.bound(itinerary, start, _ROUNDS if probe else _ROUNDS // 5)
-        for rounds in _PROBE_ROUNDS if probe else ():
-            if bound >= self._race.ceiling or (
-                yield from self._search(relaxation, itinerary, bound, _FIRST_TRY)
-            ):
-                return True
-            yield from self._probe(relaxation, itinerary, bound, rounds)
+        race, whole = self._race, itinerary is ALL_ROUTES
+        bound = yield from relaxation.bound(itinerary, start, _ROUNDS // 5 if whole else _ROUNDS)
+        probes = [] if whole else list(_PROBE_ROUNDS)
+        probed_for = race.value
+        while bound < race.ceiling:
+            allowed, stale_below = (
+                (_FIRST_TRY, 0.0) if probes else (budget, 0.0 if whole else probed_for)
+            )
+            if (yield from self._search(relaxation, itinerary, bound, allowed, stale_below)):
+                break
+            if not probes and race.value >= stale_below:
+                return False
+            probed_for = race.value
+            yield from self._probe(
+                relaxation, itinerary, bound, probes.pop(0) if probes else _PROBE_ROUNDS[-1]
+            )
             bound = yield from relaxation.bound(itinerary, AS_IT_STANDS, _ROUNDS)
-        return bound >= self._race.ceiling or (
-            yield from self._search(relaxation, itinerary, bound, budget)
-        )
+        return True
 
     def _bar_dear_offers(self, relaxation: Relaxation, bound: float) -> Floats:
         stall = relaxation.stall
@@ -71,8 +78,14 @@ class Closer:
                 stall.price[:] = prices
 
     def _search(
-        self, relaxation: Relaxation, itinerary: Ints, bound: float, budget: float
+        self,
+        relaxation: Relaxation,
+        itinerary: Ints,
+        bound: float,
+        budget: float,
+        stale_below: float,
     ) -> Generator[int, None, bool]:
+        """Whether it finished. It gives up once a better route makes it worth probing again."""
         arrays, masks, store = self._arrays, self._masks, self._store
         self._bar_dear_offers(relaxation, bound)
         guide = build_guide(
@@ -80,10 +93,12 @@ class Closer:
         )
         scratch = new_scratch(arrays.tables, guide, len(masks.certain))
         reset(store, masks.inside[0])
-        while store.tally[LAYER] >= 0 and budget > 0:
+        spent, self.progress = 0, 0.0
+        # The further it has come, the likelier it is to finish, and the more patience it gets.
+        while store.tally[LAYER] >= 0 and spent < budget * (1 + _PATIENCE * self.progress**2):
             guide.ceiling[0] = min(guide.ceiling[0], self._race.ceiling)
             work = expand(arrays.tables, arrays.links, masks, guide, store, scratch, PIECE) * 5 // 4
-            budget -= work
+            spent += work
             offers, label = [], store.tally[BEST]
             while label > 0:
                 offers.append(store.label_links[label, OFFER])
@@ -91,6 +106,8 @@ class Closer:
             if offers:
                 self._race.offer(arrays.decode(guide.offer[offers[::-1], MODE]))
             yield work + PIECE // 20
-        layer = int(store.tally[LAYER])
-        self.progress = 0.0 if layer == FULL else 1 - layer / arrays.tables.size
-        return layer == -1
+            layer = int(store.tally[LAYER])
+            self.progress = 0.0 if layer == FULL else max(1 - layer / arrays.tables.size, 0.0)
+            if self._race.value < stale_below and not offers:
+                break
+        return bool(store.tally[LAYER] == -1)
