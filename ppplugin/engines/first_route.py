@@ -1,16 +1,25 @@
 """A legal route at once, in plain Python: what Ctrl-C or a very short limit falls back on."""
 
-from ppplugin.engines.problem import Mode, Problem
+from ppplugin.engines.problem import ROOT, Mode, Problem
+
+_MOST_TRIALS = 150_000
 
 
 def first_route(problem: Problem) -> list[Mode]:
-    """The cheapest-looking links, the input's order where it is legal, and greedy modes."""
+    """The cheapest-looking links, and then always the step that adds least among the next few."""
     route: list[Mode] = []
 
     def added(mode: Mode) -> float:
-        return mode.value + (problem.changeover(route[-1], mode) if route else 0.0)
+        extra = mode.value - problem.least[mode.operation]
+        return extra + (problem.changeover(route[-1], mode) if route else 0.0)
 
-    weights = problem.least_in_link if problem.fewest_steps[0] else problem.fewest_steps
-    for operation in problem.ordered(problem.selection(weights.__getitem__)):
-        route.append(min(problem.modes[operation], key=added))
+    weights = problem.least_in_link if problem.fewest_steps[ROOT] else problem.fewest_steps
+    waiting = problem.ordered(problem.selection(weights.__getitem__))
+    left = sum(1 << operation for operation in waiting)
+    reach = _MOST_TRIALS // (1 + sum(map(len, problem.modes))) + 1
+    while waiting:
+        ready = (each for each in waiting[:reach] if not problem.before[each] & left)
+        route.append(min((mode for each in ready for mode in problem.modes[each]), key=added))
+        waiting.remove(route[-1].operation)
+        left ^= 1 << route[-1].operation
     return route

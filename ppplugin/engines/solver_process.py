@@ -8,6 +8,7 @@ import contextlib
 import os
 import pickle
 import queue
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -107,7 +108,7 @@ def serve() -> None:
     try:
         folder, job, arguments = pickle.load(sys.stdin.buffer)
         os.chdir(folder)
-        threading.Thread(target=_end_with_parent, daemon=True).start()
+        threading.Thread(target=_end_with_parent, args=(folder,), daemon=True).start()
         for message in job(*arguments):
             send(message)
         send(_End())
@@ -118,7 +119,7 @@ def serve() -> None:
     os._exit(0)
 
 
-def _end_with_parent() -> None:
+def _end_with_parent(folder: str) -> None:
     """Wait for the parent's end of the pipe to close, even if the parent is killed."""
     if sys.platform == "win32":
         # A blocking read of standard input can stall the loading of a DLL on another thread.
@@ -132,4 +133,5 @@ def _end_with_parent() -> None:
                 time.sleep(0.2)
     else:
         os.read(0, 1)
+    shutil.rmtree(folder, ignore_errors=True)
     os._exit(1)

@@ -209,3 +209,11 @@ def test_overlapping_operations_keep_their_order_in_random_jobs(drawn):
             assert place[i] < place[j]
     if routing.changes.tool >= routing.baseline.changes.tool:
         assert list(place) == sorted(place)
+
+
+def test_a_job_too_large_for_the_plain_engine_gets_the_fewest_tool_changes():
+    holes = [(10 + 20 * column, 10 + 16 * row) for row in range(5) for column in range(9)]
+    operations = [drill(f"hole {n} tool {t}", t, at) for n, at in enumerate(holes) for t in (1, 2)]
+    routing = solved(job(*operations))
+    assert (routing.baseline.changes.tool, routing.changes.tool) == (89, 1)
+    assert routing.result.status == "optimal"

@@ -22,6 +22,7 @@ PIECE = SECOND // 50
 
 _TURN = SECOND // 5
 _TIME_TO_WRITE = 0.3
+_MOMENT = 0.3
 
 
 class Turns:
@@ -29,7 +30,11 @@ class Turns:
 
     def __init__(self, race: Race, work: float, threads: int) -> None:
         self.timed = race.remaining < math.inf
-        self.work = max(race.remaining - _TIME_TO_WRITE, 0.01) * SECOND if self.timed else work
+        # Loading can use up a short limit; a moment past it is then worth a far better route.
+        moment = min(_MOMENT, race.remaining + _MOMENT)
+        seconds = max(race.remaining - _TIME_TO_WRITE, moment, 0.01)
+        self.work = seconds * SECOND if self.timed else work
+        self._until = time.monotonic() + seconds
         self.threads = threads
         self._race = race
         self._spent = 0.0
@@ -48,7 +53,7 @@ class Turns:
     def left(self) -> float:
         """The share of the budget that remains."""
         if self.timed:
-            return (self._race.remaining - _TIME_TO_WRITE) * SECOND / self.work
+            return (self._until - time.monotonic()) * SECOND / self.work
         return 1 - self._spent / self.work
 
     def take(self, activities: Sequence[tuple[Activity, float]]) -> list[Activity]:
