@@ -93,6 +93,11 @@ def for_input(document: Document, name: str | None = None) -> Format:
             return candidate
     if document.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise document.error("this is an old or a password-protected Office file; save it as .xlsx")
+    before, zero, _ = document.head.partition("\x00")
+    if zero and len(before) > 8 and "".join(before.split()).isprintable() and not document.is_zip:
+        problem = "the text holds a zero byte, so the file may be damaged; save it again"
+        line = before.count("\n") + 1
+        raise document.error(problem, f"line {line}")
     raise document.error("the content is in no known format; `ppplugin formats` lists them")
 
 

@@ -168,3 +168,9 @@ def test_choices_nest_up_to_the_limit():
 )
 def test_a_table_past_a_limit_is_refused(row, count, message):
     assert message in fault("part,op,machine,time,tools\n" + "".join(map(row.format, range(count))))
+
+
+def test_a_zero_byte_in_a_text_table_is_named(tmp_path):
+    (tmp_path / "part.csv").write_bytes(b"operation,machine,time\r\nface,VMC\x00,2\r\n")
+    with pytest.raises(PppluginError, match="line 2: the text holds a zero byte"):
+        ppplugin.read(tmp_path / "part.csv")
