@@ -11,7 +11,7 @@ from ppplugin.formats import files, registry
 from ppplugin.formats.base import Format
 from ppplugin.formats.files import PathLike
 from ppplugin.formats.reading import networks_from, only_network, routing_from
-from ppplugin.formats.writing import output_format, routing_bytes
+from ppplugin.formats.writing import output_format, routing_bytes, routing_writer
 from ppplugin.model.graph import node_ids
 from ppplugin.model.network import Network
 from ppplugin.model.routing import Routing
@@ -118,10 +118,7 @@ def share_settings(
 
 
 def _check_writable(target: PathLike, format: Format, network: Network) -> None:
-    if format.write is None:
-        raise UsageError(
-            f"{target}: a routing cannot be written as {format.name}; see `ppplugin formats`"
-        )
+    routing_writer(format, target)
     if format.name in _FROM_FREECAD and not (network.source and network.source.format == "fcstd"):
         raise UsageError(
             f"{target}: {format.name} is written only from a FreeCAD document, and"

@@ -62,8 +62,14 @@ class UnavailableError(PppluginError):
     exit_code = 5
 
 
-def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """The end of a message, ` (did you mean 'x'?)`, or nothing if no known word is close."""
+def meant(word: str, known: Iterable[str]) -> str | None:
+    """The known word that this one is a slip for."""
     by_folded = {candidate.casefold(): candidate for candidate in sorted(known, reverse=True)}
     close = difflib.get_close_matches(word.casefold()[:200], by_folded, n=1)
-    return f" (did you mean {by_folded[close[0]]!r}?)" if close else ""
+    return by_folded[close[0]] if close else None
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """The end of a message, ` (did you mean 'x'?)`, or nothing if no known word is close."""
+    close = meant(word, known)
+    return "" if close is None else f" (did you mean {close!r}?)"

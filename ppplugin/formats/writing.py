@@ -1,5 +1,7 @@
 """From a routing or a network to bytes, whatever the format."""
 
+from collections.abc import Callable
+
 from ppplugin.errors import UsageError
 from ppplugin.formats import registry
 from ppplugin.formats.base import Format
@@ -14,11 +16,17 @@ def output_format(target: PathLike, name: str | None, network: Network | None) -
     return registry.for_output(target, name, source)
 
 
+def routing_writer(format: Format, target: PathLike | None = None) -> Callable[[Routing], bytes]:
+    """The format's writer, or an error that names the target if there is one."""
+    if format.write is None:
+        problem = f"a routing cannot be written as {format.name}; see `ppplugin formats`"
+        raise UsageError(problem if target is None else f"{target}: {problem}")
+    return format.write
+
+
 def routing_bytes(routing: Routing, format: Format) -> bytes:
     """The routing as a document."""
-    if format.write is None:
-        raise UsageError(f"a routing cannot be written as {format.name}; see `ppplugin formats`")
-    return format.write(routing)
+    return routing_writer(format)(routing)
 
 
 def network_bytes(network: Network, format: Format) -> bytes:

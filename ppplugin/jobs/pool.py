@@ -2,13 +2,13 @@
 
 import contextlib
 import math
-import os
 import threading
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+from ppplugin.cores import usable_cores
 from ppplugin.errors import UnavailableError, UsageError
 from ppplugin.jobs.task import Failure, Outcome, Task
 from ppplugin.jobs.worker import CrashError, Worker
@@ -130,8 +130,3 @@ def share_cores(cores: int, jobs: int | None, threads: int | None, most: int) ->
     """The number of workers, no more than `most` unless asked for, and the threads of each."""
     jobs = jobs or max(1, min(most, cores // (threads or 1)))
     return jobs, threads or max(1, cores // jobs)
-
-
-def usable_cores() -> int:
-    """The cores that this process may run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

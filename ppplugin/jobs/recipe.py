@@ -18,6 +18,7 @@ from ppplugin.formats import files, registry
 from ppplugin.formats.document import Document
 from ppplugin.formats.reading import shop_from
 from ppplugin.formats.toml import parse_toml
+from ppplugin.formats.writing import routing_writer
 from ppplugin.settings import ReadSettings, SolveSettings
 
 SAME_FORMAT = "same"
@@ -126,8 +127,7 @@ def _output_format(name: str) -> str:
     if name.casefold() == SAME_FORMAT:
         return SAME_FORMAT
     found = registry.by_name(name)
-    if found.write is None:
-        raise UsageError(f"a routing cannot be written as {found.name}; see `ppplugin formats`")
+    routing_writer(found)
     return found.name
 
 

@@ -44,6 +44,8 @@ class Prover:
         closer = Closer(arrays, race) if exact else None
         if closer and self._looks_finishable():
             yield from self._close_all(closer, relaxation, work / 25)
+            if race.proven:
+                return
         finishable = closer is not None and closer.progress > 0.2
 
         visits = yield from forced_visits(arrays, work / 12)
@@ -81,7 +83,6 @@ class Prover:
     def _close_all(self, closer: Closer, relaxation: Relaxation, budget: float) -> Activity:
         if (yield from closer.close(relaxation, ALL_ROUTES, relaxation.no_prices, budget)):
             self._race.prove("exact")
-            yield SECOND
 
     def _flow_bound(self, relaxation: Relaxation, prices: Floats, visits: Ints) -> Activity:
         arrays, race, turns = self._arrays, self._race, self._turns

@@ -1,8 +1,8 @@
 """Lets the search and the prover work side by side until a proof, or the end of the budget."""
 
 import contextlib
-import os
 
+from ppplugin.cores import usable_cores
 from ppplugin.engines.large.arrays import Arrays
 from ppplugin.engines.large.prover import Prover
 from ppplugin.engines.large.search import Search
@@ -20,7 +20,7 @@ _EXACT_PATIENCE = 12
 def solve_large(problem: Problem, settings: SolveSettings, race: Race) -> None:
     """Improve the race's route and bound."""
     assert race.route is not None
-    threads = min(settings.threads or _MOST_THREADS, _cores(), _MOST_THREADS)
+    threads = min(settings.threads or _MOST_THREADS, usable_cores(), _MOST_THREADS)
     ensure_compiled(race, threads)
     arrays = Arrays(problem)
     size = len(problem.operations)
@@ -49,8 +49,3 @@ def solve_large(problem: Problem, settings: SolveSettings, race: Race) -> None:
             race.offer(search.collect())
             while prover.hints:
                 search.hint(prover.hints.pop(0), len(active))
-
-
-def _cores() -> int:
-    usable = getattr(os, "sched_getaffinity", None)
-    return len(usable(0)) if usable else os.cpu_count() or 1

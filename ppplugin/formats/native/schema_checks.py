@@ -1,12 +1,11 @@
 """Judges a tree by its JSON Schema, in a planner's words, and mends what it can."""
 
 import contextlib
-import difflib
 from collections.abc import Iterator
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from ppplugin.errors import did_you_mean
+from ppplugin.errors import did_you_mean, meant
 from ppplugin.formats.native.parsed import NotANumber, spell
 from ppplugin.formats.native.schemas import Rule, Test, compile_test, type_of
 from ppplugin.formats.native.trees import Tree
@@ -41,13 +40,6 @@ def schema_findings(tree: Tree, rule: Rule) -> list[Finding]:
         for error in errors:
             _mend(tree, error)
     return list(dict.fromkeys(findings))[:MOST_FAULTS]
-
-
-def meant(name: str, known: list[str]) -> str | None:
-    """The known name that this one is a slip for."""
-    by_folded = {each.casefold(): each for each in known}
-    close = difflib.get_close_matches(name.casefold()[:200], by_folded, n=1)
-    return by_folded[close[0]] if close else None
 
 
 def unknown(what: str, name: str, known: list[str]) -> str:

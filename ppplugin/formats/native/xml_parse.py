@@ -7,10 +7,10 @@ from typing import Any
 
 from lxml import etree
 
-from ppplugin.errors import Fault, did_you_mean
+from ppplugin.errors import Fault, did_you_mean, meant
 from ppplugin.formats.document import Document
 from ppplugin.formats.native.parsed import NotANumber, Parsed, check_entries, past_limit
-from ppplugin.formats.native.schema_checks import meant, unknown
+from ppplugin.formats.native.schema_checks import unknown
 from ppplugin.formats.native.schemas import KINDS, Kind, Rule, schema, schema_path, type_of
 from ppplugin.formats.native.trees import Tree
 from ppplugin.formats.native.xml_spelling import PAIR, TRANSFER, entry_tag
