@@ -55,6 +55,23 @@ def test_a_failure_has_its_exit_code_and_leaves_the_earlier_output(
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "convert {} own.lp --to json",
+        "import {} own.lp --to json",
+        "model {} own.lp",
+        "inspect {} --svg own.lp",
+    ],
+)
+def test_no_command_writes_over_its_settings_file(arguments, tmp_path):
+    (tmp_path / "own.lp").write_text("seed = 1")
+    words = [each.format(SAMPLES / "bracket.json") for each in arguments.split()]
+    done = run(*words, "--config", "own.lp", cwd=tmp_path)
+    assert done.returncode == 2 and "also an input" in done.stderr
+    assert (tmp_path / "own.lp").read_text() == "seed = 1"
+
+
 def test_the_objective_can_be_replaced(tmp_path):
     done = run("convert", SAMPLES / "cover.json", "-", "--objective", "time")
     fastest = json.loads(done.stdout)["result"]

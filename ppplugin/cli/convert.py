@@ -45,7 +45,7 @@ def command(
         to_format=to,
         also=also or (),
         baseline=baseline,
-        protected=[flags.given.get("shop"), flags.config],
+        protected=flags.files(),
     )
     if len(conversions) > 1:
         _convert_all(conversions, solving, quiet)

@@ -132,6 +132,10 @@ class Flags:
         """The settings, with the shop file read now."""
         return split_settings(self.given)
 
+    def files(self) -> list[Path | None]:
+        """The files that the flags name or come from, which no output may replace."""
+        return [self.config, *(self.given.get(key) for key in ("shop", "schema", "rules"))]
+
 
 def with_flags(*groups: FlagGroup) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Give a command these groups of flags, and --config. It receives them as `flags`."""

@@ -30,8 +30,7 @@ def command(
 ) -> None:
     """Save any input as a ppplugin network, without solving it."""
     reading, _ = flags.settings()
-    protected = [flags.given.get("shop")]
-    networks = import_file(source, target, reading, to_format=to, protected=protected)
+    networks = import_file(source, target, reading, to_format=to, protected=flags.files())
     warn(networks[0].label, warnings(networks))
     if not quiet:
         say(f"{'standard output' if is_stream(target) else target}: {contents(networks)}")

@@ -38,7 +38,7 @@ def command(
         raise UsageError("--svg - and --matrices both need standard output; name a file for --svg")
     reading, solving = flags.settings()
     if svg is not None:
-        files.check_targets([svg], [source, flags.given.get("shop"), reading.schema, reading.rules])
+        files.check_targets([svg], [source, *flags.files()])
     network = read_network(source, reading)
     warn(network.label, network.source.notes if network.source else ())
     sections = list(_summary(network))

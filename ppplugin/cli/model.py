@@ -16,4 +16,4 @@ def command(
     target: Annotated[Path, typer.Argument(metavar="OUT", help="A name that ends in .lp or .mps.")],
 ) -> None:
     """Write a network's MILP for another solver."""
-    write_model(source, target, *flags.settings(), protected=[flags.given.get("shop")])
+    write_model(source, target, *flags.settings(), protected=flags.files())
