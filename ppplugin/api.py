@@ -16,7 +16,7 @@ from ppplugin.model.network import Network, Objective, TimeUnit
 from ppplugin.model.routing import Routing
 from ppplugin.model.shop import Shop
 from ppplugin.model.structure import check_network
-from ppplugin.settings import Dependency, Engine, ReadSettings, Solver, SolveSettings
+from ppplugin.settings import Dependency, Engine, Order, ReadSettings, Solver, SolveSettings
 from ppplugin.solving import solve_network
 
 
@@ -30,6 +30,10 @@ class _ReadKeywords(TypedDict, total=False):
     schema: PathLike | None
     dependency: Dependency
     rules: PathLike | None
+    lot_size: int | None
+    order: Order | None
+    columns: Sequence[str]
+    strict: bool
 
 
 class _SolveKeywords(TypedDict, total=False):
@@ -95,7 +99,9 @@ def explain(
 def check(network: Network, routing: PathLike, *, encoding: str | None = None) -> Routing:
     """Verify and value the route in a file. `InvalidInputError` lists each broken rule."""
     check_network(network)
-    return routing_from(files.load(routing, encoding), network, ReadSettings(encoding=encoding))
+    return routing_from(
+        files.load(routing, encoding), network, ReadSettings(encoding=encoding), own_lot=True
+    )
 
 
 def write(

@@ -17,6 +17,7 @@ Kinds: TypeAlias = Mapping[str, Any]
 _WORDS = {
     str: "text in quotes",
     Path: "a file's name in quotes",
+    bool: "true or false",
     int: "a whole number",
     float: "a number",
     list[str]: 'a list such as ["a", "b"]',

@@ -62,6 +62,15 @@ class UnavailableError(PppluginError):
     exit_code = 5
 
 
+def refuse_warnings(file: str, warnings: Iterable[str]) -> None:
+    """What `--strict` does: raise the warnings as faults, if there are any."""
+    faults = [
+        Fault(f"{each} (a warning, refused under --strict)") for each in dict.fromkeys(warnings)
+    ]
+    if faults:
+        raise InvalidInputError(file, faults)
+
+
 def meant(word: str, known: Iterable[str]) -> str | None:
     """The known word that this one is a slip for."""
     by_folded = {candidate.casefold(): candidate for candidate in sorted(known, reverse=True)}

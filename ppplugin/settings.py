@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, TypeAlias, get_args
 
+from ppplugin import limits
 from ppplugin.errors import UsageError
 from ppplugin.model.network import Objective, TimeUnit, freeze
 from ppplugin.model.shop import Shop
 
 Engine: TypeAlias = Literal["auto", "exact", "milp", "search"]
 Solver: TypeAlias = Literal["cbc", "gurobi"]
+Order: TypeAlias = Literal["listed", "free"]
 Dependency: TypeAlias = Literal["predecessor", "successor"]
 
 
@@ -34,8 +36,19 @@ class ReadSettings:
     schema: Path | None = None
     dependency: Dependency = "predecessor"
     rules: Path | None = None
+    lot_size: int | None = None
+    order: Order | None = None
+    columns: Sequence[str] = ()
+    strict: bool = False
 
     def __post_init__(self) -> None:
+        freeze(self, "columns")
+        _check_choice("order", self.order, Order)
+        if self.lot_size is not None and not (
+            type(self.lot_size) is int and 0 < self.lot_size <= limits.LOT_SIZE
+        ):
+            span = f"from 1 to {limits.LOT_SIZE:,}"
+            raise UsageError(f"the lot size is a whole number {span}, not {self.lot_size!r}")
         _check_choice("objective", self.objective, Objective)
         _check_choice("time_unit", self.time_unit, TimeUnit)
         _check_choice("dependency", self.dependency, Dependency)

@@ -11,6 +11,7 @@ from ppplugin.engines.problem import Problem
 from ppplugin.engines.race import ProgressCallback, Race
 from ppplugin.engines.ties import in_input_order
 from ppplugin.errors import NoRouteError, PppluginError
+from ppplugin.model.doubts import states_changeovers
 from ppplugin.model.network import Network
 from ppplugin.model.phrases import restriction_words
 from ppplugin.model.restrict import restrict
@@ -99,10 +100,11 @@ def _verified(network: Network, settings: SolveSettings, problem: Problem, race:
     try:
         routing = verify(network, route, settings.take)
         value = routing.result.value
-        if not math.isclose(value, race.value, rel_tol=1e-9, abs_tol=1e-8):
-            raise IllegalRouteError([(None, f"it is worth {value}, not {race.value}")])
-        if race.bound > value * (1 + 1e-9) + 1e-8:
-            raise IllegalRouteError([(None, f"it is below the bound {race.bound}")])
+        claimed, bound = race.value / problem.lot_size, race.bound / problem.lot_size
+        if not math.isclose(value, claimed, rel_tol=1e-9, abs_tol=1e-8):
+            raise IllegalRouteError([(None, f"it is worth {value}, not {claimed}")])
+        if bound > value * (1 + 1e-9) + 1e-8:
+            raise IllegalRouteError([(None, f"it is below the bound {bound}")])
     except IllegalRouteError as error:
         raise PppluginError(
             f"{network.label}: the {race.engine} engine gave a wrong route ({error}), so nothing"
@@ -116,24 +118,29 @@ def _judged(routing: Routing, settings: SolveSettings, race: Race) -> Routing:
     value = routing.result.value
     result = replace(
         routing.result,
-        bound=value if race.proven else min(tidy(race.bound), value),
+        bound=value if race.proven else min(tidy(race.bound / routing.lot_size), value),
         status="optimal" if race.proven else "feasible",
         engine=race.engine,
     )
     restrictions = restriction_words(
         settings.exclude_machines, settings.require, settings.forbid, settings.pin, settings.take
     )
-    notes = (*_notes(routing.network), *race.notes)
+    notes = (*_notes(routing.network, race.problem), *race.notes)
     return replace(routing, result=result, restrictions=restrictions, notes=notes)
 
 
-def _notes(network: Network) -> list[str]:
+def _notes(network: Network, problem: Problem) -> list[str]:
     notes = list(network.source.notes if network.source else ())
-    rates = network.changeover.rates(network.objective)
-    stated = rates.transfer or {rates.machine, rates.tool, rates.setup} != {None}
-    if not stated and len(network.operations) > 1:
+    if not states_changeovers(network) and _leaves_order_open(problem):
         notes.append(
             f"no changeover {network.objective} is known, so the order of the steps cannot matter;"
             " give the changeovers in the part's file or with --shop"
         )
     return notes
+
+
+def _leaves_order_open(problem: Problem) -> bool:
+    fixed = (
+        a | b | c for a, b, c in zip(problem.before, problem.after, problem.rivals, strict=True)
+    )
+    return any(mask.bit_count() < len(problem.operations) - 1 for mask in fixed)

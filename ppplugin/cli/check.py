@@ -5,11 +5,11 @@ from typing import Annotated
 import typer
 
 from ppplugin.cli.flags import READING, Flags, with_flags
-from ppplugin.cli.report import changeover_line, headline, show, warn
+from ppplugin.cli.report import changeover_line, headline, lot_lines, show, warn
 from ppplugin.cli.single import read_network, read_routing
 from ppplugin.errors import UsageError
 from ppplugin.formats import files
-from ppplugin.model.network import Rates
+from ppplugin.model.doubts import states_changeovers
 from ppplugin.model.phrases import change_counts, kinds, number
 
 
@@ -29,11 +29,10 @@ def command(
     reading, _ = flags.settings()
     network = read_network(source, reading)
     warn(network.label, network.source.notes if network.source else ())
-    routing = read_routing(route, network, reading)
-    unknown = network.changeover.rates(network.objective) == Rates()
-    if unknown and any(change_counts(routing).values()):
+    routing = read_routing(route, network, reading, own_lot=reading.lot_size is None)
+    if not states_changeovers(network) and any(change_counts(routing).values()):
         cure = "give them in the part's file or with --shop"
         warn(network.label, [f"no changeovers are known, so they count as 0; {cure}"])
     by_kind = ", ".join(f"{kind} {number(value)}" for kind, value in kinds(routing.totals).items())
-    lines = ["status: legal", f"by kind: {by_kind}", changeover_line(routing)]
+    lines = ["status: legal", *lot_lines(routing), f"by kind: {by_kind}", changeover_line(routing)]
     show("\n  ".join([headline(routing), *lines]))

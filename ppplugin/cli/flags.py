@@ -14,7 +14,7 @@ from ppplugin.cli.report import say
 from ppplugin.config import FILE_NAME, find_config, read_config
 from ppplugin.errors import UsageError
 from ppplugin.model.network import Objective, TimeUnit
-from ppplugin.settings import Dependency, Engine, ReadSettings, Solver, SolveSettings
+from ppplugin.settings import Dependency, Engine, Order, ReadSettings, Solver, SolveSettings
 
 
 class Flag(NamedTuple):
@@ -65,6 +65,10 @@ READING = _group(
     schema=(Path, "--schema", "FILE.xsd", "Validate an XML input against your own schema."),
     dependency=(Dependency, "--dependency", None, "What a B2MML AfterEnd dependency names."),
     rules=(Path, "--rules", "FILE", "Further order rules for a CAM job."),
+    lot_size=(int, "--lot-size", "N", "Plan for this many pieces, in place of the file's number."),
+    order=(Order, "--order", None, "Whether the listed order binds; it does if none is stated."),
+    columns=(list[str], "--column", "ROLE=SOURCE", "The column that holds a role, such as time."),
+    strict=(bool, "--strict", None, "Refuse an input that earns a warning."),
 )
 SOLVING = _group(
     "Solving",

@@ -62,6 +62,7 @@ def _summary(network: Network) -> Iterator[str]:
     many = counts.selections
     facts = {
         "objective": "cost" if network.objective == "cost" else f"time in {network.time_unit}",
+        "lot size": str(network.lot_size),
         "operations": f"{len(network.operations)}, of which {counts.always} are outside any link",
         "ways to do them": f"{counts.ways} (machine, tool and setup)",
         "OR nodes": f"{len(network.or_nodes)}, with {count(counts.links, 'link')},"
@@ -76,6 +77,8 @@ def _summary(network: Network) -> Iterator[str]:
     title = [part.id, part.name, part.revision and f"revision {part.revision}"]
     lines = [f"  {name}: {fact}" for name, fact in facts.items()]
     yield "\n".join([printable(", ".join(filter(None, title))), *lines])
+    if network.source and network.source.columns:
+        yield text_table(["Column", "Read as"], network.source.columns, width=width)
     position = {operation.id: index for index, operation in enumerate(network.operations)}
     links = [
         (name, each.head, ", ".join(sorted(each.controls, key=position.__getitem__)) or "none")

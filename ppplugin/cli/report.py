@@ -13,7 +13,9 @@ from ppplugin.model.phrases import (
     amount,
     change_counts,
     count,
+    has_lot,
     kinds_saved,
+    lot_words,
     number,
     percent_up,
     printable,
@@ -53,7 +55,7 @@ def standing(routing: Routing) -> list[str]:
     lines = [f"status: {status_words(result)} ({bound}{result.engine} engine)"]
     if restrictions := routing.restrictions:
         lines.append(f"within the restrictions: {printable('; '.join(restrictions))}")
-    lines += [changeover_line(routing), *saving_lines(routing)]
+    lines += [*lot_lines(routing), changeover_line(routing), *saving_lines(routing)]
     return [headline(routing), *(f"  {line}" for line in lines)]
 
 
@@ -69,10 +71,18 @@ def headline(routing: Routing) -> str:
     return f"{printable(routing.part.id)}: {value_words(routing)} in {steps}"
 
 
+def lot_lines(routing: Routing) -> list[str]:
+    """What the whole lot takes, where that is worth saying."""
+    return [f"lot: {lot_words(routing)}"] if has_lot(routing) else []
+
+
 def changeover_line(routing: Routing) -> str:
     """How many changeovers of each kind the route has, and what they come to."""
     counts = ", ".join(count(many, kind) for kind, many in change_counts(routing).items())
-    return f"changeovers: {counts}, together {amount(routing.totals.changeover, routing.network)}"
+    together = amount(routing.totals.changeover, routing.network)
+    if has_lot(routing):
+        return f"changeovers: {counts}; with set-up, {together} a piece"
+    return f"changeovers: {counts}, together {together}"
 
 
 def saving_lines(routing: Routing) -> list[str]:

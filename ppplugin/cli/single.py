@@ -22,10 +22,12 @@ def read_network(source: str, settings: ReadSettings) -> Network:
     return only_network(networks_from(files.load(source, settings.encoding), settings))
 
 
-def read_routing(path: PathLike, network: Network, settings: ReadSettings) -> Routing:
+def read_routing(
+    path: PathLike, network: Network, settings: ReadSettings, own_lot: bool = False
+) -> Routing:
     """Someone's route through the network, with the warnings about its file passed on."""
     document = files.load(path, settings.encoding)
-    routing = routing_from(document, network, settings)
+    routing = routing_from(document, network, settings, own_lot)
     warn(document.name, routing.notes)
     return routing
 

@@ -99,16 +99,16 @@ class _Rests:
         problem = self._problem
         _, machine, tool, setup, _ = last
         if machine not in self._anywhere:
-            row = problem.transfer[machine]
-            nearest = min(
-                [row[to] + value for to, value in self._machine.items()], default=math.inf
+            row, arrival = problem.transfer[machine], problem.arrival
+            self._anywhere[machine] = min(
+                [row[to] + value + arrival[to] for to, value in self._machine.items()],
+                default=math.inf,
             )
-            self._anywhere[machine] = nearest + problem.tool_change + problem.setup_change
         return min(
             self._anywhere[machine],
             self._same.get((machine, tool, setup), math.inf),
-            self._same_tool.get((machine, tool), math.inf) + problem.setup_change,
-            self._same_setup.get((machine, setup), math.inf) + problem.tool_change,
+            self._same_tool.get((machine, tool), math.inf) + problem.setup_change[machine],
+            self._same_setup.get((machine, setup), math.inf) + problem.tool_change[machine],
         )
 
 
@@ -122,7 +122,7 @@ def _read_route(
         onward = _onward(problem, moves[work], to_go)
         tied: list[tuple[Mode, list[Mode]]] = []
         for last, route in ties.items():
-            values = [v + (problem.changeover(last, m) if last else 0.0) for m, v in onward]
+            values = [v + problem.changeover(last, m) for m, v in onward]
             enough = min(values) + slack(min(values)) / 10
             tied += [(m, route) for (m, _), v in zip(onward, values, strict=True) if v <= enough]
         operation = min(mode.operation for mode, _ in tied)

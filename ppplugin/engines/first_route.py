@@ -11,7 +11,7 @@ def first_route(problem: Problem) -> list[Mode]:
 
     def added(mode: Mode) -> float:
         extra = mode.value - problem.least[mode.operation]
-        return extra + (problem.changeover(route[-1], mode) if route else 0.0)
+        return extra + problem.changeover(route[-1] if route else None, mode)
 
     weights = problem.least_in_link if problem.fewest_steps[ROOT] else problem.fewest_steps
     waiting = problem.ordered(problem.selection(weights.__getitem__))

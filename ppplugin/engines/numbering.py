@@ -7,7 +7,7 @@ from ppplugin.engines.problem import ROOT, Branch, Choice, Mode, Problem, neares
 from ppplugin.model.graph import Link, predecessor_masks
 from ppplugin.model.network import Network
 from ppplugin.model.restrict import Allowed
-from ppplugin.model.value import Prices
+from ppplugin.model.value import Valuation
 
 
 def compile_problem(network: Network, allowed: Allowed) -> Problem:
@@ -17,7 +17,7 @@ def compile_problem(network: Network, allowed: Allowed) -> Problem:
     machines: dict[str, int] = {}
     tools: dict[str | None, int] = {}
     setups: dict[str | None, int] = {}
-    prices = Prices(network)
+    valuation = Valuation(network)
     modes = []
     for operation, name in enumerate(names):
         values: dict[tuple[int, int, int], float] = {}
@@ -28,10 +28,11 @@ def compile_problem(network: Network, allowed: Allowed) -> Problem:
                     tools.setdefault(tool, len(tools)),
                     setups.setdefault(setup, len(setups)),
                 )
-                values[key] = min(prices.value(option, tool), values.get(key, math.inf))
+                values[key] = min(valuation.value(option, tool), values.get(key, math.inf))
         modes.append([Mode(operation, *key, value) for key, value in values.items()])
     links, choices = _number_links(allowed.root, {name: i for i, name in enumerate(names)})
-    rates = network.changeover.rates(network.objective)
+    rates = [valuation.change_rates(machine) for machine in machines]
+    at_start = [valuation.change_rates(machine, first_step=True) for machine in machines]
     return Problem(
         operations=names,
         machines=list(machines),
@@ -41,9 +42,11 @@ def compile_problem(network: Network, allowed: Allowed) -> Problem:
         before=_chained(_keep_bits(predecessor_masks(network), kept), links[ROOT].operations),
         links=links,
         choices=choices,
-        transfer=[[float(rates.move(a, b)) for b in machines] for a in machines],
-        tool_change=float(rates.tool or 0.0),
-        setup_change=float(rates.setup or 0.0),
+        transfer=[[valuation.move(a, b) for b in machines] for a in machines],
+        tool_change=[each.tool for each in rates],
+        setup_change=[each.setup for each in rates],
+        first_step=[each.tool + each.setup for each in at_start],
+        lot_size=network.lot_size,
     )
 
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from heapq import heappop, heappush
-from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from ppplugin.model.routing import Assignment
@@ -48,7 +47,9 @@ class Choice(NamedTuple):
 class Problem:
     """Operations are numbered in the input's order, links and choices outer ones first.
 
-    `before[j]` has a bit for each operation that precedes j whenever both are on the route.
+    `before[j]` has a bit for each operation that precedes j whenever both are on the route. Values
+    are totals for the lot, which keeps whole numbers whole. `tool_change`, `setup_change` and
+    `first_step` are by machine; the last is the changeover of a route that starts there.
     """
 
     operations: list[str]
@@ -60,8 +61,20 @@ class Problem:
     links: list[Branch]
     choices: list[Choice]
     transfer: list[list[float]]
-    tool_change: float
-    setup_change: float
+    tool_change: list[float]
+    setup_change: list[float]
+    first_step: list[float]
+    lot_size: int = 1
+
+    @cached_property
+    def arrival(self) -> list[float]:
+        """For each machine, the tool and setup change that go with a move to it."""
+        return [a + b for a, b in zip(self.tool_change, self.setup_change, strict=True)]
+
+    @cached_property
+    def waived(self) -> list[float]:
+        """For each machine, the part of `arrival` that a route does not pay if it starts there."""
+        return [a - b for a, b in zip(self.arrival, self.first_step, strict=True)]
 
     @cached_property
     def link_of(self) -> list[int]:
@@ -94,7 +107,7 @@ class Problem:
     def grain(self) -> float:
         """A number of which every route's value is a multiple, or 0 if there is no handy one."""
         values = {mode.value for modes in self.modes for mode in modes}
-        values.update((self.tool_change, self.setup_change), *self.transfer)
+        values.update(self.tool_change, self.setup_change, self.first_step, *self.transfer)
         scale = 360_000
         scaled = [value * scale for value in values]
         if any(abs(each - round(each)) > 1e-14 * each for each in scaled):
@@ -215,17 +228,19 @@ class Problem:
             yield link
             link = self.choices[self.links[link].choice].parent
 
-    def changeover(self, last: Mode, following: Mode) -> float:
-        """The value of going from one step to the next."""
-        if last.machine != following.machine:
-            move = self.transfer[last.machine][following.machine]
-            return move + self.tool_change + self.setup_change
-        tool = self.tool_change if last.tool != following.tool else 0.0
-        return tool + (self.setup_change if last.setup != following.setup else 0.0)
+    def changeover(self, last: Mode | None, following: Mode) -> float:
+        """The value of going from one step to the next. `last` is None at the start."""
+        machine = following.machine
+        if last is None:
+            return self.first_step[machine]
+        tool, setup = self.tool_change[machine], self.setup_change[machine]
+        if last.machine != machine:
+            return self.transfer[last.machine][machine] + tool + setup
+        return tool * (last.tool != following.tool) + setup * (last.setup != following.setup)
 
     def value(self, route: Route) -> float:
         """The value of a whole route."""
-        changes = (self.changeover(a, b) for a, b in pairwise(route))
+        changes = map(self.changeover, [None, *route], route)
         return math.fsum([*(mode.value for mode in route), *changes])
 
     def route(self, steps: Sequence[Assignment]) -> Route | None:

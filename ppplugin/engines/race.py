@@ -14,7 +14,10 @@ _REPORT_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Progress:
-    """How a solve stands. `value` is None until a route is found. `message` is news, told once."""
+    """How a solve stands. Its figures are for one piece.
+
+    `value` is None until a route is found. `message` is news, told once.
+    """
 
     elapsed: float
     value: float | None
@@ -53,7 +56,7 @@ class Race:
         self.bound = 0.0
         self.engine = "exact"
         self.notes: list[str] = []
-        self._problem = problem
+        self.problem = problem
         self._started = started
         self._deadline = started + (limit or math.inf)
         self._progress = progress
@@ -64,7 +67,7 @@ class Race:
         """A route beats the best so far exactly if its value is below this."""
         if self.route is None:
             return math.inf
-        return self.value - max(slack(self.value), self._problem.grain - self._doubt(self.value))
+        return self.value - max(slack(self.value), self.problem.grain - self._doubt(self.value))
 
     @property
     def proven(self) -> bool:
@@ -87,7 +90,7 @@ class Race:
 
     def offer(self, route: Route) -> None:
         """Keep the route if it is better than the best so far."""
-        value = self._problem.value(route)
+        value = self.problem.value(route)
         if value < self.value - slack(value):
             self.route, self.value = route, value
 
@@ -98,14 +101,14 @@ class Race:
         """
         bound = min(bound, self.value)
         if bound > self.bound:
-            grain, doubt = self._problem.grain, self._doubt(bound)
+            grain, doubt = self.problem.grain, self._doubt(bound)
             if grain > doubt:
                 bound = math.ceil((bound - doubt) / grain) * grain
             self.bound = max(self.bound, bound)
 
     def _doubt(self, value: float) -> float:
         """More than rounding can have added to a bound of this size."""
-        return max(1e-3 * self._problem.grain, 1e-9 * value)
+        return max(1e-3 * self.problem.grain, 1e-9 * value)
 
     def prove(self, engine: str) -> None:
         """Record that this engine has ruled out every better route."""
@@ -116,7 +119,7 @@ class Race:
         now = time.monotonic()
         if self._progress and (message or final or now >= self._reported + _REPORT_SECONDS):
             self._reported = now
-            value = None if self.route is None else self.value
-            self._progress(
-                Progress(now - self._started, value, min(self.bound, self.value), message)
-            )
+            pieces = self.problem.lot_size
+            value = None if self.route is None else self.value / pieces
+            bound = min(self.bound, self.value) / pieces
+            self._progress(Progress(now - self._started, value, bound, message))

@@ -17,7 +17,10 @@ def _lazy(module: str, function: str) -> Callable[..., Any]:
 
 
 def _is_json(document: Document) -> bool:
-    return re.match(r'\{\s*(["}\'/]|\w+\s*:|$)|\[\s*[\[{\]]|/[/*]', document.head) is not None
+    """JSON has no comments, but a file that starts with one is told so, if JSON follows."""
+    comments = r"(?:\s++|//[^\n]*+|/\*.*?\*/)*+"
+    start = r'\{\s*(["}\'/]|\w+\s*:|$)|\[\s*[\[{\]]'
+    return re.match(f"{comments}(?:{start})", document.head, re.DOTALL) is not None
 
 
 def _is_xml(document: Document) -> bool:
@@ -68,6 +71,7 @@ def _table(name: str, description: str, detect: Callable[[Document], bool] | Non
         read=_lazy("table", "read"),
         read_shop=_lazy("table", "read_shop") if name == "xlsx" else None,
         read_route=_lazy("table", "read_route"),
+        read_route_through=_lazy("table", "read_route_through"),
         write=_lazy("spreadsheet", f"write_{name}"),
     )
 

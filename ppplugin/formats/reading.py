@@ -1,14 +1,16 @@
 """From a document to checked networks, a shop or a route, whatever the format."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ppplugin.errors import Fault, InvalidInputError, UsageError, did_you_mean
+from ppplugin.errors import Fault, InvalidInputError, UsageError, did_you_mean, refuse_warnings
 from ppplugin.formats import registry
+from ppplugin.formats.base import StatedRoute
 from ppplugin.formats.document import Document
 from ppplugin.model.doubts import doubts
 from ppplugin.model.network import Network
-from ppplugin.model.routing import Assignment, Routing
+from ppplugin.model.routing import Routing
 from ppplugin.model.shop import Shop, with_shop
 from ppplugin.model.source import Source
 from ppplugin.model.structure import check_shop, structure_faults
@@ -34,14 +36,22 @@ def networks_from(document: Document, settings: ReadSettings) -> list[Network]:
         networks = [_pick(document, networks, settings.part)]
     fallback = Source(document.name, found.name, document.data)
     own = [
-        replace(each, source=replace(each.source or fallback, dependency=settings.dependency))
+        replace(
+            each,
+            source=replace(
+                each.source or fallback, dependency=settings.dependency, lot_size=each.lot_size
+            ),
+        )
         for each in networks
     ]
     networks = [with_settings(each, settings) for each in own]
     faults = [fault for each in networks for fault in structure_faults(each)]
     if faults:
         raise InvalidInputError(document.name, dict.fromkeys(faults))
-    return [_with_doubts(*pair, settings) for pair in zip(networks, own, strict=True)]
+    networks = [_with_doubts(*pair, settings) for pair in zip(networks, own, strict=True)]
+    if settings.strict:
+        refuse_warnings(document.name, [n for e in networks if e.source for n in e.source.notes])
+    return networks
 
 
 def only_network(networks: Sequence[Network]) -> Network:
@@ -55,9 +65,11 @@ def only_network(networks: Sequence[Network]) -> Network:
 
 
 def with_settings(network: Network, settings: ReadSettings) -> Network:
-    """The network with the user's objective, and the shop laid under it."""
+    """The network with the user's objective and lot size, and the shop laid under it."""
     if settings.objective is not None:
         network = replace(network, objective=settings.objective)
+    if settings.lot_size is not None:
+        network = replace(network, lot_size=settings.lot_size)
     return network if settings.shop is None else with_shop(network, settings.shop)
 
 
@@ -74,19 +86,26 @@ def shop_from(document: Document, settings: ReadSettings) -> Shop:
     return shop
 
 
-def routing_from(document: Document, network: Network, settings: ReadSettings) -> Routing:
-    """Someone's route through the network, verified and valued."""
+def routing_from(
+    document: Document, network: Network, settings: ReadSettings, own_lot: bool = False
+) -> Routing:
+    """Someone's route through the network, verified and valued.
+
+    With `own_lot` it is valued for the lot size that it states, if it states one.
+    """
     found = registry.for_input(document)
     if found.read_route is None:
         raise document.error(f"a routing is JSON, XML, CSV or XLSX, and this one is {found.name}")
-    steps: Sequence[tuple[Assignment, str]]
-    if found.name in ("csv", "tsv", "xlsx"):
-        # A planner's table leaves out what only the network can settle, such as an obvious tool.
-        from ppplugin.formats.table import read_route_through
-
-        steps, notes = read_route_through(document, settings, network)
-    else:
-        steps, notes = found.read_route(document, settings), ()
+    steps = (
+        found.read_route_through(document, settings, network)
+        if found.read_route_through
+        else found.read_route(document, settings)
+    )
+    notes = steps.notes if isinstance(steps, StatedRoute) else ()
+    if own_lot and isinstance(steps, StatedRoute) and steps.lot_size:
+        network = replace(network, lot_size=steps.lot_size)
+    if settings.strict:
+        refuse_warnings(document.name, notes)
     try:
         return replace(verify(network, [step for step, _ in steps]), notes=notes)
     except IllegalRouteError as error:
@@ -101,15 +120,29 @@ def _with_doubts(network: Network, own: Network, settings: ReadSettings) -> Netw
     return replace(network, source=replace(source, notes=(*source.notes, *notes)))
 
 
+def part_names(networks: Sequence[Network]) -> list[str]:
+    """What picks each part of a file: its id, or `ID@REVISION` where several share that."""
+    uses = Counter(each.part.id for each in networks)
+    parts = (each.part for each in networks)
+    return [f"{p.id}@{p.revision}" if uses[p.id] > 1 and p.revision else p.id for p in parts]
+
+
 def _pick(document: Document, networks: Sequence[Network], part: str) -> Network:
-    matching = [each for each in networks if each.part.id == part]
+    names = part_names(networks)
+    matching = [each for each, name in zip(networks, names, strict=True) if name == part]
+    matching = matching or [
+        e for e in networks if part in (e.part.id, f"{e.part.id}@{e.part.revision}")
+    ]
+    if len(set(part_names(matching))) > 1:
+        cure = f"pick one of {_part_ids(matching)}"
+        raise UsageError(f"{document.name}: it holds several revisions of {part!r}; {cure}")
     if len(matching) > 1:
         raise document.error(f"{len(matching)} parts have the id {part!r}; give each its own")
     if not matching:
-        hint = did_you_mean(part, (each.part.id for each in networks))
+        hint = did_you_mean(part, names)
         raise UsageError(f"{document.name}: no part {part!r}{hint}; it holds {_part_ids(networks)}")
     return matching[0]
 
 
 def _part_ids(networks: Sequence[Network]) -> str:
-    return ", ".join(each.part.id for each in networks[:20]) + (", ..." if networks[20:] else "")
+    return ", ".join(part_names(networks)[:20]) + (", ..." if networks[20:] else "")

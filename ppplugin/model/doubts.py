@@ -1,9 +1,10 @@
 """Warnings about a well-formed network that probably does not say what was meant."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import PureWindowsPath
 
 from ppplugin.model.hints import KnownIds
-from ppplugin.model.network import Network
+from ppplugin.model.network import MACHINE_TIMES, Network, Rates
 from ppplugin.model.shop import Shop, machines_used, tools_used
 
 _NAMES_SHOWN = 5
@@ -14,9 +15,17 @@ def doubts(network: Network, own: Network, shop: Shop | None) -> list[str]:
     found = [*_look_alikes(network), *_unpriced(network)]
     if shop is not None:
         notes = shop.source.notes if shop.source else ()
-        found += [f"in {shop.label}: {note}" for note in notes]
+        found += [f"in {_file_name(shop)}: {note}" for note in notes]
         found += _strangers(network, own, shop)
     return found
+
+
+def states_changeovers(network: Network) -> bool:
+    """Whether anything is known of what a change of machine, tool or setup takes."""
+    own_times = any(
+        getattr(m, name) is not None for m in network.machines for name in MACHINE_TIMES
+    )
+    return own_times or network.changeover.rates(network.objective) != Rates()
 
 
 def _look_alikes(network: Network) -> Iterator[str]:
@@ -46,6 +55,7 @@ def _unpriced(network: Network) -> Iterator[str]:
         for operation in network.operations
         for option in operation.options
         if option.cost is None
+        and option.setup_cost is None
         and option.machine not in machines
         and tools.isdisjoint(option.tools)
         and (option.time is None or option.machine not in hourly)
@@ -63,13 +73,18 @@ def _strangers(network: Network, own: Network, shop: Shop) -> Iterator[str]:
     )
     if machines.ids and (missing := [m for m in machines_used(own) if m not in machines.ids]):
         yield (
-            f"{shop.label} does not know the machine {_hinted(missing, machines)},"
+            f"{_file_name(shop)} does not know the machine {_hinted(missing, machines)},"
             " so its rates and its transfer table do not apply there"
         )
     tools = KnownIds(tool.id for tool in (*shop.tools, *own.tools))
     missing = [each for each in tools_used(own) if each not in tools.ids]
     if missing and shop.tools and network.objective == "cost":
-        yield f"{shop.label} does not list the tool {_hinted(missing, tools)}, so it has no cost"
+        yield f"{_file_name(shop)} does not list the tool {_hinted(missing, tools)}, so it has no cost"
+
+
+def _file_name(shop: Shop) -> str:
+    """Warnings go into the routing, whose bytes must not depend on where the shop file lies."""
+    return PureWindowsPath(shop.label).name
 
 
 def _hinted(names: Sequence[str], known: KnownIds) -> str:

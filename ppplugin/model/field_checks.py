@@ -39,6 +39,7 @@ def field_findings(network: Network) -> Iterator[Finding]:
         yield ("objective",), f"the objective is 'time' or 'cost', not {network.objective!r}"
     if not network.operations:
         yield ("operations",), "the network has no operations; add at least one"
+    yield from _pieces(("lotSize",), network.lot_size)
     yield from _id(("part", "id"), network.part.id)
     yield from _texts(("part",), network.part, "name", "revision")
     yield from _unique(_node_places(network), "an operation, OR node, join or junction")
@@ -76,6 +77,9 @@ def _resources(holder: Network | Shop) -> Iterator[Finding]:
             yield from _number((key, index, "cost"), listed[index].cost)
     for index, machine in enumerate(holder.machines):
         yield from _number(("machines", index, "hourlyRate"), machine.hourly_rate)
+        yield from _number(("machines", index, "setupTime"), machine.setup_time)
+        yield from _number(("machines", index, "loadTime"), machine.load_time)
+        yield from _number(("machines", index, "toolChangeTime"), machine.tool_change_time)
 
 
 def _operations(network: Network) -> Iterator[Finding]:
@@ -90,6 +94,9 @@ def _operations(network: Network) -> Iterator[Finding]:
             yield from _id((*path, "setups", index), setup)
         yield from _number((*path, "time"), option.time)
         yield from _number((*path, "cost"), option.cost)
+        yield from _number((*path, "setupTime"), option.setup_time)
+        yield from _number((*path, "setupCost"), option.setup_cost)
+        yield from _pieces((*path, "capacity"), option.capacity)
         if option.time is None and network.objective == "time":
             cure = "add one, or use the cost objective"
             yield path, f"{user} has no time on machine {option.machine!r}; {cure}"
@@ -166,3 +173,9 @@ def _number(path: FieldPath, value: object) -> Iterator[Finding]:
         yield path, f"{value!r} is not a number"
     elif value < 0 or not value <= limits.NUMBER:
         yield path, f"{value!r:.30} is out of range; give a number from 0 to {limits.NUMBER:g}"
+
+
+def _pieces(path: FieldPath, value: object) -> Iterator[Finding]:
+    if type(value) is not int or not 1 <= value <= limits.LOT_SIZE:
+        cure = f"give a whole number from 1 to {limits.LOT_SIZE:,}"
+        yield path, f"{value!r:.30} is no number of pieces; {cure}"

@@ -35,13 +35,23 @@ class Part:
 
 @dataclass(frozen=True)
 class Machine:
-    """A machine. `cost` is charged per step, `hourly_rate` for the step's time."""
+    """A machine. `cost` is charged per step, `hourly_rate` for the time spent on it.
+
+    For each clamping it takes `setup_time` once for the lot, and `load_time` for each piece.
+    `tool_change_time` is for each piece, at the first step of a visit and at each change of tool.
+    """
 
     id: str
     name: str | None = None
     description: str | None = None
     cost: float | None = None
     hourly_rate: float | None = None
+    setup_time: float | None = None
+    load_time: float | None = None
+    tool_change_time: float | None = None
+
+
+MACHINE_TIMES = ("setup_time", "load_time", "tool_change_time")
 
 
 @dataclass(frozen=True)
@@ -56,13 +66,20 @@ class Tool:
 
 @dataclass(frozen=True)
 class Option:
-    """One way to do an operation: this machine, any one of the tools, any one of the setups."""
+    """One way to do an operation: this machine, any one of the tools, any one of the setups.
+
+    `time` is for one cycle, which takes `capacity` pieces, and `cost` for one piece. `setup_time`
+    and `setup_cost` are charged once for the lot.
+    """
 
     machine: str
     tools: Sequence[str] = ()
     setups: Sequence[str] = ()
     time: float | None = None
     cost: float | None = None
+    setup_time: float | None = None
+    setup_cost: float | None = None
+    capacity: int = 1
 
     def __post_init__(self) -> None:
         freeze(self, "tools", "setups")
@@ -142,6 +159,7 @@ class Network:
     changeover: Changeover = field(default_factory=Changeover)
     objective: Objective = "time"
     time_unit: TimeUnit = "min"
+    lot_size: int = 1
     source: Source | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:

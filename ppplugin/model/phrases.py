@@ -48,14 +48,34 @@ def amount(value: float, network: Network) -> str:
 
 
 def value_words(routing: Routing) -> str:
-    """`time 5.5 min`, or `cost 12`."""
-    return f"{routing.result.objective} {amount(routing.result.value, routing.network)}"
+    """`time 5.5 min`, or `cost 12`; for a lot, `cost 12 a piece`."""
+    words = f"{routing.result.objective} {amount(routing.result.value, routing.network)}"
+    return words if routing.lot_size == 1 else f"{words} a piece"
+
+
+def lot_words(routing: Routing) -> str:
+    """`248 min for the lot of 20, of which 34 min is set-up`."""
+    network = routing.network
+    words = f"{amount(routing.lot_totals.total, network)} for the lot of {routing.lot_size}"
+    once = math.fsum(set_up_once(routing))
+    return f"{words}, of which {amount(once, network)} is set-up" if once else words
+
+
+def set_up_once(routing: Routing) -> list[float]:
+    """Each step's set-up for the whole lot, in the routing's objective."""
+    by_cost = routing.result.objective == "cost"
+    return [step.setup_cost if by_cost else step.setup_time for step in routing.steps]
+
+
+def has_lot(routing: Routing) -> bool:
+    """Whether figures for the lot say anything that those for one piece do not."""
+    return routing.lot_size > 1 or any(s.setup_time or s.setup_cost for s in routing.steps)
 
 
 def kinds(split: Split) -> dict[str, float]:
     """The four kinds of time or cost, by the names that the sheets give them."""
     return {
-        "cutting": split.processing,
+        "run": split.processing,
         "transfer": split.transfer,
         "tool change": split.tool,
         "setup": split.setup,

@@ -28,7 +28,7 @@ class Assignment:
 
 @dataclass(frozen=True)
 class Split:
-    """A time or a cost, by kind."""
+    """A time or a cost, by kind. `setup` holds loading and all set-up."""
 
     processing: float = 0.0
     transfer: float = 0.0
@@ -46,18 +46,20 @@ class Split:
         return tidy(self.processing + self.transfer + self.tool + self.setup)
 
 
-def add_splits(splits: Iterable[Split]) -> Split:
-    """The sum, kind by kind."""
+def add_splits(splits: Iterable[Split], pieces: int = 1) -> Split:
+    """The sum for this many pieces, kind by kind."""
     rows = [(each.processing, each.transfer, each.tool, each.setup) for each in splits]
-    return Split(*(tidy(math.fsum(column)) for column in zip(*rows, strict=True)))
+    return Split(*(tidy(pieces * math.fsum(column)) for column in zip(*rows, strict=True)))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Step(Assignment):
     """One line of a routing.
 
-    `time` and `cost` hold the step's own work and the changeover that leads to it. `time` is None
-    where the option states none. `running_total` is in the routing's objective.
+    `time` and `cost` hold the step's own work and the changeover that leads to it, for one piece.
+    `time` is None where the option states none. `running_total` is in the routing's objective.
+    `setup_time` and `setup_cost` are the set-up that the step takes once for the whole lot; a
+    piece's share of it is in `time` and `cost`.
     """
 
     sequence: int
@@ -65,6 +67,8 @@ class Step(Assignment):
     time: Split | None
     cost: Split
     running_total: float
+    setup_time: float = 0.0
+    setup_cost: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -109,11 +113,10 @@ class Changes:
 
 @dataclass(frozen=True)
 class Routing:
-    """A verified route.
+    """A verified route. Its figures are for one piece, unless their names speak of the lot.
 
     `baseline` is the route in use, to compare with. `restrictions` say how the route was steered;
-    what is proven holds within them. `notes` are warnings for the user, and no part of the
-    document.
+    what is proven holds within them. `notes` are the warnings.
     """
 
     part: Part
@@ -135,6 +138,27 @@ class Routing:
     def cost(self) -> Split:
         """The route's cost by kind."""
         return add_splits(step.cost for step in self.steps)
+
+    @property
+    def lot_size(self) -> int:
+        """The number of pieces that the route was valued for."""
+        return self.network.lot_size
+
+    @property
+    def lot_time(self) -> Split | None:
+        """The time of the whole lot by kind; None if a step states no time."""
+        times = [step.time for step in self.steps if step.time is not None]
+        return add_splits(times, self.lot_size) if len(times) == len(self.steps) else None
+
+    @property
+    def lot_cost(self) -> Split:
+        """The cost of the whole lot by kind."""
+        return add_splits((step.cost for step in self.steps), self.lot_size)
+
+    @property
+    def lot_totals(self) -> Split:
+        """The lot's time or its cost, as the objective says."""
+        return self.lot_cost if self.result.objective == "cost" else self.lot_time or Split()
 
     @property
     def totals(self) -> Split:

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ppplugin.model.network import (
+    MACHINE_TIMES,
     UNITS_PER_HOUR,
     Changeover,
     Machine,
@@ -21,7 +22,7 @@ Resource = TypeVar("Resource", Machine, Tool)
 
 @dataclass(frozen=True)
 class Shop:
-    """Machines, tools and changeovers. `time_unit` is the unit of `changeover.time`."""
+    """Machines, tools and changeovers. `time_unit` is the unit of all its times."""
 
     machines: Sequence[Machine] = ()
     tools: Sequence[Tool] = ()
@@ -45,7 +46,9 @@ def with_shop(network: Network, shop: Shop) -> Network:
     fault. Its list of tools is not: it often holds only those that have a price.
     """
     ours, theirs = UNITS_PER_HOUR[network.time_unit], UNITS_PER_HOUR[shop.time_unit]
-    machines = _merge_resources(network.machines, shop.machines)
+    machines = _merge_resources(
+        network.machines, [_in_unit(each, ours, theirs) for each in shop.machines]
+    )
     known = {machine.id for machine in machines}
     changeover = Changeover(
         _merge_rates(network.changeover.time, shop.changeover.time, ours, theirs, known),
@@ -67,6 +70,13 @@ def tools_used(network: Network) -> list[str]:
     """The tools that the options name, in order of first use."""
     options = (option for each in network.operations for option in each.options)
     return list(dict.fromkeys(tool for option in options for tool in option.tools))
+
+
+def _in_unit(machine: Machine, ours: int, theirs: int) -> Machine:
+    if ours == theirs:
+        return machine
+    times: dict[str, Any] = {name: getattr(machine, name) for name in MACHINE_TIMES}
+    return replace(machine, **{name: t and t * ours / theirs for name, t in times.items()})
 
 
 def _merge_resources(own: Sequence[Resource], shop: Sequence[Resource]) -> list[Resource]:

@@ -24,6 +24,8 @@ class Source:
     `data` lets a writer hand the user's own document back. `notes` are the reader's warnings.
     `route` is the file's own order, if it has one: it is the baseline, and stays unless beaten.
     `dependency` is what a B2MML dependency names, in what is written from this network.
+    `lot_size` is the file's own, whatever the network is planned for. `columns` says which column
+    of a table took which role.
     """
 
     name: str
@@ -33,6 +35,8 @@ class Source:
     notes: tuple[str, ...] = ()
     route: tuple["Assignment", ...] = field(default=(), repr=False)
     dependency: str = "predecessor"
+    lot_size: int = field(default=1, kw_only=True)
+    columns: tuple[tuple[str, str], ...] = field(default=(), kw_only=True)
 
     def place(self, path: FieldPath) -> str:
         """The place of the longest known start of the path; the key `()` is the fallback."""

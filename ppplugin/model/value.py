@@ -1,39 +1,103 @@
-"""What a step and a changeover are worth."""
+"""What a step and a changeover take. Every figure here is the total for the network's lot."""
 
-from ppplugin.model.network import UNITS_PER_HOUR, Network, Option, Rates
+from dataclasses import dataclass
+
+from ppplugin.model.network import UNITS_PER_HOUR, Machine, Network, Objective, Option
 from ppplugin.model.routing import Assignment, Split
 
 
-class Prices:
-    """Values the steps of one network."""
+@dataclass(frozen=True)
+class ChangeRates:
+    """What a change of tool, and a new clamping, take on one machine."""
 
-    def __init__(self, network: Network) -> None:
-        self._objective = network.objective
+    tool: float
+    setup: float
+
+
+class Valuation:
+    """The times or the costs of one network: those of its objective, unless `measure` is given."""
+
+    def __init__(self, network: Network, measure: Objective | None = None) -> None:
+        self._is_cost = (measure or network.objective) == "cost"
+        self._rates = network.changeover.rates(measure or network.objective)
+        self._lot = network.lot_size
         self._units_per_hour = UNITS_PER_HOUR[network.time_unit]
         self._machines = {machine.id: machine for machine in network.machines}
         self._tools: dict[str | None, float] = {t.id: t.cost or 0.0 for t in network.tools}
 
-    def cost(self, option: Option, tool: str | None) -> float:
-        """The cost of one step, without its changeover."""
-        cost = (option.cost or 0.0) + self._tools.get(tool, 0.0)
-        if machine := self._machines.get(option.machine):
-            hours = (option.time or 0.0) / self._units_per_hour
-            cost += (machine.cost or 0.0) + (machine.hourly_rate or 0.0) * hours
-        return float(cost)
-
     def value(self, option: Option, tool: str | None) -> float:
-        """The time or the cost of one step, as the objective says."""
-        return self.cost(option, tool) if self._objective == "cost" else float(option.time or 0.0)
+        """One step with its own set-up, and without its changeover."""
+        return self._run(option, tool) + self._own_setup(option)
+
+    def move(self, origin: str, destination: str) -> float:
+        """The transfer between two machines. The lot moves as one."""
+        return float(self._rates.move(origin, destination))
+
+    def change_rates(self, machine: str, first_step: bool = False) -> ChangeRates:
+        """The rates on a machine. At the route's first step only its own times count."""
+        own = self._machine(machine)
+        tool_time = self._lot * (own.tool_change_time or 0.0)
+        setup_time = self._lot * (own.load_time or 0.0) + (own.setup_time or 0.0)
+        pieces = 0 if first_step else self._lot
+        tool, setup = pieces * (self._rates.tool or 0.0), pieces * (self._rates.setup or 0.0)
+        if self._is_cost:
+            tool, setup = (
+                tool + self._of_time(own, tool_time),
+                setup + self._of_time(own, setup_time),
+            )
+        else:
+            tool = tool if own.tool_change_time is None else tool_time
+            setup = setup if own.load_time is None and own.setup_time is None else setup_time
+        return ChangeRates(float(tool), float(setup))
+
+    def changeover(self, before: Assignment | None, step: Assignment) -> Split:
+        """What leads up to a step. `before` is None at the first one."""
+        rates = self.change_rates(step.machine, first_step=before is None)
+        same_tool = before and (before.machine, before.tool) == (step.machine, step.tool)
+        return Split(
+            0.0,
+            self.move(before.machine, step.machine) if before else 0.0,
+            0.0 if same_tool else rates.tool,
+            rates.setup if _clamps(before, step) else 0.0,
+        )
+
+    def for_a_piece(self, option: Option, before: Assignment | None, step: Assignment) -> Split:
+        """One piece's share of a step and its changeover."""
+        change = self.changeover(before, step)
+        setup = change.setup + self._own_setup(option)
+        totals = (self._run(option, step.tool), change.transfer, change.tool, setup)
+        return Split(*(each / self._lot for each in totals))
+
+    def set_up_once(self, option: Option, before: Assignment | None, step: Assignment) -> float:
+        """The set-up of a step that does not grow with the lot: its own, and its machine's."""
+        machine = self._machine(step.machine)
+        clamping = machine.setup_time if _clamps(before, step) else None
+        return self._own_setup(option) + self._of_time(machine, clamping or 0.0)
+
+    def _run(self, option: Option, tool: str | None) -> float:
+        cycles = -(-self._lot // option.capacity)
+        time = float(cycles * (option.time or 0.0))
+        if not self._is_cost:
+            return time
+        machine = self._machine(option.machine)
+        own = self._lot * ((option.cost or 0.0) + self._tools.get(tool, 0.0))
+        return float(own + (self._lot * (machine.cost or 0.0) + self._of_time(machine, time)))
+
+    def _own_setup(self, option: Option) -> float:
+        cost = option.setup_cost if self._is_cost else None
+        time = option.setup_time
+        return (cost or 0.0) + (self._of_time(self._machine(option.machine), time) if time else 0.0)
+
+    def _of_time(self, machine: Machine, time: float) -> float:
+        """A time on a machine, or its cost."""
+        if self._is_cost:
+            return (machine.hourly_rate or 0.0) * (time / self._units_per_hour)
+        return time
+
+    def _machine(self, name: str) -> Machine:
+        return self._machines.get(name) or self._machines.setdefault(name, Machine(name))
 
 
-def step_split(own: float, rates: Rates, before: Assignment | None, step: Assignment) -> Split:
-    """A step's own value together with the changeover that leads to it."""
-    if before is None:
-        return Split(float(own))
-    moved = before.machine != step.machine
-    return Split(
-        float(own),
-        float(rates.move(before.machine, step.machine)),
-        float(rates.tool or 0.0) if moved or before.tool != step.tool else 0.0,
-        float(rates.setup or 0.0) if moved or before.setup != step.setup else 0.0,
-    )
+def _clamps(before: Assignment | None, step: Assignment) -> bool:
+    """Whether the step begins a clamping."""
+    return before is None or (before.machine, before.setup) != (step.machine, step.setup)

@@ -6,7 +6,7 @@ from ppplugin.errors import did_you_mean
 from ppplugin.model.graph import Link, bits, link_tree, predecessor_masks
 from ppplugin.model.network import Network, Operation, Option
 from ppplugin.model.routing import Assignment, Result, Routing, Step, TakenLink, add_splits, tidy
-from ppplugin.model.value import Prices, step_split
+from ppplugin.model.value import Valuation
 
 
 class IllegalRouteError(ValueError):
@@ -119,15 +119,15 @@ def _order(network: Network, position: Mapping[str, int]) -> list[tuple[int | No
 def _steps(
     network: Network, operations: Mapping[str, Operation], route: Sequence[Assignment]
 ) -> tuple[Step, ...]:
-    prices = Prices(network)
+    times, costs = Valuation(network, "time"), Valuation(network, "cost")
+    minimised = costs if network.objective == "cost" else times
     steps: list[Step] = []
     total = 0.0
     for step in route:
         operation = operations[step.operation]
-        option = min(_matching(operation, step), key=lambda each: prices.value(each, step.tool))
+        option = min(_matching(operation, step), key=lambda each: minimised.value(each, step.tool))
         before = steps[-1] if steps else None
-        cost = step_split(prices.cost(option, step.tool), network.changeover.cost, before, step)
-        time = step_split(option.time or 0.0, network.changeover.time, before, step)
+        time, cost = (each.for_a_piece(option, before, step) for each in (times, costs))
         counted = cost if network.objective == "cost" else time
         total += counted.processing + counted.transfer + counted.tool + counted.setup
         steps.append(
@@ -141,6 +141,8 @@ def _steps(
                 time=None if option.time is None else time,
                 cost=cost,
                 running_total=tidy(total),
+                setup_time=tidy(times.set_up_once(option, before, step)),
+                setup_cost=tidy(costs.set_up_once(option, before, step)),
             )
         )
     return tuple(steps)

@@ -14,6 +14,7 @@ def explanation_tables(explanation: Explanation, width: int | None = None) -> It
     routing, found = explanation.routing, explanation.alternatives
     network = routing.network
     figures = [f"Time, {network.time_unit}" if network.objective == "time" else "Cost", "Extra"]
+    figures[0] += "/piece" if routing.lot_size > 1 else ""
     taken = {each.or_node: each.link for each in routing.links}
     joins = {node.join for node in network.or_nodes}
 
@@ -63,6 +64,8 @@ def explanation_tree(explanation: Explanation, complete: bool = True) -> dict[st
         "part": routing.part.id,
         "objective": routing.result.objective,
         "timeUnit": routing.network.time_unit,
+        **({"lotSize": routing.lot_size} if routing.lot_size > 1 else {}),
+        **({"warnings": list(routing.notes)} if routing.notes else {}),
         **_result(routing),
         "complete": complete,
         "links": [

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from ppplugin.model.network import Machine, Tool
-from ppplugin.model.phrases import kinds, number
+from ppplugin.model.network import Machine, Objective, Tool
+from ppplugin.model.phrases import has_lot, kinds, number
 from ppplugin.model.routing import Routing, Split, Step, add_splits
 
 
@@ -54,21 +54,33 @@ def columns(routing: Routing) -> list[Column]:
         cells = zip(routing.steps, aligned(map(value, routing.steps)), strict=True)
         return Column(title, unit, {step.sequence: cell for step, cell in cells})
 
-    unit = routing.network.time_unit
-    times = [
-        column("Changeover", unit, lambda step: step.time.changeover if step.time else None),
-        column("Cutting", unit, lambda step: step.time.processing if step.time else None),
-    ]
-    if routing.result.objective == "time":
-        return [*times, column("Running", unit, lambda step: step.running_total)]
-    running = column("Running", "cost", lambda step: step.running_total)
+    def split(measure: Objective) -> list[Column]:
+        """Set-up for the lot, and a piece's changeover and run."""
+
+        def once(step: Step) -> float:
+            return step.setup_cost if measure == "cost" else step.setup_time
+
+        def changeover(step: Step) -> float | None:
+            own = getattr(step, measure)
+            return own and max(own.changeover - once(step) / routing.lot_size, 0.0)
+
+        def run(step: Step) -> float | None:
+            own: Split | None = getattr(step, measure)
+            return own.processing if own else None
+
+        unit = "cost" if measure == "cost" else routing.network.time_unit
+        found = [column("Changeover", unit + each, changeover), column("Run", unit + each, run)]
+        return [column("Set-up", f"{unit}/lot", once), *found] if each else found
+
+    each = "/piece" if has_lot(routing) else ""
+    by_time = routing.result.objective == "time"
+    unit = (routing.network.time_unit if by_time else "cost") + each
+    running = column("Running", unit, lambda step: step.running_total)
+    if by_time:
+        return [*split("time"), running]
     if any(step.time for step in routing.steps):
-        return [*times, column("Step", "cost", lambda step: step.cost.total), running]
-    return [
-        column("Changeover", "cost", lambda step: step.cost.changeover),
-        column("Cutting", "cost", lambda step: step.cost.processing),
-        running,
-    ]
+        return [*split("time"), column("Step", unit, lambda step: step.cost.total), running]
+    return [*split("cost"), running]
 
 
 def totals(routing: Routing) -> dict[str, list[str]]:
@@ -82,6 +94,9 @@ def totals(routing: Routing) -> dict[str, list[str]]:
     other, own = routing.cost if timed else routing.time, figures(routing.totals)
     found = {cost if timed else time: aligned(figures(other))} if other and other.total else {}
     found[time if timed else cost] = aligned(own)
+    if routing.lot_size > 1:
+        found = {f"{title}/piece": cells for title, cells in found.items()}
+        found = {f"Lot of {routing.lot_size}": aligned(figures(routing.lot_totals)), **found}
     if routing.baseline:
         before = figures(routing.baseline.totals)
         saved = (old - new for old, new in zip(before, own, strict=True))

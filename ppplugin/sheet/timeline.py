@@ -126,8 +126,8 @@ def _fill(strip: Strip, run: _Run, scale: float, names: dict[str, list[str]]) ->
             strip.moves.append((x, y, lanes[step.machine]))
             y = lanes[step.machine]
         values = kinds(split)
-        for kind in ("transfer", "setup", "tool change", "cutting"):
-            if values[kind] or kind == "cutting":
+        for kind in ("transfer", "setup", "tool change", "run"):
+            if values[kind] or kind == "run":
                 title = f"{step.sequence} {step.operation}: {kind} {number(values[kind])}"
                 strip.bars.append(Bar(kind, x, y, max(values[kind] * scale, 1.5), title))
                 x += values[kind] * scale

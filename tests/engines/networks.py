@@ -1,6 +1,8 @@
 """Seeded random networks, and a brute force that shares no code with ppplugin's engines."""
 
+import functools
 import itertools
+import math
 import random
 from dataclasses import replace
 
@@ -100,6 +102,29 @@ def random_network(seed, size=6):
     )
 
 
+def with_lots(network, seed):
+    """The network with a lot size, set-ups, capacities, and own times on some of its machines."""
+    chance = random.Random(seed)
+
+    def maybe(scale=1):
+        return chance.choice([None, None, 0, 0.5, 1, 4, 9]) if scale == 1 else maybe() and scale
+
+    def option(old):
+        capacity = chance.choice([1, 1, 2, 5])
+        return replace(old, setup_time=maybe(), setup_cost=maybe(), capacity=capacity)
+
+    def machine(old):
+        setup_time = maybe(chance.choice([1, 20, 60]))
+        return replace(old, setup_time=setup_time, load_time=maybe(), tool_change_time=maybe())
+
+    return replace(
+        network,
+        operations=[replace(e, options=list(map(option, e.options))) for e in network.operations],
+        machines=list(map(machine, network.machines)),
+        lot_size=chance.choice([1, 2, 3, 7, 50]),
+    )
+
+
 def with_wild_numbers(network, seed):
     """The network with values that lie up to fifteen powers of ten apart."""
     chance = random.Random(seed)
@@ -141,28 +166,55 @@ def _selections(network):
 
 
 def _steps(network, operation):
+    """Each way to do the operation, with its value for one piece."""
     machines = {each.id: each for each in network.machines}
     tools = {each.id: each.cost for each in network.tools}
+    lot = network.lot_size
     for option in operation.options:
         machine = machines[option.machine]
+        time = (math.ceil(lot / option.capacity) * option.time + (option.setup_time or 0)) / lot
+        cost = option.cost + (option.setup_cost or 0) / lot + machine.cost
         for tool, setup in itertools.product(option.tools or [None], option.setups or [None]):
-            cost = option.cost + machine.cost + machine.hourly_rate * option.time / 60
-            value = option.time if network.objective == "time" else cost + tools.get(tool, 0)
-            yield (option.machine, tool, setup), value
+            priced = cost + machine.hourly_rate * time / 60 + tools.get(tool, 0)
+            yield (option.machine, tool, setup), time if network.objective == "time" else priced
+
+
+def _changeovers(network):
+    """The function that values, for one piece, going from one way to the next."""
+    rates, lot = getattr(network.changeover, network.objective), network.lot_size
+    machines = {each.id: each for each in network.machines}
+
+    @functools.cache
+    def change(last, way):
+        machine, own_setup = machines[way[0]], None
+        if (machine.load_time, machine.setup_time) != (None, None):
+            own_setup = (machine.load_time or 0) + (machine.setup_time or 0) / lot
+        arrives = last is None or last[0] != way[0]
+        total = rates.transfer[last[0]].get(way[0], rates.machine) / lot if last and arrives else 0
+        for at, rate, own in (
+            (1, rates.tool, machine.tool_change_time),
+            (2, rates.setup, own_setup),
+        ):
+            if arrives or last[at] != way[at]:
+                rate = rate if last else 0
+                if network.objective == "cost":
+                    total += rate + (own or 0) * machine.hourly_rate / 60
+                else:
+                    total += rate if own is None else own
+        return total
+
+    return change
+
+
+def _precedence(network):
+    ids = [each.id for each in network.operations]
+    return {(a, b) for a in ids for b in _reach(network, a) - {a}} | set(network.order_rules)
 
 
 def brute_force(network):
     """The least value over every selection, every order and every way to do each step."""
-    rates = getattr(network.changeover, network.objective)
     steps = {each.id: list(_steps(network, each)) for each in network.operations}
-    before = {(a, b) for a in steps for b in _reach(network, a) - {a}} | set(network.order_rules)
-
-    def change(last, way):
-        if last is None:
-            return 0
-        if last[0] != way[0]:
-            return rates.transfer[last[0]].get(way[0], rates.machine) + rates.tool + rates.setup
-        return rates.tool * (last[1] != way[1]) + rates.setup * (last[2] != way[2])
+    before, change = _precedence(network), _changeovers(network)
 
     def finish(left, ends):
         if not left:

@@ -18,9 +18,10 @@ from ppplugin.engines.race import Race
 from ppplugin.model.verify import verify
 from ppplugin.settings import SolveSettings
 from ppplugin.solving import problem_for
-from tests.engines.networks import brute_force, random_network, with_wild_numbers
+from tests.engines.networks import brute_force, random_network, with_lots, with_wild_numbers
 
-networks = st.builds(random_network, st.integers(0, 10**9), st.integers(1, 7))
+single_pieces = st.builds(random_network, st.integers(0, 10**9), st.integers(1, 7))
+networks = single_pieces | st.builds(with_lots, single_pieces, st.integers(0, 10**9))
 wild_networks = st.builds(with_wild_numbers, networks, st.integers(0, 10**9))
 TINY = 1e-7
 
@@ -83,8 +84,8 @@ def test_the_model_has_the_optimum_with_triangles_and_with_ranks(network, ranks)
         told = list(jobs.solve(problem, "cbc", None, problem.value(first_route(problem)), 60))
     for news in told:
         verify(network, problem.assignments(news.route(problem)))
-        assert news.bound <= optimum + TINY
-    assert problem.value(told[-1].route(problem)) == pytest.approx(optimum)
+        assert news.bound / network.lot_size <= optimum + TINY
+    assert problem.value(told[-1].route(problem)) / network.lot_size == pytest.approx(optimum)
 
 
 @settings(max_examples=80)
@@ -126,7 +127,7 @@ def test_no_bound_exceeds_the_optimum(network, most_listed, always_probe):
     if not (parts := from_a_poor_route(network)):
         return
     arrays, race, relaxation = parts
-    optimum = brute_force(network)
+    optimum = brute_force(network) * network.lot_size
     visits = finish(forced_visits(arrays, 1e8))
     bounds = [finish(relaxation.bound(ALL_ROUTES, relaxation.no_prices, 300, visits))]
     prices = relaxation.prices()

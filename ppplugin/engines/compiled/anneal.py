@@ -68,8 +68,7 @@ def anneal(
             if value < best_value - tiny:
                 best_value, best_length = value, length
                 copy_route(current, best, length)
-    depots = 2 * (tables.tool_change + tables.setup_change)
-    return length, best_value - depots, best_length, draft.tally[WORK]
+    return length, best_value - tables.depot_value, best_length, draft.tally[WORK]
 
 
 @inline

@@ -18,6 +18,7 @@ from ppplugin.engines.compiled.labels import (
 from ppplugin.engines.compiled.market import FIRST_CLAIM, KINDS, MODE, STOP
 from ppplugin.engines.compiled.open_work import Masks, advance, is_blocked, is_due
 from ppplugin.engines.compiled.tables import (
+    MACHINE,
     OPERATION,
     Links,
     Tables,
@@ -106,6 +107,8 @@ def best_parent(
             value = store.label_values[np.uint32(row[0]), VALUE]
             if row[1] >= 0:
                 value += change(tables, row[1], mode)
+            else:
+                value += tables.first_step[tables.mode[mode, MACHINE]]
             if value < best:
                 best, parent = value, row[0]
     return best, parent

@@ -103,7 +103,8 @@ def build_guide(
         return np.ascontiguousarray(np.minimum.accumulate(table[::-1])[::-1])
 
     cheapest = np.flatnonzero(values[useful] <= from_each_stop(values)[offers[:, STOP], operations])
-    moves = tables.transfer[itinerary[:-1], itinerary[1:]]
+    later = itinerary[1:]
+    moves = tables.transfer[itinerary[:-1], later]
     claims = stall.claim[: count[CLAIMS]]
     priced = np.flatnonzero(stall.price[: count[CLAIMS]])
     priced = priced[np.argsort(claims[priced, HOLDER], kind="stable")]
@@ -114,7 +115,9 @@ def build_guide(
         own_price=own_price[useful],
         surcharge=surcharge,
         worth=from_each_stop(worth),
-        arrival=np.concatenate([[0.0], moves + tables.tool_change + tables.setup_change, [0.0]]),
+        arrival=np.concatenate(
+            [[0.0], moves + tables.tool_change[later] + tables.setup_change[later], [0.0]]
+        ),
         first_cheapest=np.searchsorted(operations[cheapest], np.arange(tables.size + 1)),
         cheapest=cheapest,
         fixed=_fixed(stall, moves),

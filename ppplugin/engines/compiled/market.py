@@ -123,13 +123,14 @@ def build_market(problem: Problem, tables: Tables, moves: Flags) -> Market:
     machine = np.zeros(starts[-1], np.int64)
     machine[resources] = modes[:, [MACHINE]]
     # A machine with only one tool, or one setup, pays for it with each visit and never otherwise.
+    tool_change, setup_change = tables.tool_change[:-1], tables.setup_change[:-1]
     rates = {
         column: np.where(
             np.bincount(machine[kind == column - 1], minlength=machines) > 1, rate, 0.0
         )
-        for column, rate in ((TOOL, problem.tool_change), (SETUP, problem.setup_change))
+        for column, rate in ((TOOL, tool_change), (SETUP, setup_change))
     }
-    visit = problem.tool_change - rates[TOOL] + problem.setup_change - rates[SETUP]
+    visit = tool_change - rates[TOOL] + setup_change - rates[SETUP]
     by_kind = np.array([visit, rates[TOOL], rates[SETUP], np.zeros(machines)])
     entry = np.where(moves, tables.transfer[:-1, :-1], np.inf).min(axis=0)
     certain = np.zeros(tables.size, np.uint8)

@@ -113,7 +113,6 @@ def _shortest_path(tables: Tables, draft: Draft, start: int, end: int) -> None:
     low, high = tables.first_mode[operation], tables.first_mode[operation + 1]
     for mode in range(low, high):
         label[mode] = tables.value[mode] + change(tables, draft.route[start - 1], mode)
-    both = tables.tool_change + tables.setup_change
     for place in range(start + 1, end + 1):
         for mode in range(low, high):
             for column in (MACHINE, TOOL, SETUP, STATE):
@@ -127,6 +126,8 @@ def _shortest_path(tables: Tables, draft: Draft, start: int, end: int) -> None:
         first = group
         while group < stop:
             machine = modes[group, MACHINE]
+            tool_change, setup_change = tables.tool_change[machine], tables.setup_change[machine]
+            both = tool_change + setup_change
             moved, moved_from = np.inf, low
             other = low
             while other < high:
@@ -141,8 +142,8 @@ def _shortest_path(tables: Tables, draft: Draft, start: int, end: int) -> None:
                 best, origin = moved, moved_from
                 if shared:
                     for column, extra in (
-                        (TOOL, tables.setup_change),
-                        (SETUP, tables.tool_change),
+                        (TOOL, setup_change),
+                        (SETUP, tool_change),
                         (STATE, 0.0),
                     ):
                         holder = best_of[column, np.uint32(modes[np.uint32(mode), column])]

@@ -52,7 +52,7 @@ def price_itineraries(
         claims = stall.tally[CLAIMS]
         moves = _moves(tables, market, stall)
         bound, done = _climb(tables, links, market, stall, visits, target - moves, scale, rounds)
-        magnitude = tables.tool_change + tables.setup_change + abs(moves)
+        magnitude = tables.tool_change[-1] + tables.setup_change[-1] + abs(moves)
         for price in stall.price[: claims + stall.tally[SITES] + stall.tally[RULES]]:
             magnitude += price
         stall.doubt[0] = _ROUNDING * (magnitude + scale)
@@ -79,11 +79,13 @@ def _set_prices(market: Market, stall: Stall, start: Floats) -> None:
 def _moves(tables: Tables, market: Market, stall: Stall) -> float:
     """The transfers between named stops, less what the relaxation charges for the first step."""
     total = 0.0
-    for machine in range(0 if stall.tally[NAMED] else len(market.entry)):
-        total = min(total, -market.entry[machine])
+    if not stall.tally[NAMED]:
+        for machine in range(len(market.entry)):
+            total = min(total, -market.entry[machine] - tables.waived[machine])
+        return total
     for stop in range(1, stall.tally[NAMED]):
         total += tables.transfer[stall.site_machine[stop - 1], stall.site_machine[stop]]
-    return total - tables.tool_change - tables.setup_change
+    return float(total - tables.waived[stall.site_machine[0]])
 
 
 @inline

@@ -28,6 +28,9 @@ class Tables(NamedTuple):
 
     An operation's modes are `first_mode[j]` up to `first_mode[j + 1]`, by machine and then cheapest
     first; NEXT_MACHINE skips to its next machine. `before` and `after` hold rows of bits.
+
+    The depot is on a machine of its own, the last. Going from it to a mode and from a mode back to
+    it costs the route's first changeover and the constant `depot_value`.
     """
 
     size: int
@@ -37,8 +40,11 @@ class Tables(NamedTuple):
     value: Floats
     least: Floats
     transfer: Floats
-    tool_change: float
-    setup_change: float
+    tool_change: Floats
+    setup_change: Floats
+    first_step: Floats
+    waived: Floats
+    depot_value: float
     before: Words
     after: Words
 
@@ -98,6 +104,10 @@ def build_tables(problem: Problem) -> Tables:
     )
     transfer = np.zeros((machines + 1, machines + 1))
     transfer[:machines, :machines] = problem.transfer
+    waived = np.array(problem.waived)
+    transfer[machines, :machines] = waived.max() - waived
+    tool_change = np.array([*problem.tool_change, max(problem.tool_change)])
+    setup_change = np.array([*problem.setup_change, max(problem.setup_change)])
     before = bit_rows([*problem.before, 0], size)
     square = np.unpackbits(before.view(np.uint8), axis=1, count=size + 1, bitorder="little")
     after = np.zeros_like(before)
@@ -110,8 +120,11 @@ def build_tables(problem: Problem) -> Tables:
         value=np.array([mode.value for mode in modes]),
         least=np.array(problem.least),
         transfer=transfer,
-        tool_change=problem.tool_change,
-        setup_change=problem.setup_change,
+        tool_change=tool_change,
+        setup_change=setup_change,
+        first_step=np.array(problem.first_step),
+        waived=waived,
+        depot_value=float(waived.max() + (tool_change[-1] + setup_change[-1])),
         before=before,
         after=after,
     )
@@ -143,10 +156,11 @@ def change(tables: Tables, last: int, following: int) -> float:
     """The changeover between two modes."""
     mode = tables.mode
     a, b = np.uint32(last), np.uint32(following)
-    value: float = tables.transfer[np.uint32(mode[a, MACHINE]), np.uint32(mode[b, MACHINE])]
-    value += tables.tool_change * bool(mode[a, TOOL] != mode[b, TOOL])
-    value += tables.setup_change * bool(mode[a, SETUP] != mode[b, SETUP])
-    return value
+    machine = np.uint32(mode[b, MACHINE])
+    value: float = tables.transfer[np.uint32(mode[a, MACHINE]), machine]
+    value += tables.tool_change[machine] * bool(mode[a, TOOL] != mode[b, TOOL])
+    value += tables.setup_change[machine] * bool(mode[a, SETUP] != mode[b, SETUP])
+    return float(value)
 
 
 @inline

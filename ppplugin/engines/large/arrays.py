@@ -40,11 +40,11 @@ class Arrays:
     def metric(self) -> bool:
         """Whether it is known that no detour over a third machine pays."""
         transfer = self.tables.transfer[:-1, :-1]
-        stop = self.problem.tool_change + self.problem.setup_change
+        stop = self.problem.arrival
         return self.uniform or (
             len(transfer) <= _MOST_MACHINES_TO_TEST
             and all(
-                (transfer <= transfer[:, [via]] + stop + transfer[[via]]).all()
+                (transfer <= transfer[:, [via]] + stop[via] + transfer[[via]]).all()
                 for via in range(len(transfer))
             )
         )

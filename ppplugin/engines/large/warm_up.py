@@ -59,8 +59,9 @@ def _compile_in_parallel(race: Race) -> None:
 
 def _compile(which: Any) -> Iterator[None]:
     root = Branch("", -1, [0], [])
+    modes, zero = [[Mode(0, 0, 0, 0, 1.0)]], [0.0]
     problem = Problem(
-        ["a"], ["m"], [None], [None], [[Mode(0, 0, 0, 0, 1.0)]], [0], [root], [], [[0.0]], 0.0, 0.0
+        ["a"], ["m"], [None], [None], modes, [0], [root], [], [zero], zero, zero, zero
     )
     arrays = Arrays(problem)
     tables, links, market = arrays.tables, arrays.links, arrays.market

@@ -55,13 +55,12 @@ class Changeovers:
         """The part flows along V from machine to machine, and pays a whole changeover each time."""
         problem, names = self._problem, self._names
         machines = [sorted({mode.machine for mode in modes}) for modes in problem.modes]
-        both = problem.tool_change + problem.setup_change
         for (j, k), adjacent in order.V.items():
             ways = [(a, b) for a in machines[j] for b in machines[k]]
             for a, b in ways:
                 name = names.of("f", j, k, then=(names.machine[a], names.machine[b]))
                 flow = self.f[(j, a), (k, b)] = self._model.add_var(name, ub=1)
-                self.objective.append((problem.transfer[a][b] + both) * flow)
+                self.objective.append((problem.transfer[a][b] + problem.arrival[b]) * flow)
             flows = xsum(self.f[(j, a), (k, b)] for a, b in ways)
             self._model += flows == adjacent, names.of("flow", j, k)
 
@@ -71,7 +70,9 @@ class Changeovers:
         for j, a in self.on:
             machine = [names.machine[a]]
             if shape.may_start[j]:
-                self.f[self.start, (j, a)] = model.add_var(names.of("first", j, then=machine), ub=1)
+                first = model.add_var(names.of("first", j, then=machine), ub=1)
+                self.f[self.start, (j, a)] = first
+                self.objective.append(self._problem.first_step[a] * first)
             if shape.may_end[j]:
                 self.f[(j, a), self.end] = model.add_var(names.of("last", j, then=machine), ub=1)
         into, out_of, entries = defaultdict(list), defaultdict(list), defaultdict(list)
@@ -87,9 +88,9 @@ class Changeovers:
             model += xsum(out_of[j, a]) == used, names.of("leave", j, then=machine)
             self._count_runs(("machine", a), machine, entries[a], j, used)
 
-    def _keep(self, kind: str, rate: float, labels: list[str]) -> None:
+    def _keep(self, kind: str, rates: list[float], labels: list[str]) -> None:
         """Give the change back where two steps on one machine keep the same tool, or setup."""
-        if not rate:
+        if not any(rates):
             return
         model, names = self._model, self._names
         using = self._sums(lambda mode: (mode.machine, getattr(mode, kind)))
@@ -109,7 +110,7 @@ class Changeovers:
                     xsum(kept) <= flow,
                     names.of(f"{kind}_stays", j, k, then=[names.machine[a]]),
                 )
-                self.objective.append(-rate * xsum(kept))
+                self.objective.append(-rates[a] * xsum(kept))
         for key, used in using.items():
             mounts[key[1]].append(used - xsum(received[key]))
         for (j, (a, which)), used in using.items():

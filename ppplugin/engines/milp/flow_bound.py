@@ -62,14 +62,16 @@ def flow_bounds(
     terms = [(tour.work[j][m], step) for j, row in enumerate(x) for m, step in row.items()]
     terms += [(problem.transfer[a][b], flow[a, b]) for a, b in tour.moves]
     terms += zip(tour.visit, visits, strict=True)
-    first_step = problem.tool_change + problem.setup_change
-    cap = 2 * (known_value + first_step)
+    # Each visit has paid a whole arrival, so the first gets back what is waived at the start.
+    waived = max(problem.waived)
+    terms += [(waived - problem.waived[b], each) for (a, b), each in flow.items() if a == _START]
+    cap = 2 * (known_value + waived)
     factor = 1e6 / cap
     model.objective = xsum(min(value, cap) * factor * variable for value, variable in terms)
     demands = [*_demands(problem, x)]
     further = tighten_whole(model, flow, demands) if whole else ()
     for bound in chain(tighten(model, flow, demands, rounds), further):
-        yield safe_bound(bound) / factor - first_step
+        yield safe_bound(bound) / factor - waived
 
 
 def _ends(problem: Problem) -> Iterator[tuple[int, int]]:

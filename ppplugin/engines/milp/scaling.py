@@ -25,8 +25,9 @@ def rescaled(problem: Problem, known_value: float) -> tuple[Problem, float]:
         problem,
         modes=[[mode._replace(value=scale(mode.value)) for mode in each] for each in problem.modes],
         transfer=[[scale(value) for value in row] for row in problem.transfer],
-        tool_change=scale(problem.tool_change),
-        setup_change=scale(problem.setup_change),
+        tool_change=[scale(value) for value in problem.tool_change],
+        setup_change=[scale(value) for value in problem.setup_change],
+        first_step=[scale(value) for value in problem.first_step],
     ), factor
 
 

@@ -6,19 +6,23 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ppplugin import limits
 from ppplugin.formats.b2mml import quantities
 from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.elements import Element, add, children, first_text, name_of, remove
 from ppplugin.formats.b2mml.versions import PARAMETERS, SEGMENTS
 
-FOR_STEP = ("ProcessingTime", "ProcessingCost", "ToolID", "SetupID")
-FOR_SHOP = ("MachineHourlyRate", "MachineCost", "ToolCost", "TransferTime", "TransferCost")
+FOR_LOT = ("SetupTime", "SetupCost", "PiecesPerCycle")
+MACHINE_TIMES = ("MachineSetupTime", "MachineLoadTime", "MachineToolChangeTime")
+FOR_MACHINE = ("MachineCost", "MachineHourlyRate", *MACHINE_TIMES)
+FOR_STEP = ("ProcessingTime", "ProcessingCost", "ToolID", "SetupID", *FOR_LOT)
+FOR_SHOP = (*FOR_MACHINE, "ToolCost", "TransferTime", "TransferCost")
 FOR_CHOICE = ("Choice", "Branch")
 FOR_PART = (
-    *("RoutingObjective", "RoutingTimeUnit", "RoutingDependency"),
+    *("RoutingObjective", "RoutingTimeUnit", "RoutingDependency", "LotSize"),
     *(f"{kind}Change{what}" for what in ("Time", "Cost") for kind in ("Machine", "Tool", "Setup")),
 )
-RESULTS = ("RoutingSequence", "RoutingValue", "RoutingBound", "RoutingStatus")
+RESULTS = ("RoutingSequence", "RoutingValue", "RoutingBound", "RoutingStatus", "RoutingWarning")
 
 _HOLDS = (*PARAMETERS, "EquipmentSpecificationProperty")
 _NAMES = {each.lower(): each for each in (*FOR_STEP, *FOR_SHOP, *FOR_CHOICE, *FOR_PART, *RESULTS)}
@@ -27,6 +31,7 @@ _NEAR = {
     **dict.fromkeys(("time", "cycletime", "runtime", "duration"), "ProcessingTime"),
     **dict.fromkeys(("tool", "tools"), "ToolID"),
     **dict.fromkeys(("setup", "setups"), "SetupID"),
+    **dict.fromkeys(("batchsize", "lotquantity"), "LotSize"),
     "cost": "ProcessingCost",
     "hourlyrate": "MachineHourlyRate",
 }
@@ -91,6 +96,18 @@ def amount(name: str, value: Value | None, context: Context) -> float | None:
     except quantities.QuantityError as error:
         complain(value, f"{name}: {error}", context)
         return None
+
+
+def pieces(name: str, values: Sequence[Value], context: Context) -> int:
+    """The one whole number among the values; 1 if there is none."""
+    value = single(name, values, context)
+    number = amount(name, value, context)
+    if value is None or number is None:
+        return 1
+    if not (number.is_integer() and 1 <= number <= limits.LOT_SIZE):
+        complain(value, f"{name} is a whole number of pieces, not {value.text[:30]!r}", context)
+        return 1
+    return int(number)
 
 
 def complain(value: Value, message: str, context: Context) -> None:

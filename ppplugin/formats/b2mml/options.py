@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ppplugin import limits
 from ppplugin.formats.b2mml.context import Context
-from ppplugin.formats.b2mml.conventions import Stated, amount, single
+from ppplugin.formats.b2mml.conventions import Stated, Value, amount, pieces, single
 from ppplugin.formats.b2mml.segments import Equipment, Segment
 from ppplugin.model.network import Option
 
@@ -70,17 +70,25 @@ def _offer(
         own, stated = [segment.stated], [segment.stated, *on_machine]
     stated = [each for each in (*stated, *groups) if each]
     tools, setups = (
-        list(dict.fromkeys(v.text for v in next((s[name] for s in stated if name in s), ())))
+        list(dict.fromkeys(v.text for v in _nearest(name, stated)))
         for name in ("ToolID", "SetupID")
     )
-    own_time, cost = (_amount(name, own, context) for name in ("ProcessingTime", "ProcessingCost"))
-    option = Option("", tools, setups, time if own_time is None else own_time, cost)
+    own_time, cost, setup_time, setup_cost = (
+        _amount(name, own, context)
+        for name in ("ProcessingTime", "ProcessingCost", "SetupTime", "SetupCost")
+    )
+    capacity = pieces("PiecesPerCycle", _nearest("PiecesPerCycle", own), context)
+    time = time if own_time is None else own_time
+    option = Option("", tools, setups, time, cost, setup_time, setup_cost, capacity)
     return Offer(option, behind, stated)
 
 
+def _nearest(name: str, stated: Sequence[Stated]) -> Sequence[Value]:
+    return next((each[name] for each in stated if name in each), ())
+
+
 def _amount(name: str, stated: Sequence[Stated], context: Context) -> float | None:
-    values = next((each[name] for each in stated if name in each), ())
-    return amount(name, single(name, values, context), context)
+    return amount(name, single(name, _nearest(name, stated), context), context)
 
 
 def _time(segment: Segment, context: Context) -> float | None:

@@ -7,7 +7,15 @@ from typing import TypeVar
 from ppplugin import limits
 from ppplugin.formats.b2mml import quantities
 from ppplugin.formats.b2mml.context import Context
-from ppplugin.formats.b2mml.conventions import FOR_PART, FOR_SHOP, Stated, Value, amount, complain
+from ppplugin.formats.b2mml.conventions import (
+    FOR_MACHINE,
+    FOR_PART,
+    FOR_SHOP,
+    Stated,
+    Value,
+    amount,
+    complain,
+)
 from ppplugin.formats.b2mml.options import MANUAL, Offer
 from ppplugin.formats.b2mml.segments import Segment
 from ppplugin.model.network import Changeover, Machine, Rates, TimeUnit, Tool
@@ -108,9 +116,7 @@ def _resources(
 ) -> tuple[list[Machine], list[Tool]]:
     """A list, once begun, must be complete. A shop file completes it, and so catches typos."""
     shop = context.settings.shop or Shop()
-    machines = [
-        machine for name, machine, _ in found if name in ("MachineCost", "MachineHourlyRate")
-    ]
+    machines = [machine for name, machine, _ in found if name in FOR_MACHINE]
     tools = [key for name, _, key in found if name == "ToolCost"]
     if shop.machines:
         machines += [MANUAL] if MANUAL in used_machines else []
@@ -121,10 +127,6 @@ def _resources(
     if tools and not shop.tools:
         tools = used_tools + tools
     return [
-        Machine(
-            each,
-            cost=found.get(("MachineCost", each, "")),
-            hourly_rate=found.get(("MachineHourlyRate", each, "")),
-        )
+        Machine(each, None, None, *(found.get((name, each, "")) for name in FOR_MACHINE))
         for each in dict.fromkeys(machines)
     ], [Tool(each, cost=found.get(("ToolCost", "", each))) for each in dict.fromkeys(tools)]

@@ -7,6 +7,7 @@ from typing import get_args
 from ppplugin import limits
 from ppplugin.formats.b2mml import envelope
 from ppplugin.formats.b2mml.context import Context
+from ppplugin.formats.b2mml.conventions import pieces
 from ppplugin.formats.b2mml.dependencies import Reference, orderings, read_references
 from ppplugin.formats.b2mml.elements import Element, children, first_text, place_of
 from ppplugin.formats.b2mml.layout import repair_names
@@ -158,6 +159,9 @@ def _unordered_network(
         changeover=stated.changeover,
         objective=objective or "time",
         time_unit=stated.time_unit,
+        lot_size=pieces(
+            "LotSize", [v for s in segments for v in s.stated.get("LotSize", ())], context
+        ),
     )
 
 

@@ -19,8 +19,9 @@ from ppplugin.formats.b2mml.reader import Definition
 from ppplugin.formats.b2mml.segments import Segment
 from ppplugin.formats.b2mml.sequence import Stretch
 from ppplugin.model.network import Machine
+from ppplugin.model.phrases import printable
 from ppplugin.model.routing import Routing, Step
-from ppplugin.model.value import Prices
+from ppplugin.model.value import Valuation
 
 
 class StepWriter:
@@ -34,10 +35,10 @@ class StepWriter:
         self._tool_costs: dict[str | None, float | None] = {t.id: t.cost for t in network.tools}
         self._written: set[Element] = set()
         segments = {each.id: each for each in definition.offers}
-        prices = Prices(network)
+        valuation = Valuation(network)
         self.chosen = {
             segments[step.operation]: _chosen(
-                definition.offers[segments[step.operation]], step, prices
+                definition.offers[segments[step.operation]], step, valuation
             )
             for step in routing.steps
         }
@@ -85,6 +86,9 @@ class StepWriter:
             offer.option.cost,
             step.tool,
             step.setup,
+            offer.option.setup_time,
+            offer.option.setup_cost,
+            offer.option.capacity if offer.option.capacity > 1 else None,
         )
         for name, value in zip(conventions.FOR_STEP, values, strict=True):
             stays = name in segment.stated and name not in on_equipment
@@ -102,6 +106,9 @@ class StepWriter:
         machine = self._machines.get(step.machine, Machine(step.machine))
         self._put(equipment, "MachineHourlyRate", machine.hourly_rate)
         self._put(equipment, "MachineCost", machine.cost)
+        times = (machine.setup_time, machine.load_time, machine.tool_change_time)
+        for name, time in zip(conventions.MACHINE_TIMES, times, strict=True):
+            self._put(equipment, name, time)
         self._put(equipment, "ToolCost", self._tool_costs.get(step.tool), step.tool or "")
         if following and following.machine != step.machine:
             for what, rates in (("Time", self._changeover.time), ("Cost", self._changeover.cost)):
@@ -115,6 +122,9 @@ class StepWriter:
         self._put(segment, "RoutingValue", result.value, unit=unit)
         self._put(segment, "RoutingBound", result.bound, unit=unit)
         self._put(segment, "RoutingStatus", result.status)
+        lot_size, notes = self._routing.lot_size, self._routing.notes
+        self._put(segment, "RoutingWarning", printable(" | ".join(notes)) or None)
+        self._put(segment, "LotSize", lot_size if lot_size > 1 else None)
         self._put(segment, "RoutingTimeUnit", self._unit)
         self._put(segment, "RoutingDependency", self._definition.direction)
         for what, rates in (("Time", self._changeover.time), ("Cost", self._changeover.cost)):
@@ -137,11 +147,11 @@ class StepWriter:
                 remove(entry)
 
 
-def _chosen(offers: Sequence[Offer], step: Step, prices: Prices) -> Offer:
+def _chosen(offers: Sequence[Offer], step: Step, valuation: Valuation) -> Offer:
     """The option that the verifier charged: the best of those that fit."""
     on_machine = [each for each in offers if each.option.machine == step.machine]
     fitting = [each for each in on_machine if (step.tool, step.setup) in each.option.ways()]
-    return min(fitting, key=lambda each: prices.value(each.option, step.tool))
+    return min(fitting, key=lambda each: valuation.value(each.option, step.tool))
 
 
 def _keep_equipment(segment: Segment, offer: Offer) -> Element:

@@ -60,11 +60,9 @@ def _own_definition(network: Network) -> Definition | None:
 
 
 def _fits(written: Network, network: Network) -> bool:
-    """Whether the two differ at most in what a shop file or the objective changes."""
-    rates = {
-        name: getattr(network, name) for name in ("machines", "tools", "changeover", "objective")
-    }
-    return replace(written, **rates) == network
+    """Whether the two differ at most in what a shop file or a setting changes."""
+    changeable = ("machines", "tools", "changeover", "objective", "lot_size")
+    return replace(written, **{name: getattr(network, name) for name in changeable}) == network
 
 
 def _bytes(definition: Element) -> bytes:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ppplugin.errors import Fault
+from ppplugin.formats.base import StatedRoute
 from ppplugin.formats.native.models import network_of, shop_of
 from ppplugin.formats.native.parsed import Parsed, past_limit
 from ppplugin.formats.native.schema_checks import schema_findings
@@ -48,18 +49,20 @@ def shop_in(parsed: Parsed) -> Shop:
     raise parsed.invalid(faults)
 
 
-def route_in(parsed: Parsed) -> list[tuple[Assignment, str]]:
+def route_in(parsed: Parsed) -> StatedRoute:
     """The steps with their places. Names and figures go unread, since editing outdates them."""
     _expect(parsed, "routing")
-    tree = {key: _bare(each) for key, each in parsed.tree.items() if key == "steps"}
+    tree = {key: _bare(each) for key, each in parsed.tree.items() if key in ("steps", "lotSize")}
     findings = [each for each in parsed.findings if _bears_on_route(each)]
     findings += schema_findings(tree, schema("routing") | {"required": ["steps"]})
     if findings := findings or _sequence_findings(tree["steps"]):
         raise parsed.invalid(parsed.faults(findings))
-    return [
+    route = StatedRoute(
         (Assignment(*map(step.get, _STEP_KEYS[1:])), parsed.source.place(("steps", index)))
         for index, step in enumerate(tree["steps"])
-    ]
+    )
+    route.lot_size = int(tree["lotSize"]) if "lotSize" in tree else None
+    return route
 
 
 def check_routing(parsed: Parsed) -> None:

@@ -31,6 +31,7 @@ def network_of(tree: Tree, source: Source, time_unit: TimeUnit) -> Network:
         changeover=_changeover(tree),
         objective=tree.get("objective", "time"),
         time_unit=tree.get("timeUnit", time_unit),
+        lot_size=int(tree.get("lotSize", 1)),
         source=source,
     )
 
@@ -47,12 +48,28 @@ def shop_of(tree: Tree, source: Source) -> Shop:
 
 
 def _operation(tree: Tree) -> Operation:
-    options = [Option(**each) for each in tree["options"]]
+    options = [_option(each) for each in tree["options"]]
     return Operation(tree["id"], options, tree.get("name"), tree.get("description"))
 
 
+def _option(tree: Tree) -> Option:
+    return Option(
+        tree["machine"],
+        tree.get("tools", ()),
+        tree.get("setups", ()),
+        tree.get("time"),
+        tree.get("cost"),
+        tree.get("setupTime"),
+        tree.get("setupCost"),
+        int(tree.get("capacity", 1)),
+    )
+
+
 def _machine(tree: Tree) -> Machine:
-    return Machine(tree["id"], *map(tree.get, ("name", "description", "cost", "hourlyRate")))
+    times = ("setupTime", "loadTime", "toolChangeTime")
+    return Machine(
+        tree["id"], *map(tree.get, ("name", "description", "cost", "hourlyRate", *times))
+    )
 
 
 def _changeover(tree: Tree) -> Changeover:

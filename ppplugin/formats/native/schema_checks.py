@@ -103,7 +103,8 @@ def _message(error: Any) -> str:
         choices = ", ".join(map(repr, allowed[:-1])) + " or " * (len(allowed) > 1)
         return f"{field} is {choices}{allowed[-1]!r}, not {spell(value)}"
     if error.validator in ("minimum", "maximum"):
-        span = f"from 0 to {rule['maximum']:g}" if "maximum" in rule else "of 0 or more"
+        least = rule.get("minimum", 0)
+        span = f"from {least} to {rule['maximum']:g}" if "maximum" in rule else "of 0 or more"
         return f"{field} is out of range: {spell(value)}; give a number {span}"
     if rule.get("minItems") == 2:
         return f'{field} is a pair of ids, such as ["face", "drill"]'
@@ -118,8 +119,8 @@ def _cure(kind: str, value: object) -> str:
         return "; give a value, or leave the field out"
     if kind == "string" and isinstance(value, int | float | NotANumber):
         return "; put it in quotes"
-    if kind == "number" and isinstance(value, str):
-        return "; write it like 1.5, with no quotes and no unit"
+    if kind in ("number", "integer") and isinstance(value, str):
+        return f"; write it like {1.5 if kind == 'number' else 20}, with no quotes and no unit"
     if isinstance(value, NotANumber):
         return "; write a finite number like 1.5, with no unit"
     return ""
@@ -159,7 +160,7 @@ def _stand_in(rule: Rule, value: object) -> object:
         return rule["enum"][-1]
     kind = type_of(rule)
     if kind in ("number", "integer"):
-        return 0
+        return rule.get("minimum", 0)
     if kind == "string" and (type(value) in (int, float) or "minLength" not in rule):
         return str(value) if "minLength" in rule else ""
     if kind == "array" and isinstance(value, str) and "minItems" not in rule:

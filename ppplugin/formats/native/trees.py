@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 from ppplugin.model.network import Network, Operation, Part, Rates
+from ppplugin.model.phrases import printable
 from ppplugin.model.routing import Routing, Split, tidy
 
 Tree: TypeAlias = dict[str, Any]
@@ -20,6 +21,7 @@ def network_tree(network: Network) -> Tree:
         part=_part(network.part),
         objective=network.objective,
         timeUnit=network.time_unit,
+        lotSize=_unless_one(network.lot_size),
         machines=[
             _stated(
                 id=each.id,
@@ -27,6 +29,9 @@ def network_tree(network: Network) -> Tree:
                 description=each.description,
                 cost=_number(each.cost),
                 hourlyRate=_number(each.hourly_rate),
+                setupTime=_number(each.setup_time),
+                loadTime=_number(each.load_time),
+                toolChangeTime=_number(each.tool_change_time),
             )
             for each in network.machines
         ],
@@ -49,12 +54,16 @@ def routing_tree(routing: Routing) -> Tree:
     """The routing. Costs are left out where nothing has a price and cost is not the objective."""
     result, changes = routing.result, routing.changes
     priced = result.objective == "cost" or routing.cost.total > 0
+    source, is_lot = routing.network.source, routing.lot_size > 1
+    # A lot of 1 is stated only where the network's file says otherwise.
+    states_lot = is_lot or (source is not None and source.lot_size > 1)
     names = {node.id: node.name for node in routing.network.or_nodes}
     tree = _stated(
         format="ppplugin-routing",
         version=VERSION,
         part=_part(routing.part),
         timeUnit=routing.network.time_unit,
+        lotSize=routing.lot_size if states_lot else None,
         result={
             "objective": result.objective,
             "value": _number(result.value),
@@ -64,9 +73,12 @@ def routing_tree(routing: Routing) -> Tree:
             "engine": result.engine,
         },
         restrictions=[{"text": each} for each in routing.restrictions],
+        warnings=[printable(each) for each in routing.notes],
         totals=_stated(
             time=_split(routing.time),
             cost=_split(routing.cost if priced else None),
+            lotTime=_split(routing.lot_time if is_lot else None),
+            lotCost=_split(routing.lot_cost if is_lot and priced else None),
             changes={"machine": changes.machine, "tool": changes.tool, "setup": changes.setup},
         ),
         baseline=_baseline(routing),
@@ -96,6 +108,8 @@ def _steps(routing: Routing, priced: bool) -> Iterable[Tree]:
             setup=step.setup,
             time=_split(step.time),
             cost=_split(step.cost if priced else None),
+            setupTime=_number(step.setup_time or None),
+            setupCost=_number(step.setup_cost or None),
             runningTotal=_number(step.running_total),
         )
 
@@ -121,6 +135,9 @@ def _operation(operation: Operation) -> Tree:
             setups=list(each.setups),
             time=_number(each.time),
             cost=_number(each.cost),
+            setupTime=_number(each.setup_time),
+            setupCost=_number(each.setup_cost),
+            capacity=_unless_one(each.capacity),
         )
         for each in operation.options
     ]
@@ -155,6 +172,10 @@ def _number(value: float | None) -> float | None:
     if value is None:
         return None
     return int(value) if float(value).is_integer() else float(value)
+
+
+def _unless_one(pieces: int) -> int | None:
+    return None if pieces == 1 else pieces
 
 
 def _stated(**fields: object) -> Tree:

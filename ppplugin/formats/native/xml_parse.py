@@ -13,7 +13,7 @@ from ppplugin.formats.native.parsed import NotANumber, Parsed, check_entries, pa
 from ppplugin.formats.native.schema_checks import unknown
 from ppplugin.formats.native.schemas import KINDS, Kind, Rule, schema, schema_path, type_of
 from ppplugin.formats.native.trees import Tree
-from ppplugin.formats.native.xml_spelling import PAIR, TRANSFER, entry_tag
+from ppplugin.formats.native.xml_spelling import PAIR, TRANSFER, entry_tag, text_attribute
 from ppplugin.formats.xmltree import line_of, read_xml
 from ppplugin.model.field_checks import Finding
 from ppplugin.model.source import FieldPath, Source
@@ -105,7 +105,9 @@ class _Reader:
         path = (*at, len(entries))
         if rule["type"] == "object":
             entries.append(self.fields(child, rule["properties"], path))
-        elif all(ids := self._leaf(child, PAIR if rule["type"] == "array" else ("id",), path)):
+            return
+        keys = PAIR if rule["type"] == "array" else (text_attribute(at[-1]),)
+        if all(ids := self._leaf(child, keys, path)):
             entries.append(ids if rule["type"] == "array" else ids[0])
 
     def _transfer(self, element: etree._Element, table: Tree, path: FieldPath) -> None:

@@ -19,6 +19,11 @@ def entry_tag(key: str) -> str:
     return key.removesuffix("s")
 
 
+def text_attribute(key: str | int) -> str:
+    """The attribute that holds an entry of a list of texts."""
+    return "text" if key == "warnings" else "id"
+
+
 def xml_bytes(tree: Tree) -> bytes:
     """The tree as UTF-8 XML."""
     root = etree.Element(tree["format"])
@@ -32,7 +37,7 @@ def xml_bytes(tree: Tree) -> bytes:
 def _add(parent: etree._Element, key: str, value: Any) -> None:
     if isinstance(value, list):
         for entry in value:
-            _add(parent, entry_tag(key), _as_object(entry))
+            _add(parent, entry_tag(key), _as_object(entry, key))
     elif isinstance(value, dict) and key == "transfer":
         for origin, row in value.items():
             for cell in row.items():
@@ -49,7 +54,7 @@ def _add_element(parent: etree._Element, tag: str, fields: Tree) -> None:
         _add(element, key, value)
 
 
-def _as_object(entry: Tree | list[str] | str) -> Tree:
+def _as_object(entry: Tree | list[str] | str, key: str) -> Tree:
     if isinstance(entry, list):
         return dict(zip(PAIR, entry, strict=True))
-    return {"id": entry} if isinstance(entry, str) else entry
+    return {text_attribute(key): entry} if isinstance(entry, str) else entry

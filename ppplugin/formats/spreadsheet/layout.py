@@ -6,14 +6,16 @@ from typing import TypeAlias
 
 from ppplugin.model import phrases
 from ppplugin.model.network import Objective
-from ppplugin.model.routing import Routing, Split, Step, tidy
+from ppplugin.model.routing import Routing, Split, Step, add_splits, tidy
 
 Value: TypeAlias = str | float | None
 
 # The columns that say what a step is. Every later column holds numbers.
 STEP_COLUMNS = ("sequence", "operation", "name", "machine", "tool", "setup")
-# The four kinds, the step total and the running total.
-OBJECTIVE_COLUMNS = range(len(STEP_COLUMNS), len(STEP_COLUMNS) + 6)
+# Scripts find these by name and place, so `cutting` stays although not every run cuts.
+_FIGURES = ("cutting", "transfer", "tool change", "setup change", "step total", "running total")
+_LOT_FIGURES = ("set-up per lot", "run per piece", "lot total")
+OBJECTIVE_COLUMNS = range(len(STEP_COLUMNS), len(STEP_COLUMNS) + len(_FIGURES))
 # A fact's text stands under `name`: a row with no operation and no machine is never read as a step.
 FACT_COLUMN = STEP_COLUMNS.index("name")
 
@@ -34,18 +36,25 @@ def lay_out(routing: Routing) -> Layout:
     """The routing in its objective, with the other measure beside it where that is known."""
     objective, part = routing.result.objective, routing.part
     other: Objective = "cost" if objective == "time" else "time"
-    kinds = [*("setup change" if k == "setup" else k for k in phrases.kinds(Split()))]
     unit = routing.network.time_unit if objective == "time" else "cost"
-    header = [*STEP_COLUMNS, *(f"{k} ({unit})" for k in (*kinds, "step total", "running total"))]
+    header = [*STEP_COLUMNS, *(f"{k} ({unit})" for k in _FIGURES)]
     beside = other if (_total(routing, other) or 0) > 0 else None
     if beside:
         header.append("cost" if beside == "cost" else f"time ({routing.network.time_unit})")
+    steps = [_step_row(step, objective, beside) for step in routing.steps]
+    summary = f"{phrases.value_words(routing).capitalize()}, {_status(routing)}"
+    if phrases.has_lot(routing):
+        header += [f"{title} ({unit})" for title in _LOT_FIGURES]
+        summary += f"; {phrases.lot_words(routing)}"
+        for row, step, once in zip(steps, routing.steps, phrases.set_up_once(routing), strict=True):
+            split = step.cost if objective == "cost" else step.time or Split()
+            row += [once, tidy(split.processing), add_splits([split], routing.lot_size).total]
     revision = None if part.revision is None else f"revision {part.revision}"
     return Layout(
         title=", ".join(filter(None, (f"Routing of {part.id}", part.name, revision))),
-        summary=f"{phrases.value_words(routing).capitalize()}, {_status(routing)}",
+        summary=summary,
         header=header,
-        steps=[_step_row(step, objective, beside) for step in routing.steps],
+        steps=steps,
         totals=list(_total_rows(routing, beside)),
         facts=[(label, value) for label, value in _facts(routing) if value is not None],
     )
@@ -67,7 +76,10 @@ def _step_row(step: Step, objective: Objective, beside: Objective | None) -> lis
 def _total_rows(routing: Routing, beside: Objective | None) -> Iterator[list[Value]]:
     def figures(of: Routing) -> list[float | None]:
         own = [*phrases.kinds(of.totals).values(), of.result.value, None]
-        return [*own, _total(of, beside)] if beside else own
+        own += [_total(of, beside)] if beside else []
+        if phrases.has_lot(routing):
+            own += [tidy(sum(phrases.set_up_once(of))), of.totals.processing, of.lot_totals.total]
+        return own
 
     blank = [None] * (len(STEP_COLUMNS) - 1)
     yield ["Total", *blank, *figures(routing)]
@@ -92,6 +104,7 @@ def _facts(routing: Routing) -> Iterator[tuple[str, Value]]:
     yield "Part name", part.name
     yield "Revision", part.revision
     yield "Objective", result.objective
+    yield "Lot size", routing.lot_size if phrases.has_lot(routing) else None
     yield "Status", _status(routing)
     yield "Lower bound", None if result.status == "optimal" else result.bound
     yield "Restrictions", "; ".join(routing.restrictions) or None
@@ -99,3 +112,4 @@ def _facts(routing: Routing) -> Iterator[tuple[str, Value]]:
     yield "Changes", ", ".join(phrases.count(count, kind) for kind, count in counts.items())
     if routing.baseline is not None:
         yield "Compared", phrases.saving_words(routing, routing.baseline)
+    yield from (("Warning", note) for note in routing.notes)

@@ -1,12 +1,13 @@
 """Operation tables, shop data and routings in CSV, TSV and XLSX. docs/tables.md describes them."""
 
+from ppplugin.formats.base import StatedRoute
 from ppplugin.formats.document import Document
 from ppplugin.formats.table.delimited import read_delimited
 from ppplugin.formats.table.fitting import fit
 from ppplugin.formats.table.grid import Log, Sheet
 from ppplugin.formats.table.headers import OPERATIONS, ROUTING, Vocabulary
 from ppplugin.formats.table.networks import networks_in, shop_in
-from ppplugin.formats.table.route import read_steps
+from ppplugin.formats.table.route import read_steps, stated_lot_size
 from ppplugin.model.network import Network
 from ppplugin.model.routing import Assignment
 from ppplugin.model.shop import Shop
@@ -34,13 +35,13 @@ def read_route(document: Document, settings: ReadSettings) -> list[tuple[Assignm
     return read_steps(_sheets(document, ROUTING, log), None, log)
 
 
-def read_route_through(
-    document: Document, settings: ReadSettings, network: Network
-) -> tuple[list[tuple[Assignment, str]], tuple[str, ...]]:
-    """The steps of a routing, completed and spelled as in this network; and the warnings."""
+def read_route_through(document: Document, settings: ReadSettings, network: Network) -> StatedRoute:
+    """The steps of a routing, completed and spelled as in this network."""
     log = Log(document.name)
-    steps = fit(read_steps(_sheets(document, ROUTING, log), network, log), network, log)
-    return steps, log.notes()
+    sheets = _sheets(document, ROUTING, log)
+    route = StatedRoute(fit(read_steps(sheets, network, log), network, log))
+    route.notes, route.lot_size = log.notes(), stated_lot_size(sheets)
+    return route
 
 
 def _sheets(document: Document, expected: Vocabulary, log: Log) -> list[Sheet]:

@@ -8,7 +8,7 @@ from ppplugin.formats.table.grid import Log
 from ppplugin.formats.table.ids import Names, loose, means_nothing
 from ppplugin.model.network import Network, Operation
 from ppplugin.model.routing import Assignment
-from ppplugin.model.value import Prices, step_split
+from ppplugin.model.value import Valuation
 
 
 def fit(
@@ -20,22 +20,22 @@ def fit(
     against these steps is never overstated.
     """
     operations = {operation.id: operation for operation in network.operations}
-    ids, prices = Names(operations), Prices(network)
+    ids, valuation = Names(operations), Valuation(network)
     uses = Counter(loose(each.name) for each in network.operations if each.name)
     named = {loose(e.name): e.id for e in network.operations if e.name and uses[loose(e.name)] == 1}
     layers = []
     for step, place in steps[: len(operations)]:
         name = ids.find(step.operation) or named.get(loose(step.operation))
-        ways = _ways(step, operations[name], prices) if name else {step: 0.0}
+        ways = _ways(step, operations[name], valuation) if name else {step: 0.0}
         if len(ways) > 1:
             problem = "the step leaves its tool or setup open, so the best one is assumed"
             log.note(place, problem, "open step")
         layers.append(ways)
-    fitted = [*_cheapest(layers, network), *(step for step, _ in steps[len(layers) :])]
+    fitted = [*_cheapest(layers, valuation), *(step for step, _ in steps[len(layers) :])]
     return [(step, place) for step, (_, place) in zip(fitted, steps, strict=True)]
 
 
-def _ways(step: Assignment, operation: Operation, prices: Prices) -> dict[Assignment, float]:
+def _ways(step: Assignment, operation: Operation, valuation: Valuation) -> dict[Assignment, float]:
     """Each way of doing the operation that agrees with the step, with its own value."""
     machine = Names(each.machine for each in operation.options).find(step.machine) or step.machine
     options = [each for each in operation.options if each.machine == machine]
@@ -47,7 +47,7 @@ def _ways(step: Assignment, operation: Operation, prices: Prices) -> dict[Assign
         for its_tool, its_setup in option.ways():
             if tool in (None, its_tool) and setup in (None, its_setup):
                 way = replace(written, tool=its_tool, setup=its_setup)
-                value = prices.value(option, its_tool)
+                value = valuation.value(option, its_tool)
                 ways[way] = min(value, ways.get(way, value))
     return {written: ways.get(written, 0.0)} if written in ways or not ways else ways
 
@@ -58,9 +58,8 @@ def _spelling(name: str | None, known: Names) -> str | None:
     return known.find(name) or (None if means_nothing(name) else name)
 
 
-def _cheapest(layers: Sequence[dict[Assignment, float]], network: Network) -> list[Assignment]:
+def _cheapest(layers: Sequence[dict[Assignment, float]], valuation: Valuation) -> list[Assignment]:
     """One way from each layer, by a shortest path along the steps."""
-    rates = network.changeover.rates(network.objective)
     totals: dict[Assignment | None, float] = {None: 0.0}
     trail: list[dict[Assignment, Assignment | None]] = []
     for ways in layers:
@@ -73,7 +72,7 @@ def _cheapest(layers: Sequence[dict[Assignment, float]], network: Network) -> li
         trail.append({})
         for way, own in ways.items():
             leads = [best[key] for key in _likenesses(way) if key in best]
-            values = [totals[last] + step_split(own, rates, last, way).total for last in leads]
+            values = [totals[last] + own + valuation.changeover(last, way).total for last in leads]
             reached[way] = min(values)
             trail[-1][way] = leads[values.index(min(values))]
         totals = reached

@@ -4,7 +4,14 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ppplugin.formats.table.columns import Record, Table, find_header, open_table, why_no_header
+from ppplugin.formats.table.columns import (
+    Record,
+    Table,
+    find_header,
+    open_table,
+    texts,
+    why_no_header,
+)
 from ppplugin.formats.table.grid import Log, Sheet, quoted
 from ppplugin.formats.table.headers import ROUTING
 from ppplugin.formats.table.ids import Names, id_text, read_id
@@ -35,6 +42,17 @@ def read_steps(
                 log.fault(record.place(name), f"the step has no {name}; fill it in")
     log.check()
     return steps
+
+
+def stated_lot_size(sheets: Sequence[Sheet]) -> int | None:
+    """The number in a row `Lot size`, as our own routings have below their steps."""
+    for row in (row for sheet in sheets for row in sheet.rows):
+        match texts(row):
+            case [label, size] if label.casefold() == "lot size" and re.fullmatch(
+                "[1-9][0-9]{0,8}", size
+            ):
+                return int(size)
+    return None
 
 
 def _routing_table(sheets: Sequence[Sheet], network: Network | None, log: Log) -> Table:
