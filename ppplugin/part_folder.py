@@ -8,7 +8,6 @@ from ppplugin.errors import UnavailableError
 from ppplugin.formats import files
 from ppplugin.formats.base import Format
 from ppplugin.formats.files import PathLike
-from ppplugin.formats.reading import part_names
 from ppplugin.model.network import Network
 from ppplugin.part_names import part_file_stems
 
@@ -29,7 +28,7 @@ def files_in(
 ) -> list[tuple[PathLike, Format]]:
     """The file for each part, with its format."""
     extension = format.extensions[0] if format.extensions else f".{format.name}"
-    stems = part_file_stems(part_names(networks))
+    stems = part_file_stems(each.part.id for each in networks)
     return [(folder / f"{stem}{extension}", format) for stem in stems]
 
 

@@ -131,7 +131,7 @@ def _judged(routing: Routing, settings: SolveSettings, race: Race) -> Routing:
 
 def _notes(network: Network, problem: Problem) -> list[str]:
     notes = list(network.source.notes if network.source else ())
-    if not states_changeovers(network) and _leaves_order_open(problem):
+    if not states_changeovers(network) and _changeovers_could_decide(network, problem):
         notes.append(
             f"no changeover {network.objective} is known, so the order of the steps cannot matter;"
             " give the changeovers in the part's file or with --shop"
@@ -139,7 +139,12 @@ def _notes(network: Network, problem: Problem) -> list[str]:
     return notes
 
 
-def _leaves_order_open(problem: Problem) -> bool:
+def _changeovers_could_decide(network: Network, problem: Problem) -> bool:
+    """Whether the order is open, or a choice of machines has no set-up times to go by."""
+    options = [option for each in network.operations for option in each.options]
+    has_choice = len(network.operations) > 1 and len(options) > len(network.operations)
+    if has_choice and all(each.setup_time is None for each in options):
+        return True
     fixed = (
         a | b | c for a, b, c in zip(problem.before, problem.after, problem.rivals, strict=True)
     )

@@ -9,6 +9,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = ROOT / "samples"
+CASES = ROOT / "tests" / "cases"
 SHARED = ROOT.parent / "shared"
 
 

@@ -8,7 +8,10 @@ from ppplugin.cli.report import say
 
 
 def command(
-    target: Annotated[str, typer.Argument(metavar="OUT", help="A new .xlsx file.")],
+    target: Annotated[
+        str | None,
+        typer.Argument(metavar="[OUT]", help="A new .xlsx or .csv file; part.xlsx if not given."),
+    ] = None,
     shop: Annotated[
         bool, typer.Option("--shop-only", help="Write a shop file: no operations.")
     ] = False,
@@ -16,5 +19,7 @@ def command(
     """Write a filled, explained operation table to start from."""
     from ppplugin.formats.spreadsheet.template import write_template
 
+    target = target or ("shop.xlsx" if shop else "part.xlsx")
     write_template(target, with_operations=not shop)
-    say(f"{target}: a made-up example to fill in; its sheet Help explains each column")
+    use = f"pass it with --shop {target}" if shop else f"run `ppplugin solve {target}`"
+    say(f"{target}: a made-up example; type over it, and then {use}")

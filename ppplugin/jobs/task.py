@@ -11,7 +11,7 @@ from ppplugin.errors import InvalidInputError, PppluginError
 from ppplugin.formats import files, registry
 from ppplugin.formats.base import Format
 from ppplugin.formats.document import Document
-from ppplugin.formats.reading import networks_from, part_names
+from ppplugin.formats.reading import networks_from
 from ppplugin.formats.writing import routing_bytes
 from ppplugin.jobs import names
 from ppplugin.jobs.recipe import SAME_FORMAT, Recipe
@@ -119,7 +119,7 @@ def run_task(task: Task, next_part: Callable[[], None] = lambda: None) -> Outcom
 def _solve_parts(
     task: Task, networks: Sequence[Network], next_part: Callable[[], None]
 ) -> Iterator[PartOutcome]:
-    ids = part_names(networks)
+    ids = [each.part.id for each in networks]
     stems: Sequence[str | None] = part_file_stems(ids) if len(ids) > 1 else [None]
     wanted = task.recipe.solving
     shares = share_settings([Conversion(each, {}) for each in networks], wanted)

@@ -79,7 +79,8 @@ def _strangers(network: Network, own: Network, shop: Shop) -> Iterator[str]:
     tools = KnownIds(tool.id for tool in (*shop.tools, *own.tools))
     missing = [each for each in tools_used(own) if each not in tools.ids]
     if missing and shop.tools and network.objective == "cost":
-        yield f"{_file_name(shop)} does not list the tool {_hinted(missing, tools)}, so it has no cost"
+        named = _hinted(missing, tools)
+        yield f"{_file_name(shop)} does not list the tool {named}, so it has no cost"
 
 
 def _file_name(shop: Shop) -> str:

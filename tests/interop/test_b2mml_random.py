@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from dataclasses import replace
 from dataclasses import dataclass, field
 
 import pytest
@@ -118,6 +119,6 @@ def test_output_is_valid_ordered_and_stable_whatever_the_element_order(seed):
     root = d.written(routing)
     place = {name: index for index, name in enumerate(d.listed(root))}
     assert all(place[a.name] < place[b.name] for a, b in before if {a.name, b.name} <= {*place})
-    once = b2mml.write(routing)
-    assert b2mml.write(d.solve(once)) == once
+    once = b2mml.write(replace(routing, notes=()))
+    assert b2mml.write(replace(d.solve(once), notes=())) == once
     d.assert_valid(etree.fromstring(once))

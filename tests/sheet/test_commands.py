@@ -107,7 +107,7 @@ def test_check_values_a_legal_routing_and_claims_no_optimum(cap, tmp_path):
     assert lines(run("check", cap, today)) == [
         "CAP: time 8 min in 3 steps",
         "status: legal",
-        "by kind: cutting 7, transfer 0, tool change 1, setup 0",
+        "by kind: run 7, transfer 0, tool change 1, setup 0",
         "changeovers: 0 machine changes, 0 setup changes, 2 tool changes, together 1 min",
     ]
 
@@ -139,14 +139,14 @@ def test_the_saving_by_kind_is_on_the_sheet_and_in_the_summary(cap, tmp_path):
     done = run("convert", cap, tmp_path / "out.html", "--baseline", today)
     saving = [
         "saving: 3.5 min (43.8%) less than the baseline's 8 min",
-        "saved by kind: cutting 3, transfer 0, tool change 0.5, setup 0",
+        "saved by kind: run 3, transfer 0, tool change 0.5, setup 0",
         "changeovers saved: 1 tool change (2 to 1)",
     ]
     assert [line.strip() for line in done.stderr.splitlines()[-3:]] == saving
     assert lines(run("solve", cap, "--baseline", today))[-3:] == saving
     totals = html.fromstring((tmp_path / "out.html").read_bytes()).find_class("totals")[0]
     rows = [" ".join(row.text_content().split()) for row in totals.iter("tr")]
-    assert {"Cutting 4.0 7 3.0", "Total 4.5 8 3.5", "Tool changes 1 2 1"} <= set(rows)
+    assert {"Run 4.0 7 3.0", "Total 4.5 8 3.5", "Tool changes 1 2 1"} <= set(rows)
 
 
 def test_a_route_that_loses_to_its_baseline_says_so(cap):

@@ -49,17 +49,17 @@ def test_steps_totals_and_tools(small):
     page = parsed(ppplugin.solve(small))
     assert words(page.find(".//header")) == "Routing sheet Cap PartP-7 RevisionB"
     assert table(page, "steps")[1:] == [
-        ["Visit 1 VMC cutting 7.5 · tool change 0.5 · setup 3"],
+        ["Visit 1 VMC run 7.5 · tool change 0.5 · setup 3"],
         ["10", "face", "VMC", "+Z", "T1", "0.00", "2.0", "2.00", "", ""],
         ["20", "drill", "VMC", "+Z", "T2", "0.25", "1.5", "3.75", "", ""],
         ["30", "back", "VMC", "-Z", "T1", "3.25", "4.0", "11.00", "", ""],
-        ["Visit 2 BENCH cutting 1 · transfer 6 · tool change 0.25 · setup 3"],
+        ["Visit 2 BENCH run 1 · transfer 6 · tool change 0.25 · setup 3"],
         ["40", "wash", "BENCH", "–", "–", "9.25", "1.0", "21.25", "", ""],
     ]
     assert len(page.find_class("steps")[0].findall("tbody")) == 3
     assert [row[:3] for row in table(page, "totals")] == [
         ["Totals", "Cost", "Time, min"],
-        ["Cutting", "0", "8.50"],
+        ["Run", "0", "8.50"],
         ["Transfer", "9", "6.00"],
         ["Tool change", "3", "0.75"],
         ["Setup", "8", "6.00"],
@@ -196,7 +196,7 @@ def test_the_timeline_labels_every_step_at_one_scale():
     strips = timeline.strips(routing, [step.time for step in routing.steps])
     labels = sorted(int(label.text) for strip in strips for label in strip.labels)
     assert labels == [step.sequence for step in routing.steps]
-    bars = [bar for strip in strips for bar in strip.bars if bar.kind == "cutting"]
+    bars = [bar for strip in strips for bar in strip.bars if bar.kind == "run"]
     scales = [
         bar.width / step.time.processing for bar, step in zip(bars, routing.steps, strict=True)
     ]
@@ -211,7 +211,7 @@ def test_the_timeline_labels_every_step_at_one_scale():
 def test_extreme_times(time):
     operations = [Operation(f"o{at}", [Option("M", time=time)]) for at in range(40)]
     page = routing_page(parts.any_route(Network(Part("P"), operations)))
-    assert page.count("<title>400 o39: cutting") == 1 and not re.search(r"\b(nan|inf)\b", page)
+    assert page.count("<title>400 o39: run") == 1 and not re.search(r"\b(nan|inf)\b", page)
 
 
 @pytest.mark.parametrize("text", [parts.LONG, parts.CHINESE, parts.UNBROKEN, parts.QUOTES])

@@ -104,15 +104,22 @@ def test_the_network_allows_exactly_the_routes_that_the_table_does():
     for table in map(RandomTable, range(1_000)):
         if table.is_senseless():
             with pytest.raises(InvalidInputError):
-                read(table.text())
+                read(table.text(), order="free")
             continue
-        network = read(table.text(), shop=shop)
+        network = read(table.text(), shop=shop, order="free")
         assert routes(network) == table.routes(), table.text()
         best = ppplugin.solve(network, engine="exact").result.value
         assert best == min(map(table.value, table.routes())), table.text()
         compared, with_rules = compared + 1, with_rules + bool(network.order_rules)
     assert compared > 100
     assert with_rules > 30
+
+
+def test_with_no_after_the_listed_order_binds_in_and_across_choices():
+    for table in map(RandomTable, range(60)):
+        table.after = {name: [] for name in sorted(table.after)}
+        if not table.is_senseless():
+            assert routes(read(table.text())) == {"".join(sorted(each)) for each in table.routes()}
 
 
 def test_after_chains_through_an_operation_that_is_left_out():
@@ -167,9 +174,9 @@ def test_an_order_that_makes_no_sense_is_placed(rows, message):
     ("table", "message"),
     [
         (HEADER + "a,M,1,,C,1", "only one branch"),
-        (HEADER + "a,M,1,,C,1\nb,M,1,,C,1\nc,M,1,,C,2", "branch '1' may run in any order"),
+        (HEADER + "a,M,1,,C,1\nb,M,1,,C,1\nc,M,1,,C,2\nd,M,1,C", "branch '1' may run in any order"),
         (HEADER + "a,M,1\nb,M,1\nc,M,1,a\nc,N,1,b", "differ in what it comes after"),
-        ("operation,machine,time\na,M,1\nb,M,1", "there is no column 'after'"),
+        ("operation,machine,time\na,M,1\nb,M,1", "no order is stated"),
     ],
 )
 def test_an_order_that_is_probably_incomplete_is_warned_of(table, message):

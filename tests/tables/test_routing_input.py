@@ -66,13 +66,15 @@ def test_tools_and_setups_left_open_are_the_best_ones():
     dice = random.Random(2)
     for _ in range(60):
         rows = [
-            [name, machine, ";".join(dice.sample("pqr", 2)), dice.choice(["x", "y", "x;y"]), time]
+            [name, machine, tools, dice.choice(["x", "y", "x;y"]), time]
             for name, machine in zip("abcd", dice.choices("MMMN", k=4), strict=True)
-            for time in dice.sample(range(1, 5), 2)
+            for time, tools in zip(
+                dice.sample(range(1, 5), 2), dice.sample(["p;q", "p;r", "q;r"], 2), strict=True
+            )
         ]
         rates = Rates(*dice.choices(range(5), k=3))
         table = as_text([["op", "machine", "tools", "setups", "time"], *rows])
-        network = read(table, shop=Shop(changeover=Changeover(rates)))
+        network = read(table, shop=Shop(changeover=Changeover(rates)), order="free")
         ways = [
             {Assignment(each.id, o.machine, *way) for o in each.options for way in o.ways()}
             for each in network.operations

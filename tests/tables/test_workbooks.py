@@ -2,7 +2,10 @@
 
 import datetime
 
+import io
+
 import pytest
+from openpyxl import load_workbook
 from openpyxl.styles import Font
 
 import ppplugin
@@ -224,21 +227,29 @@ def test_a_shop_file_is_no_part():
     assert "pass it with --shop" in fault(WORKSHOP.read_bytes())
 
 
-def test_the_samples_are_the_template():
-    assert read(template_bytes()) == read(COVER.read_bytes())
+def test_the_shop_template_is_a_shop_with_own_times():
     written = shop_from(document(template_bytes(with_operations=False)), ReadSettings())
-    assert written == shop_from(document(WORKSHOP.read_bytes()), ReadSettings())
+    assert (written.machines[0].setup_time, written.source.notes) == (30, ())
 
 
-def test_the_template_converts_and_never_replaces_a_file(tmp_path):
-    target = tmp_path / "part.xlsx"
-    assert run("template", target).returncode == 0
-    routing = ppplugin.convert(target, tmp_path / "out.json")
-    assert (routing.result.value, routing.notes) == (29.25, ())
-    target.write_bytes(b"my work")
-    assert run("template", target).returncode == 2
-    assert target.read_bytes() == b"my work"
-    assert run("template", tmp_path / "part.csv").returncode == 2
+@pytest.mark.parametrize("name", ["part.xlsx", "part.csv"])
+def test_the_template_converts_and_never_replaces_a_file(tmp_path, name):
+    named = [] if name == "part.xlsx" else [name]
+    assert run("template", *named, cwd=tmp_path).returncode == 0
+    routing = ppplugin.convert(tmp_path / name, tmp_path / "out.json")
+    assert (routing.result.value, routing.notes) == (60.5, ())
+    (tmp_path / name).write_bytes(b"my work")
+    assert run("template", *named, cwd=tmp_path).returncode == 2
+    assert (tmp_path / name).read_bytes() == b"my work"
+
+
+def test_nothing_of_the_example_is_left_under_a_part_that_is_typed_over_it():
+    workbook = load_workbook(io.BytesIO(template_bytes()))
+    workbook["Operations"].delete_rows(8, 99)
+    for row, values in enumerate([("a", "Bend", "BRAKE", 3, 1), ("b", "Weld", "TIG", 5, 2)], 8):
+        for column, value in enumerate(values, 1):
+            workbook["Operations"].cell(row, column, value)
+    assert ppplugin.solve(read(saved(workbook))).result.value == 11
 
 
 def test_workbooks_that_libreoffice_saved(tmp_path):

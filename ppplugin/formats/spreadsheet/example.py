@@ -4,34 +4,35 @@ from collections.abc import Mapping, Sequence
 
 from ppplugin.formats.spreadsheet.layout import Value
 
+LABELS: Sequence[tuple[str, Value]] = (
+    ("Part", "SH-40"),
+    ("Part name", "Drive shaft"),
+    ("Revision", "A"),
+    ("Lot size", 1),
+    ("Objective", "time"),
+)
 _OPERATIONS = """\
-operation|name|machine|tools|setups|time (min)|cost|after|choice|branch|notes
-base|Face the base|VMC|T1|-Z|3|||||One row for each machine
-||MILL|T1|-Z|4.5|||||A blank id continues the row above
-top|Face the top|VMC|T1|+Z|2.5||base|||
-||MILL|T1|+Z|4|||||
-pocket|Mill the pocket|VMC|T2; T3|+Z|6||top|||Either tool will do
-holes|Drill 4 bolt holes|VMC|T4|+Z; -Z|2||base|||From either side
-||DRILL|T4|+Z; -Z|1.5|||||
-predrill|Drill the seat|VMC|T5|+Z|1.5||top|seat|reamed|The seat is drilled and reamed ...
-||DRILL|T5|+Z|1|||||
-ream|Ream the seat|VMC|T6|+Z|1||predrill|seat|reamed|
-helix|Mill the seat|VMC|T3|+Z|3.25||top|seat|milled|... or milled, never both
-chamfer|Chamfer the seat|VMC|T7|+Z|0.5||seat|||After whichever branch is taken
-deburr|Deburr|BENCH|||2||pocket; holes; chamfer|||
+operation|name|machine|setup time (min)|time (min)|after|tools|setups|choice|branch|notes
+saw|Saw the bar|SAW|5|1.5||||||Type your own part over these rows
+turn|Turn both ends|MANUAL|15|12|saw|||||One row for each machine
+turn|Turn both ends|CNC|60|4|saw|||||
+keyway|Mill the keyway|MILL|20|5|turn|||||
+keyway|Mill the keyway|CNC|25|2|turn|||||
+deburr|Deburr|BENCH|0|2|keyway|||||
 """
 OPERATIONS: Sequence[Sequence[Value]] = [
     [float(text) if text[:1].isdigit() else text or None for text in line.split("|")]
     for line in _OPERATIONS.splitlines()
 ]
 
+_MACHINE_TIMES = ("setup time (min)", "load time (min)", "tool change time (min)")
 SHOP: Mapping[str, Sequence[Sequence[Value]]] = {
     "Machines": (
-        ("machine", "name", "hourly rate", "cost"),
-        ("VMC", "Vertical machining centre", 85, None),
-        ("MILL", "Knee mill", 45, None),
-        ("DRILL", "Pillar drill", 30, None),
-        ("BENCH", "Fitter's bench", 24, None),
+        ("machine", "name", "hourly rate", "cost", *_MACHINE_TIMES),
+        ("VMC", "Vertical machining centre", 85, None, 30, 1, 0.1),
+        ("MILL", "Knee mill", 45, None, 10, 1.5, 1),
+        ("DRILL", "Pillar drill", 30, None, 5, 0.5, 0.5),
+        ("BENCH", "Fitter's bench", 24, None, 0, 0, None),
     ),
     "Tools": (
         ("tool", "name", "cost"),
@@ -58,17 +59,23 @@ SHOP: Mapping[str, Sequence[Sequence[Value]]] = {
     ),
 }
 
+# Beside a part the shop's sheets are blank, so that no made-up figure is left in a real plan.
+BLANK_SHOP = {name: rows[:1] for name, rows in SHOP.items()} | {
+    "Changeover": [SHOP["Changeover"][0], *((row[0], None, None) for row in SHOP["Changeover"][1:])]
+}
+
 OPERATIONS_HELP = (
     (
         "How to start",
-        "Replace this made-up example with your own part, on every sheet. Then run:"
-        " ppplugin convert part.xlsx routing.xlsx",
+        "Type your own part over the made-up one on the sheet Operations. The other sheets may stay"
+        " blank. Then run: ppplugin convert part.xlsx routing.xlsx",
     ),
     (
         "Operations",
-        "One row for each way of doing an operation. Only operation, machine, and time or cost are"
-        " required. The order of the rows binds nothing: only 'after' does.",
+        "One row for each way of doing an operation. Only the machine and a time or cost are"
+        " required. If 'after' is blank in every row, the operations keep the order of the rows.",
     ),
+    ("Lot size", "How many pieces are made together. Set-up is shared among them."),
     ("Objective", "'time' finds the fastest route, 'cost' the cheapest."),
     (
         "operation, name",
@@ -81,9 +88,10 @@ OPERATIONS_HELP = (
         " approach direction. Work that needs two tools is two operations.",
     ),
     (
-        "time, cost",
-        "For one piece, without changeovers. The header gives the unit: (s), (min) or (h). The cost"
-        " comes on top of what the machine and the tool cost.",
+        "setup time, time",
+        "The set-up is for the whole lot, the time for one piece. The header gives the unit: (s),"
+        " (min) or (h). You can add the columns 'cost' for one piece, 'setup cost' for the lot, and"
+        " 'capacity' where one cycle takes several pieces.",
     ),
     (
         "after",
@@ -104,6 +112,11 @@ SHOP_HELP = (
         "Machines, Tools",
         "Optional. An operation that names a machine or a tool that is not listed is reported. The"
         " hourly rate is charged for a step's time, the cost once for each step.",
+    ),
+    (
+        "A machine's own times",
+        "Each time the part is clamped on the machine, its setup time counts once for the lot and"
+        " its load time for each piece. The tool change time counts for each piece.",
     ),
     (
         "Changeover",

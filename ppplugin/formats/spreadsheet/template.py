@@ -9,21 +9,27 @@ from openpyxl.worksheet.worksheet import Worksheet
 from ppplugin.errors import UsageError
 from ppplugin.formats import files
 from ppplugin.formats.spreadsheet import cells, example
+from ppplugin.formats.spreadsheet.delimited import rows_bytes
 from ppplugin.formats.spreadsheet.layout import Value
 
-_LABELS = (("Part", "GC-210"), ("Part name", "Gearbox cover"), ("Revision", "A"))
-_NUMBER_COLUMNS = ("time (min)", "cost", "hourly rate")
+_SEPARATORS = {".csv": ",", ".tsv": "\t"}
 
 
 def write_template(target: files.PathLike, with_operations: bool = True) -> None:
     """Write the template to a new file: one that exists may be a planner's filled-in table."""
-    if not files.is_stream(target):
-        if Path(target).suffix.casefold() != ".xlsx":
-            raise UsageError(f"{target}: the template is a workbook; end the name with .xlsx")
-        if Path(target).is_file():
-            raise UsageError(f"{target}: this file exists; choose another name, or delete it")
+    suffix = ".xlsx" if files.is_stream(target) else Path(target).suffix.casefold()
+    if suffix != ".xlsx" and not (with_operations and suffix in _SEPARATORS):
+        allowed = ".xlsx or .csv" if with_operations else ".xlsx, since a shop has several sheets"
+        raise UsageError(f"{target}: end the template's name with {allowed}")
+    if not files.is_stream(target) and Path(target).is_file():
+        raise UsageError(f"{target}: this file exists; choose another name, or delete it")
     files.check_targets([target], [])
-    files.save(target, template_bytes(with_operations))
+    if suffix in _SEPARATORS:
+        files.save(
+            target, rows_bytes([*example.LABELS, [], *example.OPERATIONS], _SEPARATORS[suffix])
+        )
+    else:
+        files.save(target, template_bytes(with_operations))
 
 
 def template_bytes(with_operations: bool = True) -> bytes:
@@ -31,11 +37,11 @@ def template_bytes(with_operations: bool = True) -> bytes:
     workbook = cells.new_workbook()
     if with_operations:
         sheet = workbook.create_sheet("Operations")
-        for row, (label, value) in enumerate((*_LABELS, ("Objective", "time")), start=1):
+        for row, (label, value) in enumerate(example.LABELS, start=1):
             cells.put(sheet, row, 1, label).font = cells.BOLD
             cells.put(sheet, row, 2, value)
-        _put_table(sheet, len(_LABELS) + 3, example.OPERATIONS)
-    for name, rows in example.SHOP.items():
+        _put_table(sheet, len(example.LABELS) + 2, example.OPERATIONS)
+    for name, rows in (example.BLANK_SHOP if with_operations else example.SHOP).items():
         _put_table(workbook.create_sheet(name), 1, rows)
     topics = (*(example.OPERATIONS_HELP if with_operations else ()), *example.SHOP_HELP)
     _put_table(workbook.create_sheet("Help"), 1, [("topic", "what to write"), *topics], 110)
@@ -51,9 +57,10 @@ def _put_table(
     cells.set_widths(sheet, widths)
     cells.put_header(sheet, top, header, len(header))
     for column, title in enumerate(header, start=1):
-        alignment = cells.RIGHT if title in _NUMBER_COLUMNS else cells.LEFT
+        is_number = title.endswith(("(min)", "cost", "rate"))
+        alignment = cells.RIGHT if is_number else cells.LEFT
         # In a column of text, whatever is typed stays as it is: -Z, 010, 1-2.
-        code = "General" if title in _NUMBER_COLUMNS or widest > 60 else cells.TEXT
+        code = "General" if is_number or widest > 60 else cells.TEXT
         whole = sheet.column_dimensions[get_column_letter(column)]
         whole.number_format, whole.alignment = code, alignment
         sheet.cell(top, column).alignment = alignment

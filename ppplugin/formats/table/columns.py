@@ -1,40 +1,43 @@
 """Finds the header of a sheet, and gives the rows below it as records."""
 
-import difflib
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from ppplugin.errors import InvalidInputError
+from ppplugin.formats.no_guessing import Answer, question
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, column_letters, quoted
-from ppplugin.formats.table.headers import (
-    CURRENCY,
-    MEASURES,
-    OPERATIONS,
-    UNITS,
-    Vocabulary,
-    heading,
-)
+from ppplugin.formats.table.headers import CURRENCY, MEASURES, Vocabulary
+from ppplugin.formats.table.words import UNITS
+from ppplugin.model.network import TimeUnit
 
-_HEADER_WITHIN = 200
+# The fields that can tell a table's operations apart, the best first.
+IDS = ("operation", "sequence", "name", "description")
+
+HEADER_WITHIN = 200
 _TOTAL = re.compile(
     r"(grand |sub-?)?(totals?|sum|summe|gesamt|合计|总计)( time| cost)?( ?\(.*\))?:?$",
     re.IGNORECASE,
 )
 _MONEY_UNIT = re.compile(f"({CURRENCY})(/h)?")
-_COMMENT = re.compile(r"#(?!\d)|//|`{3}")
-_ONLY_WORDS = {"name", "description", "part name", "revision", "remark"}
-# To leave out one of these columns would drop an order that the planner wrote down.
-_SUCCESSORS = {"before", "successor", "successors", "next", "nextoperation", "followedby"}
+_COMMENT = re.compile(r"#(?!\d)|//|/\*|\*/|-- |`{3}")
+# The line under the header of a database report or a Markdown table, and the report's last line.
+_RULE = re.compile(r":?[-=]{3,}:?|\(\d+ rows?( affected)?\)")
 
 
 @dataclass
 class Table:
-    """A sheet whose header is known. `columns` gives the columns of each field."""
+    """A sheet whose header is known. `columns` gives the columns of each field.
+
+    `given` holds the fields that the user has assigned, and `units` the units that came with that.
+    """
 
     sheet: Sheet
     header: Row
     log: Log
     columns: dict[str, list[int]] = field(default_factory=dict)
+    given: set[str] = field(default_factory=set)
+    units: dict[int, TimeUnit] = field(default_factory=dict)
 
     def title(self, column: int) -> str:
         """The header of a column, as written."""
@@ -50,17 +53,54 @@ class Table:
         known = {column for columns in self.columns.values() for column in columns}
         for row in self.body():
             record = Record(self, row)
-            if _keys(row) != keys and not known.isdisjoint(row.cells) and not record.is_aside():
+            if _keys(row) == keys or record.is_aside():
+                continue
+            if known.isdisjoint(row.cells):
+                problem = "the row is left out, since it fills no column that is read"
+                self.log.note(record.place(), problem, "unread row")
+            else:
                 record.check_layout()
                 yield record
+
+    def unread(self) -> list[int]:
+        """The columns that have a header and content, and no field."""
+        read = {column for columns in self.columns.values() for column in columns}
+        filled = {column for row in self.body() for column in row.cells}
+        return [column for column in self.header.cells if column in filled - read]
+
+    def flag(self, role: str, column: int) -> str:
+        """The flag that gives a column this role, ready to paste into any shell."""
+        title = self.title(column)
+        is_plain = (
+            re.fullmatch(r"[\w ./()\[\]#-]{1,80}", title) and texts(self.header).count(title) == 1
+        )
+        setting = f"{role}={title if is_plain else '@' + column_letters(column)}"
+        return (
+            f"--column {setting}" if re.fullmatch(r"[\w=@]+", setting) else f'--column "{setting}"'
+        )
+
+    def ask(self, place: str, doubt: str, *answers: Answer) -> InvalidInputError:
+        """A refusal that names a doubt, the flags that settle it, and the headers."""
+        headers = ", ".join(map(quoted, texts(self.header)[:40]))
+        return self.log.error(place, f"{question(doubt, *answers)}. The headers are {headers}")
+
+    def head(self, column: int | None = None) -> str:
+        """The place of the header, or of one of its cells."""
+        return self.sheet.place(self.header.number, column)
 
 
 @dataclass(frozen=True)
 class Record:
-    """One row of a table, by field."""
+    """One row of a table, by field. `id` takes the place of the cell `operation`."""
 
     table: Table
     row: Row
+    id: str | None = None
+
+    def raw(self, column: int) -> str:
+        """The text of a cell, whatever field it has; nothing if it is blank."""
+        cell = self.row.cells.get(column)
+        return cell.text if cell else ""
 
     def place(self, name: str | None = None) -> str:
         """The place of the row, or of its cell for this field."""
@@ -90,12 +130,14 @@ class Record:
         first = next(iter(self.row.cells.values()))
         if first.kind != "text":
             return False
+        if all(map(_RULE.fullmatch, texts(self.row))):
+            return True
         if _COMMENT.match(first.text) and self.table.sheet.name is None:
             if self.has("machine"):
                 message = f"the row starts with {first.text[0]}, so it is left out as a comment"
                 self.table.log.note(self.place(), message, "comment")
             return True
-        is_work = self.has("machine") and "operation" in self.table.columns
+        is_work = self.has("machine") and any(each in self.table.columns for each in IDS)
         if _TOTAL.match(first.text) and not (is_work or self.has("after") or self.has("branch")):
             return True
         is_remark = bool(_COMMENT.match(first.text)) or is_unit_row(self.table, self.row)
@@ -148,87 +190,80 @@ def texts(row: Row) -> list[str]:
 
 
 def find_header(sheet: Sheet, vocabulary: Vocabulary) -> Row | None:
-    """The first row that names every required column."""
-    for row in sheet.rows[:_HEADER_WITHIN]:
-        if not vocabulary.missing(vocabulary.fields(texts(row))):
-            return row
-    return None
+    """The first row that names every required column.
+
+    A comment or a title may hold such words too, so one counts only if no better row follows.
+    """
+    fallback = None
+    for row in sheet.rows[:HEADER_WITHIN]:
+        fields = vocabulary.fields(texts(row))
+        if not vocabulary.missing(fields):
+            is_weak = "operation" in vocabulary.names and fields.isdisjoint(IDS)
+            if not (is_weak or re.match(r"# *\S|//|/?\*|-- ", texts(row)[0])):
+                return row
+            if fallback is None or len(row.cells) > len(fallback.cells):
+                fallback = row
+    return fallback
+
+
+def closest_header(
+    sheets: Sequence[Sheet], vocabulary: Vocabulary
+) -> tuple[Sheet, Row, set[str]] | None:
+    """The row that names the most fields, or else the first of the widest, with those fields."""
+    rows = [
+        (s, row, vocabulary.fields(texts(row))) for s in sheets for row in s.rows[:HEADER_WITHIN]
+    ]
+    return max(rows, key=lambda each: (len(each[2]), len(each[1].cells)), default=None)
 
 
 def why_no_header(sheets: Sequence[Sheet], vocabulary: Vocabulary) -> tuple[str, str]:
     """The place and the fault of the row that comes closest to being the header."""
-    rows = [(sheet, row) for sheet in sheets for row in sheet.rows[:_HEADER_WITHIN]]
-    found = [vocabulary.fields(texts(row)) for _, row in rows]
-    best = max(range(len(rows)), key=lambda at: len(found[at]), default=None)
-    if best is None or len(found[best]) < 2:
+    best = closest_header(sheets, vocabulary)
+    if best is None or len(best[2]) < 2:
         names = ", ".join(group[0] for group in vocabulary.required)
         where = sheets[0].place() if len(sheets) == 1 else ""
         return where, f"this is not {vocabulary.what}, which has a header row with {names}"
-    sheet, row = rows[best]
+    sheet, row, found = best
     lacking = " and no ".join(
-        " or ".join(map(repr, group)) for group in vocabulary.missing(found[best])
+        " or ".join(map(repr, group[:2])) for group in vocabulary.missing(found)
     )
     present = ", ".join(map(quoted, texts(row)[:15]))
     problem = f"the header has no column {lacking}, which {vocabulary.what} needs"
     return sheet.place(row.number), f"{problem}; add it, or rename one of {present}"
 
 
-def open_table(sheet: Sheet, header: Row, vocabulary: Vocabulary, log: Log) -> Table:
-    """The table under this header. Of two columns for one field, the better name wins."""
-    table = Table(sheet, header, log)
+def ranked_columns(header: Row, vocabulary: Vocabulary) -> dict[str, list[tuple[int, int]]]:
+    """For each field, the rank and the column of each header that names it, the best first."""
     ranked: dict[str, list[tuple[int, int]]] = {}
     for column, cell in header.cells.items():
         if found := vocabulary.lookup(cell.text):
             ranked.setdefault(found[0], []).append((found[1], column))
-    if vocabulary is OPERATIONS:
-        _number_beside_name(ranked)
-    for name, columns in ranked.items():
-        best = [column for rank, column in columns if rank == min(columns)[0]]
-        table.columns[name] = best
+    return {name: sorted(columns) for name, columns in ranked.items()}
+
+
+def open_table(sheet: Sheet, header: Row, vocabulary: Vocabulary, log: Log) -> Table:
+    """The table under this header. Of two columns for one field, the better name wins."""
+    table = Table(sheet, header, log)
+    for name, columns in ranked_columns(header, vocabulary).items():
+        best = table.columns[name] = [column for rank, column in columns if rank == columns[0][0]]
         if len(best) > 1 and name not in vocabulary.lists:
-            both = " and ".join(f"{column_letters(at)} ({table.title(at)!r})" for at in best[:2])
-            problem = f"the columns {both} both give the {name}; rename or delete one"
-            log.fault(sheet.place(header.number), problem)
-        for column in best:
-            if any(column in hidden for hidden in sheet.hidden_columns):
-                problem = f"the column {table.title(column)!r} is hidden, yet it counts"
-                log.doubt(sheet.place(None, column), f"{problem}; show it or delete it")
+            log.fault(table.head(), f"{both_give(table, name, best)}; rename or delete one")
+    note_hidden_columns(table)
     return table
 
 
-def report_unread(table: Table, vocabulary: Vocabulary) -> None:
-    """Name the filled columns that are left out. One that looks misspelt is a fault."""
-    read = {column for columns in table.columns.values() for column in columns}
-    filled = {column for row in table.body() for column in row.cells}
-    unread = [column for column in table.header.cells if column in filled - read]
-    missed = vocabulary.names.keys() - table.columns.keys() - _ONLY_WORDS
-    absent = {heading(name).key: name for name in sorted(missed)}
-    if "after" in absent:
-        absent["predecessors"] = "after"
-    for column in unread[:200]:
-        title, place = table.title(column), table.sheet.place(table.header.number, column)
-        key = heading(title).key
-        if table.header.cells[column].kind == "broken":
-            table.log.fault(place, title)
-        elif heading(title).remark in UNITS and key in ("setup", "tool", "machine"):
-            cure = "only 'time' counts, and changeovers come from the shop data"
-            table.log.note(place, f"the times in {quoted(title)} are left out: {cure}")
-        elif close := difflib.get_close_matches(key, absent, n=1, cutoff=0.8):
-            problem = f"the column {quoted(title)} is not known"
-            table.log.fault(place, f"{problem} (did you mean {absent[close[0]]!r}?); rename it")
-        elif key in _SUCCESSORS and "after" in absent:
-            cure = "list what comes before each operation in a column 'after'"
-            table.log.fault(place, f"the column {quoted(title)} cannot be read; {cure}")
-    if unread:
-        names = ", ".join(quoted(table.title(column)) for column in unread[:15])
-        table.log.note(table.sheet.place(table.header.number), f"columns left out: {names}")
+def both_give(table: Table, name: str, columns: Sequence[int]) -> str:
+    """The words for two columns that claim one field."""
+    both = " and ".join(f"{column_letters(at)} ({table.title(at)!r})" for at in columns[:2])
+    return f"the columns {both} both give the {name}"
 
 
-def _number_beside_name(ranked: dict[str, list[tuple[int, int]]]) -> None:
-    """Beside `Op No`, a column `Operation` holds the name."""
-    ids = sorted(ranked.get("operation", ()))
-    if [rank for rank, _ in ids[:2]] == [0, 1] and "name" not in ranked:
-        ranked["name"] = [ids[1]]
+def note_hidden_columns(table: Table) -> None:
+    """Log each column that is read although nobody sees it."""
+    for column in (each for columns in table.columns.values() for each in columns):
+        if any(column in hidden for hidden in table.sheet.hidden_columns):
+            problem = f"the column {table.title(column)!r} is hidden, yet it counts"
+            table.log.doubt(table.sheet.place(None, column), f"{problem}; show it or delete it")
 
 
 def _keys(row: Row) -> list[str]:

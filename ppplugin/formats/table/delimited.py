@@ -44,8 +44,14 @@ def _separator(lines: Sequence[str], score: Callable[[Sequence[str]], int]) -> s
     start = [line[:10_000] for line in lines[:5_000] if line.strip(",;\t| \n")][:_SNIFFED_LINES]
     return max(
         _SEPARATORS,
-        key=lambda each: max((score(_loosely(line, each)) for line in start), default=0),
+        key=lambda each: _merit([_loosely(line, each) for line in start], score),
     )
+
+
+def _merit(rows: Sequence[Sequence[str]], score: Callable[[Sequence[str]], int]) -> tuple[int, int]:
+    """The best header's score; and, for headers that are not known, the usual number of cells."""
+    widths = sorted(map(len, rows)) or [0]
+    return max((score(row) for row in rows if len(row) > 1), default=0), widths[len(widths) // 2]
 
 
 def _loosely(line: str, separator: str) -> list[str]:

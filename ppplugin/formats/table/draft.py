@@ -14,7 +14,8 @@ Branch: TypeAlias = tuple[str, str] | None
 class Entry:
     """An operation, or a choice.
 
-    `after` holds the cells as written, each with its place. `rows` holds the row of each option.
+    `after` and `before` hold the cells as written, each with its place. `rows` holds the row of
+    each option.
     """
 
     id: str
@@ -23,6 +24,7 @@ class Entry:
     name: str | None = None
     description: str | None = None
     after: list[tuple[str, str]] = field(default_factory=list)
+    before: list[tuple[str, str]] = field(default_factory=list)
     options: list[Option] = field(default_factory=list)
     rows: list[Record] = field(default_factory=list)
 

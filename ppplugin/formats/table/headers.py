@@ -3,19 +3,15 @@
 import re
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from ppplugin.model.network import TimeUnit
+from ppplugin.formats.table.compounds import Named, role_of
+from ppplugin.formats.table.words import UNITS, terms_of, without_row_mark
 
-_UNIT_WORDS: dict[TimeUnit, str] = {
-    "s": "s sec secs second seconds sek sekunden 秒",
-    "min": "min mins minute minutes minuten 分 分钟",
-    "h": "h hr hrs hour hours std stunden 小时",
-}
-UNITS: dict[str, TimeUnit] = {w: unit for unit, words in _UNIT_WORDS.items() for w in words.split()}
 CURRENCY = "[$€£¥元]|usd|eur|gbp|chf|cny|jpy"
-MEASURES = ("time", "cost", "hourly rate")
+TIMES = ("time", "other time", "setup time", "cleanup time", "load time", "tool change time")
+MEASURES = (*TIMES, "cost", "setup cost", "hourly rate", "output")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _SUFFIX = re.compile(
     r"(?:[\s_,/-]+|\sin\s)(ms|days?|d|usd|eur|gbp|chf|cny|jpy|[hm]+:[ms:]+|"
@@ -35,7 +31,8 @@ class Heading:
 @lru_cache(maxsize=1024)
 def heading(text: str) -> Heading:
     """`Cycle Time (s)` and `cycle_time_s` both have the key `cycletime` and the remark `s`."""
-    text = " ".join(unicodedata.normalize("NFKC", text[:200]).casefold().split())
+    text = without_row_mark(unicodedata.normalize("NFKC", text[:200]))
+    text = " ".join(text.casefold().split())
     remarks = _BRACKETS.findall(text)
     text = _BRACKETS.sub(" ", text).strip(" *:")
     if suffix := _SUFFIX.search(text):
@@ -52,29 +49,41 @@ class Vocabulary:
     """The columns of one kind of table.
 
     Each field has its names, best first: ranks are parted by `>`, names by `,`. Each of `required`
-    lists fields of which one must be there. Several columns may fill one of the `lists`.
+    lists fields of which one must be there. Several columns may fill one of the `lists`. A header
+    that is none of the names may be a compound of known words; `compounds` gives the field for
+    each role that such a header can have.
     """
 
     what: str
     names: Mapping[str, str]
     required: Sequence[Sequence[str]]
     lists: Collection[str] = ()
+    compounds: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
-    def _by_key(self) -> dict[str, tuple[str, int]]:
+    def _by_key(self) -> dict[str, Named]:
         return {
-            heading(name).key: (field, rank)
-            for field, ranks in self.names.items()
+            heading(name).key: (role, rank)
+            for role, ranks in self.names.items()
             for rank, names in enumerate(ranks.split(">"))
             for name in names.split(",")
+            if name.strip()
         }
 
-    def lookup(self, text: str) -> tuple[str, int] | None:
+    def lookup(self, text: str) -> Named | None:
         """The field that a header cell names, and the rank of that name."""
+        if found := self.listed(text):
+            return found
+        role, rank = role_of(terms_of(text)) or ("", 0)
+        return (self.compounds[role], rank) if role in self.compounds else None
+
+    def listed(self, text: str) -> Named | None:
+        """The same, if the header is one of the names."""
         key = heading(text).key
         if found := self._by_key.get(key):
             # `Setup (min)` is a time and no setup, but `Setup(s)` is a plural.
             is_time = heading(text).remark in UNITS and not re.search(r"\w\(s\)", text.casefold())
+            is_time = is_time or (found[0] == "setups" and terms_of(text).per is not None)
             return None if is_time and found[0] not in MEASURES else found
         numbered = self._by_key.get(key.rstrip("0123456789"))
         return numbered if numbered and numbered[0] in self.lists else None
@@ -91,7 +100,7 @@ class Vocabulary:
 _ID = "op no, op nr, op number, op id, op code, operation no, operation number, operation id"
 OPERATION_NUMBER = f"{_ID}, operation code, oper no, op num, vorgangsnr, 工序号, 工序编号"
 _OPERATION = "operation, operations, op, oper, vorgang, arbeitsgang, 工序"
-_COUNTER = "sequence, seq, seq no, sequence no, step, step no, no, nr, pos, position, 序号"
+_COUNTER = "sequence, seq, seq no, sequence no > step, step no > no, nr, pos, position, 序号"
 _NAME = "name > operation name, op name, step name, bezeichnung, 工序名称, 名称"
 _DESCRIPTION = (
     "description > desc, operation description, op description, short text, operation short text,"
@@ -120,10 +129,20 @@ _TIME = (
 )
 _COST = "cost, costs, kosten, 成本 > operation cost, op cost, unit cost, cost per step, price"
 
+# What `--column` can name. docs/tables.md explains each.
+ROLES = (
+    *("operation", "sequence", "name", "description", "machine", "other machines", "tools"),
+    *("setups", "time", "other time", "output", "setup time", "cleanup time", "fixed time"),
+    *("time unit", "setup time unit", "base quantity", "capacity", "lot size", "cost"),
+    *("setup cost", "hourly rate", "after", "before", "choice", "branch", "part", "part name"),
+    *("revision", "active"),
+)
+
 OPERATIONS = Vocabulary(
     "an operation table",
     {
-        "operation": f"{OPERATION_NUMBER} > {_OPERATION} > id, task, activity > {_COUNTER}",
+        "operation": f"{OPERATION_NUMBER} > {_OPERATION} > id, task, activity",
+        "sequence": _COUNTER,
         "name": _NAME,
         "description": _DESCRIPTION,
         "machine": _MACHINE,
@@ -141,8 +160,9 @@ OPERATIONS = Vocabulary(
         "revision": "revision, rev, part revision",
         "remark": "note, notes, comment, comments, remark, remarks",
     },
-    required=[["operation"], ["machine"], ["time", "cost"]],
-    lists={"after", "tools", "remark"},
+    required=[["machine", "eligible machines"], ["time", "cost", "output", "time unit"]],
+    lists={"after", "before", "tools", "other machines", "remark", "waiting"},
+    compounds={role: role for role in (*ROLES, "batch size", "eligible machines", "waiting")},
 )
 ROUTING = Vocabulary(
     "a routing",
@@ -154,7 +174,9 @@ ROUTING = Vocabulary(
         "setup": _SETUPS,
         "part": _PART,
     },
-    required=[["operation", "sequence"], ["machine"]],
+    required=[["operation", "sequence", "name"], ["machine"]],
+    compounds={"tools": "tool", "setups": "setup"}
+    | {role: role for role in ("operation", "sequence", "name", "machine", "part")},
 )
 MACHINES = Vocabulary(
     "a list of machines",
@@ -165,8 +187,12 @@ MACHINES = Vocabulary(
         "cost": f"{_COST}, machine cost",
         "hourly rate": "hourly rate, rate, rate per hour, cost per hour, machine rate, hourly cost,"
         " stundensatz",
+        "setup time": "setup time, setup",
+        "load time": "load time, loading time, load, clamping time, spannzeit, 装夹时间",
+        "tool change time": "tool change time, tool change, werkzeugwechselzeit, 换刀时间",
     },
     required=[["machine"]],
+    compounds={role: role for role in ("machine", "hourly rate", "setup time", "cleanup time")},
 )
 TOOLS = Vocabulary(
     "a list of tools",

@@ -106,15 +106,17 @@ def read_list(record: Record, name: str, known: Names) -> list[str]:
         text = id_text(cell, place, log)
         if text is None or (means_nothing(text) and text not in known.exact):
             continue
-        if name == "setups" and re.fullmatch(r"\d+\.\d+|\d+:\d\d", plain_id(text)):
-            problem = f"{text} is read as the id of a setup, not as a setup time"
-            log.note(place, f"{problem}; changeovers come from the shop data", "setup time")
-        elif cell.kind == "number" and not cell.number.is_integer():
+        if cell.kind == "number" and not cell.number.is_integer():
             problem = f"{text} is stored as a number, and is read as one id"
             log.note(place, f"{problem}; part several with semicolons", "list as number")
-        pieces = [text] if known.find(text) else _split(text, known, place, log)
+        pieces = [text] if known.find(text) else _split(id_list(text), known, place, log)
         names += [known.unify(plain_id(piece), place, log) for piece in pieces]
     return list(dict.fromkeys(names))
+
+
+def id_list(text: str) -> str:
+    """A list without the brackets and quotes that a script has left around its ids."""
+    return re.sub(r"""['"]""", "", text[1:-1]) if re.fullmatch(r"\[.*\]|\{.*\}", text) else text
 
 
 def pieces_of(text: str, separators: str) -> list[str]:

@@ -6,22 +6,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
+from ppplugin.formats.table.assigned import Assigned, read_assignments
 from ppplugin.formats.table.columns import (
+    HEADER_WITHIN,
+    closest_header,
     find_header,
-    open_table,
-    report_unread,
     texts,
     why_no_header,
 )
 from ppplugin.formats.table.grid import Log, Row, Sheet
 from ppplugin.formats.table.headers import OPERATIONS, heading
 from ppplugin.formats.table.ids import Names
+from ppplugin.formats.table.options import Resources
 from ppplugin.formats.table.parts import read_parts
 from ppplugin.formats.table.quantities import Quantities
-from ppplugin.formats.table.rows import Resources
+from ppplugin.formats.table.roles import open_operations
 from ppplugin.formats.table.shop_sheets import Kind, ShopSheets, kind_of
-from ppplugin.model.network import Network
-from ppplugin.model.shop import Shop, with_shop
+from ppplugin.model.network import Machine, Network
+from ppplugin.model.shop import Shop, machines_used, with_shop
 from ppplugin.model.source import Source
 from ppplugin.settings import ReadSettings
 
@@ -33,12 +35,11 @@ def networks_in(
 ) -> list[Network]:
     """One network for each part, with the file's own shop data in it."""
     _refuse_routing(sheets, log)
-    found, shop_sheets = _sort(sheets, log)
-    tables = [open_table(sheet, header, OPERATIONS, log) for sheet, header in found]
+    assigned = read_assignments(settings.columns)
+    found, shop_sheets = _sort(sheets, assigned, log)
+    tables = [open_operations(sheet, header, assigned, log) for sheet, header in found]
     if not tables:
-        raise _no_operations(sheets, shop_sheets, log)
-    for table in tables:
-        report_unread(table, OPERATIONS)
+        raise _no_operations(sheets, shop_sheets, assigned, log)
     numbers = [Quantities(table, settings) for table in tables]
     reader = ShopSheets(settings, numbers[0].unit, log)
     shop = reader.read(shop_sheets)
@@ -47,11 +48,16 @@ def networks_in(
     machines = [machine for each in shops for machine in each.machines]
     tools = Names(tool.id for each in shops for tool in each.tools)
     known = Resources(Names(machine.id for machine in machines), tools, Names())
-    networks: dict[str, Network] = {}
+    networks: dict[tuple[str, str | None], Network] = {}
     for table, quantities in zip(tables, numbers, strict=True):
         fallback_id = (table.sheet.name if len(tables) > 1 else None) or PurePath(source.name).stem
-        for network in read_parts(table, quantities, known, fallback_id or "part", source):
-            if networks.setdefault(network.part.id, network) is not network:
+        for network in read_parts(
+            table, quantities, known, fallback_id or "part", source, settings
+        ):
+            if (
+                networks.setdefault((network.part.id, network.part.revision), network)
+                is not network
+            ):
                 problem = f"part {network.part.id!r} is on an earlier sheet too"
                 raise log.error(table.sheet.place(), f"{problem}; put its rows on one sheet")
     priced = {machine.id for machine in machines if machine.cost is not None}
@@ -60,12 +66,12 @@ def networks_in(
             _check_priced(network, priced, log)
     log.check()
     notes = log.notes()
-    return [_finished(each, shop, reader, notes) for each in networks.values()]
+    return [_finished(each, shop, settings.shop, reader, notes) for each in networks.values()]
 
 
 def shop_in(sheets: Sequence[Sheet], settings: ReadSettings, log: Log) -> Shop:
     """The shop on a workbook's sheets. An operation table beside them is left alone."""
-    _, shop_sheets = _sort(sheets, log)
+    _, shop_sheets = _sort(sheets, (), log)
     if not shop_sheets:
         cure = (
             "name its sheets Machines, Tools, Changeover and Transfer, as `ppplugin template` does"
@@ -87,7 +93,7 @@ def _refuse_routing(sheets: Sequence[Sheet], log: Log) -> None:
 
 
 def _sort(
-    sheets: Sequence[Sheet], log: Log
+    sheets: Sequence[Sheet], assigned: Sequence[Assigned], log: Log
 ) -> tuple[list[tuple[Sheet, Row]], list[tuple[Kind, Sheet]]]:
     """The operation tables with their headers, and the sheets of shop data with their kinds."""
     tables: list[tuple[Sheet, Row]] = []
@@ -95,7 +101,7 @@ def _sort(
     for sheet in sheets:
         if not sheet.rows or (len(sheets) > 1 and _is_prose(sheet)):
             continue
-        header = find_header(sheet, OPERATIONS)
+        header = _assigned_header(sheet, assigned) or find_header(sheet, OPERATIONS)
         kind = None if sheet.name is None else kind_of(sheet)
         if sheet.hidden:
             if kind or header:
@@ -108,6 +114,20 @@ def _sort(
             problem = "the sheet is left out: it is no operation table, and no shop data by name"
             log.note(sheet.place(), f"{problem}; name it 'Notes' if that is right")
     return tables, shop_sheets
+
+
+def _assigned_header(sheet: Sheet, assigned: Sequence[Assigned]) -> Row | None:
+    """The row that has every header that the flags name, and the required ones with them."""
+    named = [each for each in assigned if each.role != "ignore" and each.source[0] != "@"]
+    for row in sheet.rows[:HEADER_WITHIN] if assigned else ():
+        fields = OPERATIONS.fields(texts(row)) | {each.role for each in assigned}
+        if (
+            len(row.cells) > 1
+            and not OPERATIONS.missing(fields)
+            and all(e.column_in(row) is not None for e in named)
+        ):
+            return row if named else find_header(sheet, OPERATIONS) or row
+    return None
 
 
 def _is_prose(sheet: Sheet) -> bool:
@@ -133,7 +153,10 @@ def _has_weak_id(header: Sequence[str]) -> bool:
 
 
 def _no_operations(
-    sheets: Sequence[Sheet], shop_sheets: Sequence[tuple[Kind, Sheet]], log: Log
+    sheets: Sequence[Sheet],
+    shop_sheets: Sequence[tuple[Kind, Sheet]],
+    assigned: Sequence[Assigned],
+    log: Log,
 ) -> Exception:
     for sheet in sheets:
         if sheet.hidden and find_header(sheet, OPERATIONS):
@@ -143,16 +166,29 @@ def _no_operations(
     others = [each for each in others if not _is_prose(each)]
     if shop_sheets and not any(each.rows for each in others):
         return log.error("", "the workbook holds shop data but no operations; pass it with --shop")
+    if (closest := closest_header(others, OPERATIONS)) and len(closest[1].cells) > 1 + (
+        not closest[2]
+    ):
+        # This raises the question of which columns hold what is missing.
+        open_operations(closest[0], closest[1], assigned, log)
     return log.error(*why_no_header(others, OPERATIONS))
 
 
-def _finished(network: Network, shop: Shop, reader: ShopSheets, notes: tuple[str, ...]) -> Network:
+def _finished(
+    network: Network, shop: Shop, shop_file: Shop | None, reader: ShopSheets, notes: tuple[str, ...]
+) -> Network:
     """The network with the file's shop data as its own, so that it wins over a shop file."""
     source = network.source and replace(
         network.source, places=ChainMap(dict(network.source.places), reader.places), notes=notes
     )
     # The transfers go in as they are: laying them under would drop those with a misspelt machine.
     changeover = with_shop(network, replace(shop, machines=())).changeover
+    machines = shop.machines
+    if network.machines:
+        # A list of machines has to be complete, unless a shop file completes it.
+        listed = shop.machines or (shop_file and shop_file.machines)
+        used = [] if listed else [Machine(each) for each in machines_used(network)]
+        machines = with_shop(network, replace(shop, machines=[*shop.machines, *used])).machines
     return replace(
-        network, machines=shop.machines, tools=shop.tools, changeover=changeover, source=source
+        network, machines=machines, tools=shop.tools, changeover=changeover, source=source
     )

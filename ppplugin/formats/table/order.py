@@ -11,10 +11,16 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from ppplugin import limits
+from ppplugin.formats.no_guessing import order_binds, order_note
 from ppplugin.formats.table.draft import Branch, Draft, Entry
 from ppplugin.formats.table.grid import Log, quoted
-from ppplugin.formats.table.ids import Names, means_nothing, pieces_of
+from ppplugin.formats.table.identity import numbered_order
+from ppplugin.formats.table.ids import Names, id_list, loose, means_nothing, pieces_of
 from ppplugin.model.hints import KnownIds
+from ppplugin.settings import ReadSettings
+
+# How exports say that nothing comes before the first step, or after the last.
+_NO_OPERATION = ("0", "0.0", "-1", "start", "end", "false")
 
 # An operation, or the `start` or the `end` of a choice; then its id.
 _Node: TypeAlias = tuple[str, str]
@@ -36,11 +42,19 @@ def enclosing(draft: Draft, branch: Branch) -> Iterator[tuple[str, str]]:
         branch = draft.choices[branch[0]].branch
 
 
-def order_of(draft: Draft, log: Log) -> Order:
-    """The order that the `after` cells state, or their faults."""
+def order_of(draft: Draft, log: Log, settings: ReadSettings) -> Order:
+    """The order that the cells state, or else the numbered or listed one; or their faults."""
     _check_nesting(draft, log)
-    leading = _graph(draft, log)
+    leading, is_stated = _graph(draft, log)
     log.check()
+    if len(draft.operations) > 1 and order_binds(is_stated, settings.order):
+        listed, is_numbered = numbered_order(draft, settings.order is not None)
+        first = draft.operations[listed[0]]
+        for above, name in pairwise(listed):
+            leading["operation", name]["operation", above] = draft.operations[name].place
+        if settings.order is None:
+            note = order_note(is_numbered, "fill in a column 'after'")
+            log.note(first.rows[0].table.head(), note)
     try:
         nodes = list(TopologicalSorter(leading).static_order())
     except CycleError as error:
@@ -66,8 +80,11 @@ def _check_nesting(draft: Draft, log: Log) -> None:
                 raise log.error(choice.place, f"{problem}; flatten them")
 
 
-def _graph(draft: Draft, log: Log) -> _Graph:
-    """For each node, the nodes right before it, each with the place of the cell that says so."""
+def _graph(draft: Draft, log: Log) -> tuple[_Graph, bool]:
+    """For each node, the nodes right before it, each with the place of the cell that says so.
+
+    Also whether any cell does.
+    """
     finder = _Finder(draft, log)
     entries = [(("operation", e.id), ("operation", e.id), e) for e in draft.operations.values()]
     entries += [(("start", e.id), ("end", e.id), e) for e in draft.choices.values()]
@@ -78,15 +95,23 @@ def _graph(draft: Draft, log: Log) -> _Graph:
             leading["end", entry.branch[0]][end] = ""
         if start != end:
             leading[end][start] = ""
-        around = dict(enclosing(draft, entry.branch))
-        for text, place in entry.after:
-            for node, earlier in finder.find(text, place):
-                rivals = (c for c, b in enclosing(draft, earlier.branch) if around.get(c, b) != b)
-                if choice := next(rivals, None):
-                    problem = f"{entry.id!r} is after {earlier.id!r}, but they are alternatives"
-                    log.fault(place, f"{problem} in the choice {choice!r}; put them in one branch")
-                leading[start][node] = place
-    return leading
+    named = [
+        (node, at, start, e)
+        for start, _, e in entries
+        for t, at in e.after
+        for node in finder.find(t, at)
+    ]
+    by_end = {end: (start, entry) for start, end, entry in entries}
+    for _, end, entry in entries:
+        named += [(end, at, *by_end[node]) for t, at in entry.before for node in finder.find(t, at)]
+    for end, place, start, entry in named:
+        around, earlier = dict(enclosing(draft, entry.branch)), by_end[end][1]
+        rivals = (c for c, b in enclosing(draft, earlier.branch) if around.get(c, b) != b)
+        if choice := next(rivals, None):
+            problem = f"{entry.id!r} is after {earlier.id!r}, but they are alternatives"
+            log.fault(place, f"{problem} in the choice {choice!r}; put them in one branch")
+        leading[start][end] = place
+    return leading, bool(named)
 
 
 def _spell_cycle(cycle: Sequence[_Node], leading: _Graph) -> tuple[str, str]:
@@ -108,34 +133,44 @@ class _Finder:
         }
         self._names = Names([*draft.operations, *draft.choices])
         self._hints = KnownIds(self._names.exact)
+        # An operation's number or name will do as well as its id, if no other has it.
+        self._also: dict[str, set[str]] = {}
+        for entry in draft.operations.values():
+            for text in (entry.name, *(row.text("sequence") for row in entry.rows)):
+                self._also.setdefault(loose(text or ""), set()).add(entry.id)
+        self._also.pop("", None)
         self._count = 0
 
-    def find(self, text: str, place: str) -> Iterator[tuple[_Node, Entry]]:
+    def find(self, text: str, place: str) -> Iterator[_Node]:
         for written in self._split(text, place):
             self._count += 1
             if self._count > limits.ARCS:
                 problem = f"'after' is past the limit of {limits.ARCS:,} entries"
                 raise self._log.error(place, f"{problem}; name only direct predecessors")
-            name = self._names.find(written)
-            found = [((k, name), of[name]) for k, of in self._kinds.items() if name and name in of]
+            name = self._id_of(written)
+            found = [(k, name) for k, of in self._kinds.items() if name and name in of]
             if len(found) == 1:
                 yield found[0]
             elif found:
                 problem = f"{name!r} is both an operation and a choice"
                 self._log.fault(place, f"{problem}; rename the choice")
-            elif not means_nothing(written):
+            elif not means_nothing(written) and written.casefold() not in _NO_OPERATION:
                 problem = f"{quoted(written)} is no operation or choice of this part"
                 hint = self._hints.hint(written)
                 self._log.fault(place, f"{problem}{hint}; correct it, and part ids with semicolons")
 
+    def _id_of(self, written: str) -> str | None:
+        others = self._also.get(loose(written), ())
+        return self._names.find(written) or (min(others) if len(others) == 1 else None)
+
     def _split(self, text: str, place: str) -> list[str]:
         """The ids in a cell. A known id is never split, whatever it holds."""
-        pieces = [text]
+        pieces = [text] if self._id_of(text) else pieces_of(id_list(text), "\n")
         for separators in (r"[;；|\n]", "[,，、]", r" and |[&+/]", " "):
             split: list[str] = []
             for piece in pieces:
                 parts = pieces_of(piece, separators) or [piece]
-                whole, each = self._names.find(piece), all(map(self._names.find, parts))
+                whole, each = self._id_of(piece), all(map(self._id_of, parts))
                 if whole and each and len(parts) > 1 and "," in separators:
                     problem = f"{quoted(piece)} may be one id or several"
                     self._log.fault(place, f"{problem}; rename {whole!r}, or use semicolons")

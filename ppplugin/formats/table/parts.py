@@ -7,93 +7,110 @@ from dataclasses import replace
 from ppplugin import limits
 from ppplugin.formats.table.columns import Record, Table
 from ppplugin.formats.table.draft import Draft
-from ppplugin.formats.table.grid import MOST_PARTS, quoted
-from ppplugin.formats.table.headers import OPERATIONS, heading
-from ppplugin.formats.table.ids import Names, plain_id, read_id
+from ppplugin.formats.table.grid import quoted
+from ppplugin.formats.table.headers import OPERATIONS
+from ppplugin.formats.table.identity import identified
 from ppplugin.formats.table.links import draw_table
+from ppplugin.formats.table.options import Resources
 from ppplugin.formats.table.order import order_of
+from ppplugin.formats.table.part_rows import split_parts, title_labels
 from ppplugin.formats.table.quantities import Quantities
-from ppplugin.formats.table.rows import Resources, gather
-from ppplugin.model.network import Network, Objective, Operation, Part
+from ppplugin.formats.table.roles import column_roles
+from ppplugin.formats.table.rows import gather
+from ppplugin.formats.table.unread import check_unread, report_unread
+from ppplugin.formats.table.words import terms_of
+from ppplugin.model.network import Machine, Network, Objective, Operation, Part
 from ppplugin.model.source import FieldPath, Source
+from ppplugin.settings import ReadSettings
 
 _OBJECTIVES: dict[str, Objective] = {"time": "time", "cost": "cost"}
+_OPTION_FIELDS = {
+    **{role: role for role in ("machine", "tools", "setups", "time", "cost", "capacity")},
+    "setupTime": "setup time",
+    "setupCost": "setup cost",
+}
 
 
 def read_parts(
-    table: Table, numbers: Quantities, known: Resources, fallback_id: str, source: Source
+    table: Table,
+    numbers: Quantities,
+    known: Resources,
+    fallback_id: str,
+    source: Source,
+    settings: ReadSettings,
 ) -> Iterator[Network]:
     """The parts of one table, without shop data. Each carries the places of its own rows."""
     log = table.log
     labels = title_labels(table)
-    for name, records in _by_part(table, labels.get("part", fallback_id)).items():
+    parts = split_parts(table, labels.get("part", fallback_id), labels)
+    report_unread(table, OPERATIONS)
+    log.check()
+    check_unread(table, [each.records for each in parts])
+    for name, revision, rows in parts:
+        records = identified(rows)
         draft = gather(records, numbers, known, log)
         log.check()
         _check_size(draft, table)
-        drawing = draw_table(draft, order_of(draft, log), log)
+        drawing = draw_table(draft, order_of(draft, log, settings), log)
         entries = draft.operations.values()
-        if len(entries) > 1 and "after" not in table.columns:
-            problem = "there is no column 'after', so the operations may run in any order"
-            log.note(table.sheet.place(table.header.number), f"{problem}, not just as listed")
         places = {(): records[0].place(), ("part",): records[0].place("part"), **_places(draft)}
         yield Network(
-            Part(
-                name,
-                *(_first(records, key) or labels.get(key) for key in ("part name", "revision")),
-            ),
+            Part(name, _first(records, "part name") or labels.get("part name"), revision),
             [Operation(each.id, each.options, each.name, each.description) for each in entries],
             drawing.arcs,
             list(drawing.or_nodes.values()),
             drawing.junctions,
             drawing.order_rules,
+            _rated_machines(draft, numbers),
             objective=_objective(draft, labels, table),
             time_unit=numbers.unit,
-            source=replace(source, places=places),
+            lot_size=_lot_size(records, numbers, labels, settings),
+            source=replace(source, places=places, columns=column_roles(records[0].table)),
         )
 
 
-def title_labels(table: Table) -> dict[str, str]:
-    """What the title above the header states, as `Part: P-100` in one cell or in two."""
-    labels: dict[str, str] = {}
-    for row in table.sheet.rows:
-        if row.number >= table.header.number:
-            break
-        texts = [cell.text for cell in row.cells.values() if cell.kind != "broken"]
-        for text, following in zip(texts, [*texts[1:], ""], strict=False):
-            label, value = [*re.split("[:：]", text, maxsplit=1), ""][:2]
-            value = value.strip() or ("" if _label_key(following.partition(":")[0]) else following)
-            if (key := _label_key(label)) and value:
-                labels.setdefault(key, plain_id(value))
-    return labels
+def _lot_size(
+    records: Sequence[Record],
+    numbers: Quantities,
+    labels: Mapping[str, str],
+    settings: ReadSettings,
+) -> int:
+    table = records[0].table
+    sizes = {size: each for each in records if (size := numbers.pieces(each, "lot size"))}
+    if len(sizes) > 1:
+        column = table.columns["lot size"][0]
+        problem = f"{quoted(table.title(column))} differs within one part"
+        if settings.lot_size is None and terms_of(table.title(column)).meanings & {"lot", "batch"}:
+            raise table.ask(
+                list(sizes.values())[1].place("lot size"),
+                problem,
+                (table.flag("capacity", column), "if one cycle takes that many pieces"),
+                ("--lot-size N", "if the times are for one piece"),
+            )
+        table.log.note(table.head(column), f"{problem}, so it is not read as the lot size")
+    elif sizes:
+        return min(sizes)
+    stated = re.sub(r"\s*(pcs?|pieces|stk|stück|件)\.?$", "", labels.get("lot size", "1"))
+    if not re.fullmatch(r"0*[1-9][0-9]{0,8}", stated):
+        problem = f"the lot size is a whole number of pieces, not {quoted(stated)}"
+        raise table.log.error(table.sheet.place(), f"{problem}; correct it")
+    return int(stated)
 
 
-def _label_key(label: str) -> str | None:
-    if heading(label).key == "objective":
-        return "objective"
-    found = OPERATIONS.lookup(label)
-    return found[0] if found and found[0] in ("part", "part name", "revision") else None
-
-
-def _by_part(table: Table, fallback_id: str) -> dict[str, list[Record]]:
-    """The rows of each part. A blank part continues the one above."""
-    parts: dict[str, list[Record]] = {}
-    names, current, unnamed = Names(), fallback_id, None
-    for record in table.records():
-        if name := read_id(record, "part"):
-            if unnamed is not None and name != fallback_id:
-                problem = "the row has no part, but later rows have one; fill it in"
-                raise table.log.error(unnamed.place("part"), problem)
-            current, unnamed = names.unify(name, record.place("part"), table.log), None
-        elif not parts:
-            unnamed = record
-        parts.setdefault(current, []).append(record)
-    if not parts:
-        place = table.sheet.place(table.header.number)
-        raise table.log.error(place, "there are no operations below the header; add at least one")
-    if len(parts) > MOST_PARTS:
-        problem = f"{len(parts):,} parts are past the limit of {MOST_PARTS:,}; split the file"
-        raise table.log.error(table.sheet.place(), problem)
-    return parts
+def _rated_machines(draft: Draft, numbers: Quantities) -> list[Machine]:
+    """The machines for which the rows give an hourly rate."""
+    rates: dict[str, dict[float, Record]] = {}
+    for entry in draft.operations.values():
+        for option, row in zip(entry.options, entry.rows, strict=True):
+            if rate := numbers.number(row, "hourly rate"):
+                rates.setdefault(option.machine, {}).setdefault(rate, row)
+    for machine, stated in rates.items():
+        for row in list(stated.values())[1:2]:
+            problem = f"{machine!r} has another hourly rate above, and that one counts"
+            row.table.log.note(
+                row.place("hourly rate"), f"{problem}; give each machine one", "rate"
+            )
+    return [Machine(machine, hourly_rate=next(iter(stated))) for machine, stated in rates.items()]
 
 
 def _check_size(draft: Draft, table: Table) -> None:
@@ -114,7 +131,9 @@ def _objective(draft: Draft, labels: Mapping[str, str], table: Table) -> Objecti
             raise table.log.error(table.sheet.place(), problem)
         return _OBJECTIVES[stated.casefold()]
     options = [option for entry in draft.operations.values() for option in entry.options]
-    costed = "time" not in table.columns or any(each.cost is not None for each in options)
+    costed = table.columns.keys().isdisjoint(("time", "output")) or any(
+        each.cost is not None for each in options
+    )
     return "cost" if costed and all(each.time is None for each in options) else "time"
 
 
@@ -127,6 +146,6 @@ def _places(draft: Draft) -> dict[FieldPath, str]:
         for number, row in enumerate(entry.rows):
             path = ("operations", index, "options", number)
             places[path] = row.place("time")
-            for name in ("machine", "tools", "setups", "time", "cost"):
-                places[(*path, name)] = row.place(name)
+            for name, role in _OPTION_FIELDS.items():
+                places[(*path, name)] = row.place(role)
     return places

@@ -3,18 +3,23 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
-from ppplugin.formats.table.columns import Record, Table, is_unit_row
+from ppplugin import limits
+from ppplugin.formats.table.columns import Record, Table, is_unit_row, texts
 from ppplugin.formats.table.grid import Cell, quoted
-from ppplugin.formats.table.headers import CURRENCY, MEASURES, UNITS, heading
+from ppplugin.formats.table.headers import CURRENCY, MEASURES, TIMES, heading
 from ppplugin.formats.table.ids import means_nothing
+from ppplugin.formats.table.words import UNITS, terms_of
 from ppplugin.model.network import UNITS_PER_HOUR, TimeUnit
 from ppplugin.settings import ReadSettings
 
 _MONEY = re.compile(f"^(?:{CURRENCY}) ?| ?(?:{CURRENCY})$")
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?")
 _AMOUNT = r"([\d.,]+) ?(" + "|".join(sorted([*UNITS, "m"], key=len, reverse=True)) + r")\.? ?"
-_PER_PIECE = re.compile(r"\s*(/|per )\s*(pcs?|piece|part|unit|ea|each|stk|件)\.?$|^in ")
+_PIECES = "pcs?|pieces?|parts?|units?|ea|each|stk|stück|件|lot|los|batch|批"
+_PER = re.compile(rf"\s*(/|per |pro |je )\s*\d*\s*({_PIECES})\.?$|^in ")
+_UNIT_IN_TITLE = re.compile(r"\b(?:in|units?:?) (seconds|hours|sekunden|stunden)\b|单位.?(秒|小时)")
 _OTHER_UNIT = re.compile(r"\b(ms|msec|milli\w+|d|days?|weeks?|shifts?|tmu|cmin)\b|\d|/")
 _LONGEST = 100
 
@@ -26,17 +31,27 @@ def convert_time(value: float, unit: TimeUnit, to: TimeUnit) -> float:
     return float(f"{value * UNITS_PER_HOUR[to] / UNITS_PER_HOUR[unit]:.13g}")
 
 
+@dataclass(frozen=True)
+class _Scale:
+    """How a column writes its times. `clock` is set where its header says `mm:ss` or the like."""
+
+    unit: TimeUnit | None = None
+    clock: bool = False
+
+
 class Quantities:
     """Reads the numbers of one table. `unit` is the unit of every time that it returns."""
 
     def __init__(self, table: Table, settings: ReadSettings, unit: TimeUnit | None = None) -> None:
         self._table, self._log = table, table.log
-        self._given = settings.decimal
+        self._given, self._is_asked = settings.decimal, bool(settings.time_unit)
         self._mark = settings.decimal or self._evident_mark()
-        self._clock_form = False
-        stated = self._stated_unit()
-        self.unit: TimeUnit = stated or unit or settings.time_unit or "min"
-        self._clock_settled = self._clock_form or self.unit == "h" or bool(settings.time_unit)
+        self._default: TimeUnit = unit or settings.time_unit or "min"
+        self._scales = {role: self._stated_scale(role) for role in TIMES if role in table.columns}
+        self._unit_columns = {role: self._unit_column(role) for role in self._scales}
+        self.unit: TimeUnit = self._scales.get("time", _Scale()).unit or self._default
+        if unit is None and not self._is_asked:
+            self._check_unstated_units()
 
     def number(self, record: Record, name: str) -> float | None:
         """A cost or a rate; None if the cell is blank or at fault."""
@@ -48,16 +63,90 @@ class Quantities:
                 return self._parse(text, cell, place, "a number")
         return None
 
-    def time(self, record: Record, name: str = "time") -> float | None:
-        """A time in this table's unit; None if the cell is blank or at fault."""
+    def pieces(self, record: Record, name: str) -> int | None:
+        """A whole number of pieces; None if the cell is blank, 0 or at fault."""
+        number = self.number(record, name)
+        if number and not (1 <= number <= limits.LOT_SIZE and float(number).is_integer()):
+            problem = f"the {name} is a whole number of pieces, not {number:g}"
+            self._log.fault(record.place(name), f"{problem}; correct it")
+            return None
+        return int(number) if number else None
+
+    def time(self, record: Record, name: str = "time", text: str | None = None) -> float | None:
+        """A time in this table's unit; None if the cell is blank or at fault.
+
+        `text` is one piece of a cell that lists several times.
+        """
         for cell, place in record.cells(name):
+            scale = self._scale_in(record, name)
+            unit, cell = scale.unit or self._default, Cell(text) if text else cell
             if cell.kind == "number":
-                return cell.number
-            if cell.kind in ("duration", "h:mm"):
-                return self._duration(cell, place)
-            if self._is_written_out(cell, place):
-                return self._written_time(cell, place)
+                value: float | None = cell.number
+            elif cell.kind in ("duration", "h:mm"):
+                value = self._duration(cell, place, unit, scale.clock)
+            elif self._is_written_out(cell, place):
+                value = self._written_time(cell, place, unit, scale.clock)
+            else:
+                continue
+            return value and convert_time(value, unit, self.unit)
         return None
+
+    def setup_time(self, record: Record) -> float | None:
+        """Setting up and cleaning up, which are both done once for a lot."""
+        times = [self.time(record, role) for role in ("setup time", "cleanup time")]
+        return None if times == [None, None] else sum(filter(None, times))
+
+    def _scale_in(self, record: Record, name: str) -> _Scale:
+        scale, column = self._scales.get(name, _Scale()), self._unit_columns.get(name)
+        if column is None or not (written := record.raw(column)):
+            return scale
+        unit = UNITS.get(written.casefold().removesuffix("."))
+        place = self._table.sheet.place(record.row.number, column)
+        if unit is None:
+            self._log.fault(
+                place, f"the time unit {quoted(written)} is not known; write s, min or h"
+            )
+        elif scale.unit not in (None, unit):
+            self._log.fault(place, f"the header says {scale.unit}, and this {written}; correct one")
+        return replace(scale, unit=unit or scale.unit)
+
+    def _unit_column(self, role: str) -> int | None:
+        """The column of units for a time: its own, the one right beside it, or the only one."""
+        table = self._table
+        general = table.columns.get("time unit", [])
+        if role in ("setup time", "cleanup time"):
+            if "setup time unit" in table.columns:
+                return table.columns["setup time unit"][0]
+            if "time unit" not in table.given:
+                general = [c for c in general if "run" not in terms_of(table.title(c)).meanings]
+        if (beside := table.columns[role][0] + 1) in general:
+            return beside
+        is_stated = self._scales[role].unit and not all(each.unit for each in self._scales.values())
+        return general[0] if len(general) == 1 and not is_stated else None
+
+    def _check_unstated_units(self) -> None:
+        """A time with no unit is in minutes, unless something else in the table says otherwise."""
+        table = self._table
+        above = (row for row in table.sheet.rows if row.number < table.header.number)
+        in_title = _UNIT_IN_TITLE.search(
+            " ".join(t for row in above for t in texts(row)).casefold()
+        )
+        others: list[str] = [
+            each.unit for each in self._scales.values() if each.unit and each.unit != "min"
+        ]
+        others += [UNITS[in_title[1] or in_title[2]]] if in_title else []
+        for role, scale in self._scales.items() if others else ():
+            column = table.columns[role][0]
+            figures = (row.cells[column] for row in table.body() if column in row.cells)
+            if (
+                scale.unit is None
+                and self._unit_columns[role] is None
+                and any(re.fullmatch(r"[\d.,]*[1-9][\d.,]*", each.text) for each in figures)
+            ):
+                doubt = f"{quoted(table.title(column))} has no unit, but {others[0]} is named"
+                units = (others[0], "min")
+                answers = ((table.flag(f"{role} ({u})", column), f"for {u}") for u in units)
+                raise table.ask(table.head(column), doubt, *answers)
 
     def _is_written_out(self, cell: Cell, place: str) -> bool:
         if cell.kind not in ("text", "literal"):
@@ -67,37 +156,33 @@ class Quantities:
             return False
         return not means_nothing(cell.text)
 
-    def _duration(self, cell: Cell, place: str) -> float:
+    def _duration(self, cell: Cell, place: str, unit: TimeUnit, is_clock: bool) -> float:
         seconds = round(cell.number * 86_400, 3)
-        if cell.kind == "h:mm" and self.unit != "h":
-            if self._clock_form:
+        if cell.kind == "h:mm" and unit != "h":
+            if is_clock:
                 # 1:30 typed under mm:ss, which a spreadsheet stores as an hour and a half.
-                return convert_time(seconds / 60, "s", self.unit)
+                return convert_time(seconds / 60, "s", unit)
             cure = "if minutes and seconds are meant, head the column 'time (mm:ss)'"
             self._log.note(place, f"{cell.text} is stored as hours and minutes; {cure}", "h:mm")
-        return convert_time(seconds, "s", self.unit)
+        return convert_time(seconds, "s", unit)
 
-    def _written_time(self, cell: Cell, place: str) -> float | None:
+    def _written_time(self, cell: Cell, place: str, unit: TimeUnit, is_clock: bool) -> float | None:
         text = _normal(cell.text)
         if clock := _CLOCK.fullmatch(text):
             last = float((clock[3] or clock[2]) + (clock[4] or "").replace(",", "."))
             if clock[3]:
-                return convert_time(
-                    int(clock[1]) * 3600 + int(clock[2]) * 60 + last, "s", self.unit
-                )
-            if not self._clock_settled:
+                return convert_time(int(clock[1]) * 3600 + int(clock[2]) * 60 + last, "s", unit)
+            if not (is_clock or unit == "h" or self._is_asked):
                 cure = "head the column 'time (mm:ss)' or 'time (h:mm)' to say which is meant"
                 self._log.note(place, f"{text} is read as minutes and seconds; {cure}", "clock")
-            return convert_time(
-                int(clock[1]) * 60 + last, "min" if self.unit == "h" else "s", self.unit
-            )
+            return convert_time(int(clock[1]) * 60 + last, "min" if unit == "h" else "s", unit)
         text = text.removeprefix("pt")
         if not re.fullmatch(f"(?:{_AMOUNT})+", text):
             return self._parse(text, cell, place, "a time such as 1.5, 90 s or 1:30")
         total = 0.0
         for digits, word in re.findall(_AMOUNT, text):
             value = self._parse(digits, cell, place, "a time")
-            total += convert_time(value or 0.0, UNITS.get(word, "min"), self.unit)
+            total += convert_time(value or 0.0, UNITS.get(word, "min"), unit)
         return total
 
     def _parse(self, text: str, cell: Cell, place: str, what: str) -> float | None:
@@ -132,31 +217,34 @@ class Quantities:
             return "."
         return marks.pop() if len(marks) == 1 else None
 
-    def _stated_unit(self) -> TimeUnit | None:
-        for remark, place in self._remarks():
-            remark = _PER_PIECE.sub("", remark).strip(" .()[]")
+    def _stated_scale(self, role: str) -> _Scale:
+        table, column = self._table, self._table.columns[role][0]
+        if column in table.units:
+            return _Scale(table.units[column])
+        unit = terms_of(table.title(column)).unit if column in table.header.cells else None
+        for remark, place in self._remarks(column):
+            remark = _PER.sub("", remark).strip(" .()[]")
             if re.fullmatch(r"(h+|m+|min):(m+|s+|min|sec)(:s+)?", remark):
-                self._clock_form = True
-                return "h" if remark.startswith("h") and remark.count(":") == 1 else "min"
+                return _Scale(
+                    "h" if remark.startswith("h") and remark.count(":") == 1 else "min", True
+                )
             if _OTHER_UNIT.search(remark):
                 cure = "give the times for one piece, in s, min or h"
                 self._log.fault(place, f"the time unit {quoted(remark)} is not known; {cure}")
             elif units := [UNITS[word] for word in re.findall(r"\w+", remark) if word in UNITS]:
-                return units[0]
-            elif remark:
+                return _Scale(units[0])
+            elif remark and not unit:
                 problem = f"{quoted(remark)} names no unit of time that is known"
                 self._log.note(place, f"{problem}; write s, min or h if it is meant as one")
-        return None
+        return _Scale(unit)
 
-    def _remarks(self) -> Iterable[tuple[str, str]]:
+    def _remarks(self, column: int) -> Iterable[tuple[str, str]]:
         table = self._table
-        for column in table.columns.get("time", ())[:1]:
-            if column in table.header.cells:
-                place = table.sheet.place(table.header.number, column)
-                yield heading(table.title(column)).remark, place
-            for row in table.body()[:1]:
-                if is_unit_row(table, row) and column in row.cells:
-                    yield row.cells[column].text.casefold(), table.sheet.place(row.number, column)
+        if column in table.header.cells:
+            yield heading(table.title(column)).remark, table.head(column)
+        for row in table.body()[:1]:
+            if is_unit_row(table, row) and column in row.cells:
+                yield row.cells[column].text.casefold(), table.sheet.place(row.number, column)
 
 
 def _normal(text: str) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from ppplugin.formats.no_guessing import counts_steps, step_numbers
 from ppplugin.formats.table.columns import (
     Record,
     Table,
@@ -13,8 +14,9 @@ from ppplugin.formats.table.columns import (
     why_no_header,
 )
 from ppplugin.formats.table.grid import Log, Sheet, quoted
-from ppplugin.formats.table.headers import ROUTING
+from ppplugin.formats.table.headers import OPERATIONS, ROUTING
 from ppplugin.formats.table.ids import Names, id_text, read_id
+from ppplugin.formats.table.words import terms_of
 from ppplugin.model.network import Network
 from ppplugin.model.routing import Assignment
 
@@ -27,9 +29,10 @@ def read_steps(
     if network is not None:
         _find_id_column(table, network)
     elif "operation" not in table.columns:
-        table.columns["operation"] = table.columns.pop("sequence")
+        table.columns["operation"] = table.columns.pop("sequence", []) or table.columns["name"]
     rows = [each for each in table.records() if each.has("machine") or _is_step(each)]
     records = _of_part(rows, network, log)
+    _find_counter(table, records)
     _check_sequence(records, log)
     steps = []
     for record in records:
@@ -74,7 +77,9 @@ def _find_id_column(table: Table, network: Network) -> None:
     """`Op No` may count the steps or name the operations; the network tells which."""
     known = Names(operation.id for operation in network.operations)
     body = table.body()
-    candidates = [*table.columns.get("operation", ()), *table.columns.get("sequence", ())]
+    candidates = [
+        c for role in ("operation", "sequence", "name") for c in table.columns.get(role, ())
+    ]
     candidates += [
         column
         for column, cell in table.header.cells.items()
@@ -85,6 +90,8 @@ def _find_id_column(table: Table, network: Network) -> None:
         return sum(bool(known.find(row.cells[column].text)) for row in body if column in row.cells)
 
     best = candidates[0] if hits(candidates[0]) else max(candidates[:20], key=hits)
+    if not hits(best) and "name" in table.columns:
+        best = table.columns["name"][0]
     table.columns["operation"] = [best]
     if best in table.columns.get("sequence", ()):
         del table.columns["sequence"]
@@ -120,6 +127,18 @@ def _of_part(records: Sequence[Record], network: Network | None, log: Log) -> Se
         problem = f"the steps are of part {quoted(names[0])}, the network of {network.part.id!r}"
         log.note(records[0].place("part"), problem)
     return records
+
+
+def _find_counter(table: Table, records: Sequence[Record]) -> None:
+    """A column that runs like 1, 3, 2 numbers the steps, whatever its header."""
+    for column in () if "sequence" in table.columns else table.unread():
+        numbers = step_numbers([each.raw(column) for each in records])
+        is_figure = (
+            OPERATIONS.fields([table.title(column)]) - {"operation"}
+            or terms_of(table.title(column)).unit
+        )
+        if numbers and counts_steps(numbers) and not is_figure:
+            table.columns.setdefault("sequence", [column])
 
 
 def _check_sequence(records: Sequence[Record], log: Log) -> None:

@@ -1,39 +1,30 @@
 """Gathers the rows of one part into operations and choices."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from ppplugin import limits
+from ppplugin.formats.no_guessing import step_numbers, way_of
 from ppplugin.formats.table.columns import Record
 from ppplugin.formats.table.draft import Branch, Draft, Entry
 from ppplugin.formats.table.grid import Log, quoted
+from ppplugin.formats.table.identity import EACH_ROW_A_STEP
 from ppplugin.formats.table.ids import (
     Names,
     id_text,
     loose,
     means_nothing,
     read_id,
-    read_list,
     read_optional_id,
 )
+from ppplugin.formats.table.options import Resources, options_in
 from ppplugin.formats.table.quantities import Quantities
-from ppplugin.model.network import Option
 
 _WORK = ("machine", "tools", "setups", "time", "cost")
 
 
-@dataclass(frozen=True)
-class Resources:
-    """The spellings of machines, tools and setups, shared by the parts of one file."""
-
-    machines: Names
-    tools: Names
-    setups: Names
-
-
 def gather(records: Sequence[Record], numbers: Quantities, known: Resources, log: Log) -> Draft:
     """The part that these rows state. Faults go to the log."""
-    gatherer = _Gatherer(numbers, known, log)
+    gatherer = _Gatherer(numbers, known, log, any(each.has("after") for each in records))
     branches = [gatherer.branch(record) for record in records]
     for record, branch in zip(records, branches, strict=True):
         gatherer.add(record, branch)
@@ -41,13 +32,15 @@ def gather(records: Sequence[Record], numbers: Quantities, known: Resources, log
 
 
 class _Gatherer:
-    def __init__(self, numbers: Quantities, known: Resources, log: Log) -> None:
+    def __init__(self, numbers: Quantities, known: Resources, log: Log, states_order: bool) -> None:
         self.draft = Draft()
+        self._states_order = states_order
         self._numbers, self._known, self._log = numbers, known, log
         self._operations, self._choices = Names(), Names()
         self._branch_names: dict[str, Names] = {}
         self._last: Entry | None = None
         self._ways = 0
+        self._rows_by_way: dict[object, Record] = {}
 
     def branch(self, record: Record) -> Branch:
         """The branch that the row names, which becomes known with its choice."""
@@ -71,7 +64,7 @@ class _Gatherer:
 
     def add(self, record: Record, branch: Branch) -> None:
         """Take in one row."""
-        name = read_id(record, "operation")
+        name = record.id or read_id(record, "operation")
         if name is None and record.has("operation"):
             self._last = None
             return
@@ -85,10 +78,11 @@ class _Gatherer:
                 self._last = None
                 return
         entry = self._continued(record) if name is None else self._operation(name, record, branch)
-        self._last = entry
         if entry is not None:
+            self._check_apart(entry, record)
             self._describe(entry, record, branch)
-            self._add_option(entry, record)
+            self._add_options(entry, record)
+        self._last = entry
 
     def _states_work(self, record: Record) -> bool:
         texts = (record.text(name) for name in _WORK if record.has(name))
@@ -154,26 +148,54 @@ class _Gatherer:
             problem = f"the rows of {entry.id!r} differ in what it comes after"
             self._log.note(added[0][1], f"{problem}; all of it holds on every machine", "after")
         entry.after += added
+        entry.before += [(cell.text, place) for cell, place in record.cells("before")]
 
-    def _add_option(self, entry: Entry, record: Record) -> None:
-        machine = read_optional_id(record, "machine")
-        if machine is None:
-            cure = "fill it in, or start the row with # to make it a comment"
-            if not record.has("machine") or means_nothing(record.text("machine") or ""):
-                problem = f"operation {quoted(entry.id)} has no machine in this row"
-                self._log.fault(record.place("machine"), f"{problem}; {cure}")
+    def _check_apart(self, entry: Entry, record: Record) -> None:
+        """An id that comes back further down is another machine for it, or the work done again."""
+        table = record.table
+        if not entry.rows or entry is self._last or "operation" in table.given:
             return
-        known, place = self._known, record.place("machine")
-        if known.machines.find(machine) is None and any(mark in machine for mark in ",;|"):
-            problem = f"{quoted(machine)} is taken as one machine"
-            self._log.note(place, f"{problem}; give each machine a row of its own", "machines")
-        tools = read_list(record, "tools", known.tools)
-        setups = read_list(record, "setups", known.setups)
-        self._ways += max(len(tools), 1) * max(len(setups), 1)
-        if self._ways > limits.MODES:
-            problem = "the combinations of operation, machine, tool and setup are past the limit"
-            raise self._log.error(record.place(), f"{problem} of {limits.MODES:,}; split the part")
-        time, cost = self._numbers.time(record), self._numbers.number(record, "cost")
-        machine = known.machines.unify(machine, place, self._log)
-        entry.options.append(Option(machine, tools, setups, time, cost))
-        entry.rows.append(record)
+        first = entry.rows[0]
+        after, earlier = record.text("after"), first.text("after")
+        name = record.text("name") or record.text("description")
+        named_alike = name and loose(name) == loose(entry.name or "")
+        is_numbered = step_numbers([entry.id]) is not None
+        # Where `after` gives the order, the rows may stand anywhere.
+        same_place = self._states_order and after in (None, earlier)
+        if same_place or (is_numbered and named_alike) or record.has("branch"):
+            return
+        raise table.ask(
+            record.place("operation"),
+            f"{quoted(entry.id)} stands further up too ({entry.place}), with other work in between",
+            (
+                table.flag("operation", table.columns["operation"][0]),
+                "if the rows are alternatives",
+            ),
+            EACH_ROW_A_STEP,
+        )
+
+    def _add_options(self, entry: Entry, record: Record) -> None:
+        if not record.has("machine") or means_nothing(record.text("machine") or ""):
+            problem = f"operation {quoted(entry.id)} has no machine in this row"
+            cure = "fill it in, or start the row with # to make it a comment"
+            self._log.fault(record.place("machine"), f"{problem}; {cure}")
+        for option in options_in(record, self._numbers, self._known):
+            self._ways += max(len(option.tools), 1) * max(len(option.setups), 1)
+            if self._ways > limits.MODES:
+                problem = (
+                    "the combinations of operation, machine, tool and setup are past the limit"
+                )
+                raise self._log.error(
+                    record.place(), f"{problem} of {limits.MODES:,}; split the part"
+                )
+            first = self._rows_by_way.setdefault((entry.id, way_of(option)), record)
+            if first is not record and not self._log.faults:
+                raise record.table.ask(
+                    record.place("operation"),
+                    f"{quoted(entry.id)} has the same machine, tool and setup in {first.place()},"
+                    " so these rows are no alternatives; delete one if the work is done once",
+                    EACH_ROW_A_STEP,
+                    ("--column part=HEADER", "if a column tells two parts apart"),
+                )
+            entry.options.append(option)
+            entry.rows.append(record)

@@ -12,13 +12,14 @@ from ppplugin.formats.table.columns import (
     Table,
     find_header,
     open_table,
-    report_unread,
     why_no_header,
 )
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, quoted
 from ppplugin.formats.table.headers import Vocabulary, heading
 from ppplugin.formats.table.ids import Names, id_text, plain_id, read_id
 from ppplugin.formats.table.quantities import Quantities, convert_time
+from ppplugin.formats.table.unread import report_unread
+from ppplugin.formats.table.words import UNITS
 from ppplugin.model.network import Changeover, Machine, Objective, Rates, TimeUnit, Tool
 from ppplugin.model.shop import Shop
 from ppplugin.model.source import FieldPath
@@ -34,6 +35,11 @@ SHEET_NAMES: dict[Kind, str] = {
     "transfer": "(transfers?|transport)(times?|costs?|table|matrix)?",
 }
 _CHANGES = {"machine": "machine", "transfer": "machine", "tool": "tool", "setup": "setup"}
+_MACHINE_TIMES = {
+    "setupTime": "setup time",
+    "loadTime": "load time",
+    "toolChangeTime": "tool change time",
+}
 _OBJECTIVES: tuple[Objective, ...] = ("time", "cost")
 
 
@@ -91,7 +97,7 @@ class ShopSheets:
             yield record, numbers
 
     def _numbers(self, table: Table) -> Quantities:
-        in_name = headers.UNITS.get(heading(table.sheet.name or "").remark)
+        in_name = UNITS.get(heading(table.sheet.name or "").remark)
         return Quantities(table, self._settings, in_name or self._unit)
 
     def _new_id(self, record: Record, kind: str, known: Collection[str]) -> str | None:
@@ -104,6 +110,7 @@ class ShopSheets:
         self.places[path] = place
         self.places[(*path, "cost")] = record.place("cost")
         self.places[(*path, "hourlyRate")] = record.place("hourly rate")
+        self.places |= {(*path, key): record.place(role) for key, role in _MACHINE_TIMES.items()}
         return name
 
     def _read_machines(self, sheet: Sheet) -> None:
@@ -111,7 +118,10 @@ class ShopSheets:
             if name := self._new_id(record, "machine", self._machines):
                 texts = record.text("name"), record.text("description")
                 cost, rate = numbers.number(record, "cost"), numbers.number(record, "hourly rate")
-                self._machines[name] = Machine(name, *texts, cost, rate)
+                own = [numbers.time(record, role) for role in ("load time", "tool change time")]
+                own.insert(0, numbers.setup_time(record))
+                times = [time and convert_time(time, numbers.unit, self._unit) for time in own]
+                self._machines[name] = Machine(name, *texts, cost, rate, *times)
                 self._spelling.add(name)
 
     def _read_tools(self, sheet: Sheet) -> None:

@@ -1,0 +1,62 @@
+"""The rule of every reader: never free an order, drop a row or merge parts on a guess.
+
+A reader keeps what the file has. Where the file can mean two things it asks: it refuses, names the
+doubt, and prints the flags that settle it. These are the parts of that rule that any format needs.
+"""
+
+import re
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from ppplugin.model.network import Option
+from ppplugin.settings import Order
+
+# A flag, and the reading that it stands for.
+Answer: TypeAlias = tuple[str, str]
+
+_NUMBERED = re.compile(r"(\D*?)(\d{1,15}(?:[.,]\d{1,9})?)")
+
+
+def question(doubt: str, *answers: Answer) -> str:
+    """The message of a refusal that asks."""
+    return f"{doubt}; pass {', or '.join(f'{flag} {reading}' for flag, reading in answers)}"
+
+
+def order_binds(states_order: bool, asked: Order | None) -> bool:
+    """Whether a part keeps its numbered or listed order. It does, unless it states its own."""
+    return not states_order if asked is None else asked == "listed"
+
+
+def order_note(numbered: bool, how_to_state: str) -> str:
+    """The warning for a part whose order was kept although nobody asked for that."""
+    kept = "the order of their numbers" if numbered else "the order in which they are listed"
+    return (
+        f"no order is stated, so the operations keep {kept}; to let them move, {how_to_state} or"
+        " pass --order free (--order listed keeps it without this warning)"
+    )
+
+
+def step_numbers(ids: Sequence[str]) -> list[float] | None:
+    """The numbers in `10`, `20` or in `OP10`, `OP20`; None unless all are numbered alike."""
+    found = [match for each in ids if (match := _NUMBERED.fullmatch(each))]
+    if len(found) < len(ids) or len({each[1].casefold() for each in found}) > 1:
+        return None
+    return [float(each[2].replace(",", ".")) for each in found]
+
+
+def counts_steps(numbers: Sequence[float]) -> bool:
+    """Whether the numbers, once sorted, run like 1, 2, 3 or like 10, 20, 40."""
+    ordered = sorted(numbers)
+    if len(ordered) < 2 or len(set(ordered)) < len(ordered):
+        return False
+    by_ones = ordered[0] in (0, 1) and ordered[-1] - ordered[0] == len(ordered) - 1
+    in_tens = any(
+        ordered[:2] == [step, 2 * step] and not any(each % (step / 2) for each in ordered)
+        for step in (10, 100, 1000)
+    )
+    return in_tens or (by_ones and all(float(each).is_integer() for each in ordered))
+
+
+def way_of(option: Option) -> tuple[str, frozenset[str], frozenset[str]]:
+    """What tells alternatives apart. Two rows of one way are no choice, but work done twice."""
+    return option.machine, frozenset(option.tools), frozenset(option.setups)

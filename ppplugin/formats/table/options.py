@@ -1,0 +1,118 @@
+"""The options that one row states: its machines, each with tools, setups, times and costs."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from ppplugin import limits
+from ppplugin.formats.table.columns import Record
+from ppplugin.formats.table.grid import quoted
+from ppplugin.formats.table.headers import OPERATIONS
+from ppplugin.formats.table.ids import (
+    Names,
+    id_list,
+    means_nothing,
+    pieces_of,
+    plain_id,
+    read_list,
+    read_optional_id,
+)
+from ppplugin.formats.table.quantities import Quantities, convert_time
+from ppplugin.formats.table.words import UNITS, terms_of
+from ppplugin.model.network import Option
+
+_ON = {"1", "true", "yes", "ja", "wahr", "y", "x"}
+
+
+@dataclass(frozen=True)
+class Resources:
+    """The spellings of machines, tools and setups, shared by the parts of one file."""
+
+    machines: Names = field(default_factory=Names)
+    tools: Names = field(default_factory=Names)
+    setups: Names = field(default_factory=Names)
+
+
+def options_in(record: Record, numbers: Quantities, known: Resources) -> Iterator[Option]:
+    """One option for each machine that the row names. Faults go to the log."""
+    log = record.table.log
+    machines = _machines(record, read_optional_id(record, "machine"), "machine", known)
+    if not machines:
+        return
+    tools, setups = (
+        read_list(record, "tools", known.tools),
+        read_list(record, "setups", known.setups),
+    )
+    times = dict(zip(machines, _run_times(record, numbers, len(machines)), strict=True))
+    other_time = numbers.time(record, "other time")
+    for cell, _ in record.cells("other machines"):
+        for machine in _machines(record, cell.text, "other machines", known):
+            times.setdefault(machine, times[machines[0]] if other_time is None else other_time)
+    base, capacity = _pieces_timed(record, numbers)
+    setup_time = numbers.setup_time(record)
+    cost, setup_cost = numbers.number(record, "cost"), numbers.number(record, "setup cost")
+    for machine, time in times.items():
+        name = known.machines.unify(machine, record.place("machine"), log)
+        time = time if base == 1 else time and float(f"{time / base:.13g}")
+        yield Option(name, tools, setups, time, cost, setup_time, setup_cost, capacity)
+
+
+def _machines(record: Record, text: str | None, role: str, known: Resources) -> list[str]:
+    """The machines in a cell. A comma or a slash parts them only where that is plain."""
+    if text is None or means_nothing(text):
+        return []
+    if known.machines.find(text):
+        return [text]
+    title = record.table.title(record.table.columns[role][0])
+    is_list = role != "machine" or "eligible" in terms_of(title).meanings or id_list(text) != text
+    found = []
+    for piece in pieces_of(id_list(text), r"[;；|]"):
+        names = pieces_of(piece, r"[,，、/]| or | oder ")
+        words = pieces_of(piece, " ")
+        if is_list and len(names) == 1 and all(re.search(r"\d", each) for each in words):
+            names = words
+        alike = len({re.sub(r"\d+$", "", each) for each in names}) == 1
+        coded = "/" not in piece and all(re.fullmatch(r"\S*\d", each) for each in names)
+        if is_list or alike or coded or all(map(known.machines.find, names)):
+            found += names
+            continue
+        found.append(piece)
+        if "," in piece:
+            problem = f"{quoted(piece)} is taken as one machine; part several with semicolons"
+            record.table.log.note(record.place(role), problem, "machines")
+    return list(dict.fromkeys(map(plain_id, found))) or [text]
+
+
+def _run_times(record: Record, numbers: Quantities, machines: int) -> list[float | None]:
+    """The time on each machine: one for all, or a list as long as that of the machines."""
+    if "output" in record.table.columns:
+        title = record.table.title(column := record.table.columns["output"][0])
+        unit = record.table.units.get(column) or UNITS.get(terms_of(title).per or "", "h")
+        rate = numbers.number(record, "output")
+        return [convert_time(1 / rate, unit, numbers.unit) if rate else None] * machines
+    text = record.text("time") or "" if machines > 1 else ""
+    commas = "," in (record.text("machine") or "") and (
+        machines > 2 or id_list(text) != text or ", " in text
+    )
+    listed = pieces_of(id_list(text), "[;；|/,]" if commas else "[;；|/]")
+    if machines > 1 and len(listed) == machines:
+        return [numbers.time(record, "time", each) for each in listed]
+    if machines == 2 and "," in (record.text("machine") or "") and re.fullmatch(r"\d+,\d+", text):
+        problem = f"{quoted(text)} may be one time or two; part the machines with semicolons"
+        record.table.log.fault(record.place("time"), f"{problem}, and two times as well")
+    return [numbers.time(record)] * machines
+
+
+def _pieces_timed(record: Record, numbers: Quantities) -> tuple[float, int]:
+    """What the row's time is to be divided by, and how many pieces one cycle takes."""
+    table = record.table
+    title = table.title(table.columns["time"][0]) if "time" in table.columns else ""
+    said = terms_of(title if OPERATIONS.lookup(title) else "")
+    base = said.pieces * (numbers.number(record, "base quantity") or 1)
+    capacity = numbers.pieces(record, "capacity")
+    of_lot = said.per == "lot" or not said.meanings.isdisjoint({"lot", "batch"})
+    if (record.text("fixed time") or "").casefold() in _ON or (
+        of_lot and not capacity and base == 1
+    ):
+        return 1, limits.LOT_SIZE  # One cycle, however large the lot is.
+    return base, capacity or 1
