@@ -8,7 +8,7 @@ from ppplugin.engines.choose import run_engine
 from ppplugin.engines.first_route import first_route
 from ppplugin.engines.numbering import compile_problem
 from ppplugin.engines.problem import Problem
-from ppplugin.engines.race import ProgressCallback, Race
+from ppplugin.engines.race import FalseBoundError, ProgressCallback, Race
 from ppplugin.engines.ties import in_input_order
 from ppplugin.errors import NoRouteError, PppluginError
 from ppplugin.model.doubts import states_changeovers
@@ -75,6 +75,8 @@ def solve_network(
     try:
         run_engine(problem, settings, race)
         race.report(final=True)
+    except FalseBoundError as error:
+        raise _engine_fault(network, race, str(error)) from error
     except KeyboardInterrupt:
         race.offer(first_route(problem))
         raise Interrupted(routing()) from None
@@ -100,17 +102,19 @@ def _verified(network: Network, settings: SolveSettings, problem: Problem, race:
     try:
         routing = verify(network, route, settings.take)
         value = routing.result.value
-        claimed, bound = race.value / problem.lot_size, race.bound / problem.lot_size
+        claimed = race.value / problem.lot_size
         if not math.isclose(value, claimed, rel_tol=1e-9, abs_tol=1e-8):
             raise IllegalRouteError([(None, f"it is worth {value}, not {claimed}")])
-        if bound > value * (1 + 1e-9) + 1e-8:
-            raise IllegalRouteError([(None, f"it is below the bound {bound}")])
     except IllegalRouteError as error:
-        raise PppluginError(
-            f"{network.label}: the {race.engine} engine gave a wrong route ({error}), so nothing"
-            " was written; please report this, with the input"
-        ) from error
+        raise _engine_fault(network, race, f"a wrong route ({error})") from error
     return routing
+
+
+def _engine_fault(network: Network, race: Race, result: str) -> PppluginError:
+    return PppluginError(
+        f"{network.label}: the {race.engine} engine gave {result}, so nothing was written;"
+        " please report this, with the input"
+    )
 
 
 def _judged(routing: Routing, settings: SolveSettings, race: Race) -> Routing:
@@ -140,9 +144,9 @@ def _notes(network: Network, problem: Problem) -> list[str]:
 
 
 def _changeovers_could_decide(network: Network, problem: Problem) -> bool:
-    """Whether the order is open, or a choice of machines has no set-up times to go by."""
+    """Whether the order is open, or a choice has no set-up times to go by."""
     options = [option for each in network.operations for option in each.options]
-    has_choice = len(network.operations) > 1 and len(options) > len(network.operations)
+    has_choice = len(options) > len(network.operations) > 1 or bool(network.or_nodes)
     if has_choice and all(each.setup_time is None for each in options):
         return True
     fixed = (

@@ -38,6 +38,10 @@ def slack(value: float) -> float:
     return 1e-12 * abs(value) if value < math.inf else 0.0
 
 
+class FalseBoundError(Exception):
+    """A bound lies above a route, so one of the two is wrong."""
+
+
 class Race:
     """Collects routes and proven bounds, and says when to stop.
 
@@ -93,18 +97,25 @@ class Race:
         value = self.problem.value(route)
         if value < self.value - slack(value):
             self.route, self.value = route, value
+            self._check_bound()
 
     def raise_bound(self, bound: float) -> None:
-        """Record that no route is below both this and the best so far.
-
-        It is rounded up to a value that a route can have.
-        """
-        bound = min(bound, self.value)
+        """Record a bound on all routes. It is rounded up to a value that a route can have."""
         if bound > self.bound:
             grain, doubt = self.problem.grain, self._doubt(bound)
-            if grain > doubt:
+            if grain > doubt and bound < math.inf:
                 bound = math.ceil((bound - doubt) / grain) * grain
             self.bound = max(self.bound, bound)
+            self._check_bound()
+
+    def bound_better_routes(self, bound: float) -> None:
+        """Record a bound on the routes below the ceiling. It says nothing of the best so far."""
+        self.raise_bound(min(bound, self.value))
+
+    def _check_bound(self) -> None:
+        # The margin is that of a MILP solver, the least exact source of a bound.
+        if self.bound > self.value * (1 + 1e-7) + 1e-9:
+            raise FalseBoundError(f"the bound {self.bound:g}, above a route of {self.value:g}")
 
     def _doubt(self, value: float) -> float:
         """More than rounding can have added to a bound of this size."""

@@ -104,6 +104,7 @@ def test_the_search_finds_the_optimum_and_its_bound_stays_below(network):
     except ppplugin.Interrupted as interrupt:
         routing = interrupt.routing
     assert routing.result.value == pytest.approx(optimum)
+    # A bound above the best route is an error in itself; this finds one that stays below it.
     assert max(reached) <= optimum + TINY
 
 

@@ -7,6 +7,9 @@ import pytest
 import ppplugin
 from ppplugin import Assignment, Changeover, Network, Operation, Option, OrNode, Part, Rates
 from ppplugin.model.verify import IllegalRouteError, verify
+from ppplugin.settings import SolveSettings
+from ppplugin.solving import problem_for
+from tests.support import SAMPLES
 
 ENGINES = ["auto", "exact", "milp", "search"]
 
@@ -120,5 +123,29 @@ def test_an_engines_illegal_route_is_never_written(monkeypatch, tmp_path):
     ppplugin.write(interleaved(), tmp_path / "in.json")
     with pytest.raises(ppplugin.PppluginError, match="wrong route") as raised:
         ppplugin.convert(tmp_path / "in.json", tmp_path / "out.json")
+    assert raised.value.exit_code == 1
+    assert not (tmp_path / "out.json").exists()
+
+
+@pytest.mark.parametrize("bound", [46.6, 1e9, float("inf")])
+@pytest.mark.parametrize("bound_first", [True, False])
+def test_a_bound_above_a_route_is_never_taken_for_a_proof(
+    monkeypatch, tmp_path, bound, bound_first
+):
+    def boastful(problem, settings, race):
+        race.raise_bound(bound if bound_first else 0)
+        race.offer(best)
+        race.raise_bound(bound)
+
+    network = ppplugin.read(SAMPLES / "bracket.json")
+    problem = problem_for(network, SolveSettings())
+    known = {
+        a: m for each in problem.modes for a, m in zip(problem.assignments(each), each, strict=True)
+    }
+    steps = ppplugin.solve(network).steps
+    best = [known[Assignment(s.operation, s.machine, s.tool, s.setup)] for s in steps]
+    monkeypatch.setattr("ppplugin.solving.run_engine", boastful)
+    with pytest.raises(ppplugin.PppluginError, match=r"above a route of 46\.5") as raised:
+        ppplugin.convert(SAMPLES / "bracket.json", tmp_path / "out.json")
     assert raised.value.exit_code == 1
     assert not (tmp_path / "out.json").exists()

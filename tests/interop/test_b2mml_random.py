@@ -2,8 +2,7 @@
 
 import itertools
 import random
-from dataclasses import replace
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pytest
 from lxml import etree

@@ -1,7 +1,6 @@
 """Workbooks as spreadsheets save them, with shop data on further sheets."""
 
 import datetime
-
 import io
 
 import pytest

@@ -74,7 +74,7 @@ class Itineraries:
             for work in step:
                 budget -= work
                 yield work
-            self._race.raise_bound(self._lowest())
+            self._race.bound_better_routes(self._lowest())
 
     def scout(self, budget: float, hint: Callable[[Route], None]) -> Activity:
         """If no itinerary is fully priced yet, pick good ones from the shortest, as hints."""
@@ -103,7 +103,7 @@ class Itineraries:
             if not (yield from closer.close(self._relaxation, itinerary, self._prices, budget)):
                 return
             heapq.heappop(self._final)
-            self._race.raise_bound(self._lowest())
+            self._race.bound_better_routes(self._lowest())
 
     def _lowest(self) -> float:
         return min((heap[0].bound for heap in (self._rough, self._final) if heap), default=math.inf)
