@@ -15,9 +15,9 @@ from mip import xsum
 
 import ppplugin
 from ppplugin.engines.problem import ROOT, Mode, Problem
+from ppplugin.engines.solving import problem_for
 from ppplugin.model.verify import verify
 from ppplugin.settings import SolveSettings
-from ppplugin.solving import problem_for
 
 
 def build(problem: Problem) -> tuple[Any, dict[Mode, Any], list[Any]]:

@@ -1,7 +1,6 @@
 """Finds the fastest or cheapest route through a process network. These names are the public API."""
 
 from ppplugin.api import check, convert, explain, read, read_all, solve, write
-from ppplugin.engines.race import Progress
 from ppplugin.errors import (
     Fault,
     InvalidInputError,
@@ -10,7 +9,7 @@ from ppplugin.errors import (
     UnavailableError,
     UsageError,
 )
-from ppplugin.explaining import Alternative, Explanation
+from ppplugin.model.explanation import Alternative, Explanation
 from ppplugin.model.network import (
     Changeover,
     Machine,
@@ -22,11 +21,11 @@ from ppplugin.model.network import (
     Rates,
     Tool,
 )
+from ppplugin.model.progress import Interrupted, Progress
 from ppplugin.model.routing import Assignment, Changes, Result, Routing, Split, Step, TakenLink
 from ppplugin.model.shop import Shop
-from ppplugin.solving import Interrupted
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Alternative",

@@ -1,39 +1,40 @@
 """The functions that scripts call. They raise `PppluginError`, and never print or exit."""
 
+import os
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
-from pathlib import Path
-from typing import Any, Literal, TypedDict, Unpack
+from dataclasses import replace
+from typing import Literal, TypedDict, Unpack
 
-from ppplugin.conversion import plan_conversions
-from ppplugin.engines.race import ProgressCallback
-from ppplugin.explaining import Explanation, alternatives
-from ppplugin.formats import files
-from ppplugin.formats.files import PathLike
-from ppplugin.formats.reading import networks_from, only_network, routing_from, shop_from
-from ppplugin.formats.writing import network_bytes, output_format, routing_bytes
+from ppplugin.io import files
+from ppplugin.io.files import PathLike
+from ppplugin.model.explanation import Explanation
 from ppplugin.model.network import Network, Objective, TimeUnit
+from ppplugin.model.progress import Interrupted, ProgressCallback
 from ppplugin.model.routing import Routing
 from ppplugin.model.shop import Shop
 from ppplugin.model.structure import check_network
+from ppplugin.pipeline.conversion import plan
+from ppplugin.pipeline.reading import networks_from, only_network, routing_from
+from ppplugin.pipeline.request import load_request
+from ppplugin.pipeline.targets import Target
 from ppplugin.settings import Dependency, Engine, Order, ReadSettings, Solver, SolveSettings
-from ppplugin.solving import solve_network
 
 
+# These only tell a type checker what `settings` and the formats declare; a test holds them to it.
 class _ReadKeywords(TypedDict, total=False):
     shop: Shop | PathLike | None
     part: str | None
     objective: Objective | None
+    lot_size: int | None
+    order: Order | None
+    columns: Sequence[str] | Mapping[str, str]
+    strict: bool
     encoding: str | None
     decimal: Literal[".", ","] | None
     time_unit: TimeUnit | None
     schema: PathLike | None
     dependency: Dependency
     rules: PathLike | None
-    lot_size: int | None
-    order: Order | None
-    columns: Sequence[str]
-    strict: bool
 
 
 class _SolveKeywords(TypedDict, total=False):
@@ -64,20 +65,22 @@ def read_all(
     source: PathLike, *, format: str | None = None, **keywords: Unpack[_ReadKeywords]
 ) -> list[Network]:
     """Read and check every part in a file."""
-    settings = read_settings(format=format, **keywords)
-    return networks_from(files.load(source, settings.encoding), settings)
+    request = load_request(source, {**keywords, "format": format})
+    return networks_from(request.document, request.reading)
 
 
 def solve(
     network: Network,
     *,
     objective: Objective | None = None,
+    lot_size: int | None = None,
     progress: ProgressCallback | None = None,
     **keywords: Unpack[_SolveKeywords],
 ) -> Routing:
     """Find the best route. Ctrl-C raises `Interrupted`, which holds the best route so far."""
-    if objective is not None:
-        network = replace(network, objective=objective)
+    from ppplugin.engines.solving import solve_network
+
+    network = ReadSettings(objective=objective, lot_size=lot_size).applied_to(network)
     return solve_network(network, SolveSettings(**keywords), progress)
 
 
@@ -85,6 +88,7 @@ def explain(
     network: Network,
     *,
     objective: Objective | None = None,
+    lot_size: int | None = None,
     progress: ProgressCallback | None = None,
     **keywords: Unpack[_SolveKeywords],
 ) -> Explanation:
@@ -92,16 +96,17 @@ def explain(
 
     The keywords, the time limit among them, hold for each of these solves.
     """
-    routing = solve(network, objective=objective, progress=progress, **keywords)
+    from ppplugin.engines.explaining import alternatives
+
+    routing = solve(network, objective=objective, lot_size=lot_size, progress=progress, **keywords)
     return Explanation(routing, tuple(alternatives(routing, SolveSettings(**keywords), progress)))
 
 
 def check(network: Network, routing: PathLike, *, encoding: str | None = None) -> Routing:
     """Verify and value the route in a file. `InvalidInputError` lists each broken rule."""
     check_network(network)
-    return routing_from(
-        files.load(routing, encoding), network, ReadSettings(encoding=encoding), own_lot=True
-    )
+    settings = ReadSettings(encoding=encoding)
+    return routing_from(files.load(routing, encoding), network, settings, own_lot=True)
 
 
 def write(
@@ -114,13 +119,14 @@ def write(
     """Write a routing, or a network, whole or not at all. The extension gives the format."""
     network = document if isinstance(document, Network) else document.network
     files.check_targets([target], [network.source.name if network.source else None])
+    place = Target(target, (), format)
     if isinstance(document, Network):
         check_network(document)
-        data = network_bytes(document, output_format(target, format, None))
+        place.save_networks([document])
     else:
         compared = replace(document, baseline=baseline or document.baseline)
-        data = routing_bytes(compared, output_format(target, format, network))
-    files.save(target, data)
+        (outputs,) = place.outputs([network])
+        place.publish({name: each.writer(network)(compared) for name, each in outputs.items()})
 
 
 def convert(
@@ -129,38 +135,18 @@ def convert(
     *,
     from_format: str | None = None,
     to_format: str | None = None,
-    also: Sequence[PathLike] = (),
+    also: Sequence[PathLike] | PathLike = (),
     baseline: PathLike | None = None,
     progress: ProgressCallback | None = None,
     **keywords: Unpack[_ConvertKeywords],
 ) -> Routing:
     """Read a network, solve it, and write the routing."""
-    reading, solving = split_settings({**keywords, "format": from_format})
-    shop = keywords.get("shop")
-    (conversion,) = plan_conversions(
-        source,
-        target,
-        reading,
-        to_format=to_format,
-        also=also,
-        baseline=baseline,
-        protected=[None if isinstance(shop, Shop) else shop],
-        several=False,
-    )
-    return conversion.run(solving, progress)
-
-
-def read_settings(shop: Shop | PathLike | None = None, **keywords: Any) -> ReadSettings:
-    """The settings for these keywords, with the shop file read."""
-    keywords |= {key: Path(keywords[key]) for key in ("schema", "rules") if keywords.get(key)}
-    settings = ReadSettings(**keywords)
-    if shop is not None and not isinstance(shop, Shop):
-        shop = shop_from(files.load(shop), settings)
-    return replace(settings, shop=shop)
-
-
-def split_settings(keywords: Mapping[str, Any]) -> tuple[ReadSettings, SolveSettings]:
-    """The settings for reading and for solving, from the keywords of `convert`."""
-    for_solving = {each.name for each in fields(SolveSettings)}
-    solving = SolveSettings(**{k: v for k, v in keywords.items() if k in for_solving})
-    return read_settings(**{k: v for k, v in keywords.items() if k not in for_solving}), solving
+    request = load_request(source, {**keywords, "format": from_format}, baseline)
+    further = [also] if isinstance(also, str | os.PathLike) else also
+    place = Target(target, request.file_names, to_format, further)
+    (conversion,) = plan(request, lambda networks: place.outputs([only_network(networks)]))
+    routing, documents, interrupted = conversion.run(progress)
+    place.publish(documents)
+    if interrupted:
+        raise Interrupted(routing)
+    return routing

@@ -1,84 +1,245 @@
-"""How to read and how to solve: plain values that can travel to another process."""
+"""Every setting, declared once. Its flag, its key in `ppplugin.toml` and its keyword follow."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from pathlib import Path
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args, get_origin
 
 from ppplugin import limits
 from ppplugin.errors import UsageError
-from ppplugin.model.network import Objective, TimeUnit, freeze
-from ppplugin.model.shop import Shop
+from ppplugin.io import files
+from ppplugin.io.document import Document
+from ppplugin.model.network import Network, Objective, TimeUnit
+from ppplugin.model.shop import Shop, with_shop
 
 Engine: TypeAlias = Literal["auto", "exact", "milp", "search"]
 Solver: TypeAlias = Literal["cbc", "gurobi"]
 Order: TypeAlias = Literal["listed", "free"]
 Dependency: TypeAlias = Literal["predecessor", "successor"]
+# A file that a setting names, and then those that it includes, each by its address.
+SideFiles: TypeAlias = Mapping[str, Document]
+
+FILE_NAME = "ppplugin.toml"
+READING, SOLVING, STEERING = "Reading", "Solving", "Steering"
+JOBS, CLUSTER, WATCHING = "Jobs", "Cluster", "Watching"
+LIST, PAIRS = list[str], dict[str, str]
+KINDS = {
+    str: "text in quotes",
+    Path: "a file's name in quotes",
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    LIST: 'a list such as ["a", "b"]',
+    PAIRS: "two ids with = between them",
+}
 
 
-def _check_choice(name: str, value: object, choices: object) -> None:
-    if value is not None and value not in get_args(choices):
-        raise UsageError(f"{name} is one of {', '.join(get_args(choices))}, not {value!r}")
+def _load_alone(path: Path, encoding: str | None) -> SideFiles:
+    return {str(path): files.load(path)}
+
+
+def _load_schema(path: Path, encoding: str | None) -> SideFiles:
+    from ppplugin.io.user_schema import load_schema
+
+    return load_schema(path)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`kind` is one of `KINDS` or a `Literal`. A number lies above 0 if it has a `most`.
+
+    `load` reads and checks the file of a `Path`, once for all parts.
+    """
+
+    keyword: str
+    kind: Any
+    help: str
+    metavar: str | None = None
+    flag: str = ""
+    group: str = READING
+    most: float | None = None
+    load: Callable[[Path, str | None], SideFiles] = _load_alone
+
+    @property
+    def key(self) -> str:
+        """Its name in the settings file, which is its flag without the dashes."""
+        return self.flag or self.keyword.replace("_", "-")
+
+    def checked(self, value: Any) -> Any:
+        """The value in this setting's kind, or a `UsageError`."""
+        kind, name = self.kind, self.keyword.replace("_", " ")
+        if get_origin(kind) is Literal:
+            if value in get_args(kind):
+                return value
+            raise UsageError(f"{name} is one of {', '.join(get_args(kind))}, not {value!r}")
+        if kind in (LIST, PAIRS):
+            return self._collection(value)
+        if kind is Path and isinstance(value, str | os.PathLike):
+            return Path(value)
+        if kind is str and type(value) is int:
+            return str(value)
+        is_number = kind is float and isinstance(value, int)
+        if (is_number or isinstance(value, kind)) and (self.most is None or 0 < value < self.most):
+            return value
+        below = f" and below {self.most:,}" if self.most and self.most < math.inf else ""
+        span = f" above 0{below}" if self.most else ""
+        span = " of seconds" * (self.metavar == "SECONDS") + span
+        raise UsageError(f"{name} is {KINDS[kind]}{span}, not {value!r}")
+
+    def _collection(self, value: Any) -> tuple[str, ...] | dict[str, str]:
+        if isinstance(value, Mapping):
+            pairs = {str(key): str(each) for key, each in value.items()}
+            return pairs if self.kind == PAIRS else tuple(map("=".join, pairs.items()))
+        items = tuple(
+            map(str, value if isinstance(value, Iterable) and type(value) is not str else [value])
+        )
+        if self.kind == LIST:
+            return items
+        pairs = {}
+        for key, _, each in (text.rpartition("=") for text in items):
+            if not key or not each:
+                raise UsageError(f"--{self.key} takes {KINDS[PAIRS]}, not {key + each!r}")
+            if pairs.setdefault(key, each) != each:
+                raise UsageError(
+                    f"--{self.key} gives {key!r} both {pairs[key]!r} and {each!r}; keep one"
+                )
+        return pairs
+
+
+def _setting(
+    kind: Any, help: str, metavar: str | None = None, default: Any = None, **more: Any
+) -> Any:
+    metadata = {"setting": Setting("", kind, help, metavar, **more)}
+    if kind in (LIST, PAIRS):
+        return field(default_factory=tuple if kind == LIST else dict, hash=False, metadata=metadata)
+    return field(default=default, metadata=metadata)
+
+
+_solving, _steering = partial(_setting, group=SOLVING), partial(_setting, group=STEERING)
+_jobs, _watching = partial(_setting, group=JOBS), partial(_setting, group=WATCHING)
+
+
+def declared(group: Any) -> list[Setting]:
+    """The settings that are fields of one of the classes below."""
+    return [replace(f.metadata["setting"], keyword=f.name) for f in fields(group) if f.metadata]
+
+
+class _Checked:
+    def __post_init__(self) -> None:
+        for setting in declared(self):
+            value = getattr(self, setting.keyword)
+            if value is not None and not isinstance(value, Shop):
+                object.__setattr__(self, setting.keyword, setting.checked(value))
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadSettings:
-    """What a reader is told besides the file. docs/command-line.md explains each field."""
+class ReadSettings(_Checked):
+    """What a reader is told besides the file.
 
-    format: str | None = None
-    shop: Shop | None = None
-    part: str | None = None
-    objective: Objective | None = None
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
-    time_unit: TimeUnit | None = None
-    schema: Path | None = None
+    `options` holds the settings that formats declare. `dependency` and `rules` are two of those,
+    and are fields as well because they were released so.
+    """
+
+    format: str | None = _setting(
+        str, "The input's format, if its content does not tell.", "FORMAT", flag="from"
+    )
+    shop: Shop | None = _setting(
+        Path, "Machines, tools and changeovers that the part leaves out.", "FILE"
+    )
+    part: str | None = _setting(str, "The part to take from a file that holds several.", "ID")
+    objective: Objective | None = _setting(
+        Objective, "What to minimise, in place of the file's own."
+    )
+    lot_size: int | None = _setting(
+        int, "How many pieces to plan for.", "N", most=limits.LOT_SIZE + 1
+    )
+    order: Order | None = _setting(
+        Order, "Whether the listed order binds; it does if none is stated."
+    )
+    columns: Sequence[str] = _setting(
+        LIST, "The column that holds a role, such as time.", "ROLE=SOURCE", flag="column"
+    )
+    strict: bool = _setting(bool, "Refuse an input that earns a warning.", default=False)
+    encoding: str | None = _setting(str, "The text encoding, such as cp1252 or gbk.", "NAME")
+    decimal: Literal[".", ","] | None = _setting(
+        Literal[".", ","], "The decimal mark, where it is unclear."
+    )
+    time_unit: TimeUnit | None = _setting(TimeUnit, "The unit of times that state none.")
+    schema: Path | None = _setting(
+        Path, "Validate an XML input against your own schema.", "FILE.xsd", load=_load_schema
+    )
     dependency: Dependency = "predecessor"
     rules: Path | None = None
-    lot_size: int | None = None
-    order: Order | None = None
-    columns: Sequence[str] = ()
-    strict: bool = False
+    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    side_files: Mapping[str, SideFiles] = field(default_factory=dict, hash=False, repr=False)
 
     def __post_init__(self) -> None:
-        freeze(self, "columns")
-        _check_choice("order", self.order, Order)
-        if self.lot_size is not None and not (
-            type(self.lot_size) is int and 0 < self.lot_size <= limits.LOT_SIZE
-        ):
-            span = f"from 1 to {limits.LOT_SIZE:,}"
-            raise UsageError(f"the lot size is a whole number {span}, not {self.lot_size!r}")
-        _check_choice("objective", self.objective, Objective)
-        _check_choice("time_unit", self.time_unit, TimeUnit)
-        _check_choice("dependency", self.dependency, Dependency)
-        if self.decimal not in (None, ".", ","):
-            raise UsageError(f"decimal is '.' or ',', not {self.decimal!r}")
+        super().__post_init__()
+        object.__setattr__(self, "rules", self.rules and Path(self.rules))
+        Setting("dependency", Dependency, "").checked(self.dependency)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Paths travel as text, since a worker may run on another kind of system."""
+
+        def portable(values: Mapping[str, Any]) -> dict[str, Any]:
+            return {k: str(v) if isinstance(v, Path) else v for k, v in values.items()}
+
+        stated = portable({**vars(self), "options": portable(self.options)})
+        return partial(ReadSettings, **stated), ()
+
+    def side_file(self, keyword: str) -> Document | None:
+        """The file that a setting names. A worker has its content, and may not have its disk."""
+        if keyword in self.side_files:
+            return next(iter(self.side_files[keyword].values()))
+        path = getattr(self, keyword, None) or self.options.get(keyword)
+        return files.load(path, self.encoding) if path else None
+
+    def applied_to(self, network: Network) -> Network:
+        """The network with this objective and lot size, and the shop laid under it."""
+        objective, lot_size = self.objective or network.objective, self.lot_size or network.lot_size
+        network = replace(network, objective=objective, lot_size=lot_size)
+        return network if self.shop is None else with_shop(network, self.shop)
 
 
 @dataclass(frozen=True, kw_only=True)
-class SolveSettings:
+class SolveSettings(_Checked):
     """What the engines are told besides the network."""
 
-    engine: Engine = "auto"
-    solver: Solver = "cbc"
-    time_limit: float | None = None
-    seed: int = 0
-    threads: int | None = None
-    exclude_machines: Sequence[str] = ()
-    require: Sequence[str] = ()
-    forbid: Sequence[str] = ()
-    pin: Mapping[str, str] = field(default_factory=dict, hash=False)
-    take: Mapping[str, str] = field(default_factory=dict, hash=False)
+    engine: Engine = _solving(Engine, "The method; auto if not given.", default="auto")
+    solver: Solver = _solving(Solver, "The MILP engine's solver; cbc if not given.", default="cbc")
+    time_limit: float | None = _solving(
+        float, "Use this much time, not a fixed amount of work.", "SECONDS", most=math.inf
+    )
+    seed: int = _solving(int, "The seed of the search.", "N", default=0)
+    threads: int | None = _solving(
+        int, "Use at most this many cores for one part.", "N", most=math.inf
+    )
+    exclude_machines: Sequence[str] = _steering(
+        LIST, "Plan without this machine.", "ID", flag="exclude-machine"
+    )
+    require: Sequence[str] = _steering(LIST, "Put this operation on the route.", "OP")
+    forbid: Sequence[str] = _steering(LIST, "Keep this operation off the route.", "OP")
+    pin: Mapping[str, str] = _steering(PAIRS, "Do this operation, on this machine.", "OP=MACHINE")
+    take: Mapping[str, str] = _steering(PAIRS, "Take the link that starts at this node.", "OR=LINK")
 
-    def __post_init__(self) -> None:
-        freeze(self, "exclude_machines", "require", "forbid")
-        _check_choice("engine", self.engine, Engine)
-        _check_choice("solver", self.solver, Solver)
-        limit = self.time_limit
-        if limit is not None and not (isinstance(limit, int | float) and 0 < limit < math.inf):
-            raise UsageError(f"the time limit is a number of seconds above 0, not {limit!r}")
-        if not isinstance(self.seed, int):
-            raise UsageError(f"the seed is a whole number, not {self.seed!r}")
-        if self.threads is not None and not (isinstance(self.threads, int) and self.threads > 0):
-            raise UsageError(f"threads is a whole number above 0, not {self.threads!r}")
+
+@dataclass(frozen=True, kw_only=True)
+class ServiceSettings(_Checked):
+    """How `batch` and `watch` work through their files."""
+
+    to: Sequence[str] = _jobs(LIST, "An output format; the input's own if not given.", "FORMAT")
+    jobs: int | None = _jobs(int, "How many files to work on at once.", "N", most=math.inf)
+    timeout: float | None = _jobs(
+        float, "Fail a file when one part takes longer than this.", "SECONDS", most=math.inf
+    )
+    scheduler: str | None = _setting(
+        str, "Run on the Dask cluster at this address.", "ADDRESS", group=CLUSTER
+    )
+    settle: float = _watching(
+        float, "Take a file once unchanged this long.", "SECONDS", default=1.0, most=math.inf
+    )
+    log_format: str = _watching(Literal["text", "json"], "Plain or JSON lines.", default="text")
+    log_file: Path | None = _watching(Path, "Log to this file, which is rotated.", "FILE")

@@ -9,20 +9,21 @@ from typing import Annotated
 
 import typer
 
-from ppplugin.cli.flags import CLUSTER, JOBS, READING, SOLVING, STEERING, Flags, with_flags
+from ppplugin.cli.flags import PLANNING, Flags, Quiet, with_flags
 from ppplugin.cli.report import say
 from ppplugin.errors import UsageError
-from ppplugin.jobs.batch import Batch
-from ppplugin.jobs.catalogue import find_inputs
-from ppplugin.jobs.cluster import ClusterPool
-from ppplugin.jobs.pool import LocalPool, PoolSettings
-from ppplugin.jobs.recipe import RecipeSource
-from ppplugin.jobs.signals import stopping_on_signal
-from ppplugin.jobs.summary import Row, about
 from ppplugin.model.phrases import count, printable
+from ppplugin.service.batch import Batch
+from ppplugin.service.catalogue import find_inputs
+from ppplugin.service.cluster import ClusterPool
+from ppplugin.service.job_settings import JobSettingsSource
+from ppplugin.service.pool import LocalPool
+from ppplugin.service.signals import stopping_on_signal
+from ppplugin.service.summary import Row, about
+from ppplugin.settings import CLUSTER, JOBS
 
 
-@with_flags(JOBS, CLUSTER, READING, SOLVING, STEERING)
+@with_flags(JOBS, CLUSTER, *PLANNING)
 def command(
     flags: Flags,
     inputs: Annotated[
@@ -32,25 +33,24 @@ def command(
     resume: Annotated[
         bool, typer.Option("--resume", help="Keep the results in DIR that still hold.")
     ] = False,
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Say only what is wrong.")] = False,
+    quiet: Quiet = False,
 ) -> None:
     """Plan many files on all cores, or on a Dask cluster, and write a summary."""
-    own = flags.unattended
-    settings = PoolSettings(own.get("jobs"), own.get("timeout"))
-    recipes = RecipeSource(flags.given, own.get("to", ()))
-    ours = [*recipes.paths.values(), *filter(None, [flags.config])]
-    catalogue = find_inputs(inputs, out, ours, any_extension="format" in flags.given)
+    settings = flags.service
+    job_source = JobSettingsSource(flags.keywords, settings.to)
+    ours = [*job_source.paths, *filter(None, [flags.config])]
+    catalogue = find_inputs(inputs, out, ours, any_extension="format" in flags.keywords)
     if passed := catalogue.passed_over:
         say(
             f"warning: left out {count(len(passed), 'file')} of no known extension, such as"
             f" {passed[0]}; a pattern such as 'folder/*' takes every file"
         )
-    batch = Batch(catalogue.inputs, out, recipes.current())
+    batch = Batch(catalogue.inputs, out, job_source.current())
     pool: ClusterPool | LocalPool
-    if address := own.get("scheduler"):
+    if address := settings.scheduler:
         pool = ClusterPool(address, settings)
     else:
-        pool = LocalPool(settings, flags.given.get("threads"), len(catalogue.inputs))
+        pool = LocalPool(settings, flags.keywords.get("threads"), len(catalogue.inputs))
     with (
         stopping_on_signal(batch.stop),
         contextlib.closing(pool),

@@ -4,13 +4,14 @@ from typing import Annotated
 
 import typer
 
-from ppplugin.cli.flags import READING, Flags, with_flags
+from ppplugin.cli.flags import Flags, read_network, with_flags
 from ppplugin.cli.report import changeover_line, headline, lot_lines, show, warn
-from ppplugin.cli.single import read_network, read_routing
 from ppplugin.errors import UsageError
-from ppplugin.formats import files
-from ppplugin.model.doubts import states_changeovers
+from ppplugin.io import files
 from ppplugin.model.phrases import change_counts, kinds, number
+from ppplugin.model.warnings import states_changeovers
+from ppplugin.pipeline.reading import notes_of, routing_from
+from ppplugin.settings import READING
 
 
 @with_flags(READING)
@@ -19,17 +20,17 @@ def command(
     source: Annotated[
         str, typer.Argument(metavar="NETWORK", help="The network; - for standard input.")
     ],
-    route: Annotated[
-        str, typer.Argument(metavar="ROUTING", help="The routing, as JSON, XML, CSV or XLSX.")
-    ],
+    route: Annotated[str, typer.Argument(metavar="ROUTING", help="The routing to verify.")],
 ) -> None:
     """Verify a routing against its network: name each broken rule, or give its value."""
     if files.is_stream(source) and files.is_stream(route):
         raise UsageError("only one of NETWORK and ROUTING can be standard input; name a file")
-    reading, _ = flags.settings()
-    network = read_network(source, reading)
-    warn(network.label, network.source.notes if network.source else ())
-    routing = read_routing(route, network, reading, own_lot=reading.lot_size is None)
+    request = flags.request(source)
+    network, reading = read_network(request), request.reading
+    warn(network.label, notes_of([network]))
+    document = files.load(route, reading.encoding)
+    routing = routing_from(document, network, reading, own_lot=reading.lot_size is None)
+    warn(document.name, routing.notes)
     if not states_changeovers(network) and any(change_counts(routing).values()):
         cure = "give them in the part's file or with --shop"
         warn(network.label, [f"no changeovers are known, so they count as 0; {cure}"])

@@ -5,14 +5,22 @@ from typing import Annotated
 
 import typer
 
-from ppplugin.cli.flags import READING, SOLVING, STEERING, Flags, with_flags
-from ppplugin.cli.report import progress_line, say, show, standing, terminal_width, warn
-from ppplugin.cli.single import Quiet, Source, read_network, solve_with_progress
-from ppplugin.explaining import Alternative, Explanation, alternatives
+from ppplugin.cli.flags import PLANNING, Flags, Quiet, Source, with_flags
+from ppplugin.cli.report import (
+    progress_line,
+    run_with_progress,
+    say,
+    show,
+    standing,
+    terminal_width,
+)
+from ppplugin.engines.explaining import alternatives
+from ppplugin.model.explanation import Alternative, Explanation
+from ppplugin.pipeline.conversion import plan_one
 from ppplugin.sheet.explanation import explanation_tables, explanation_tree
 
 
-@with_flags(READING, SOLVING, STEERING)
+@with_flags(*PLANNING)
 def command(
     flags: Flags,
     source: Source,
@@ -20,13 +28,12 @@ def command(
     quiet: Quiet = False,
 ) -> None:
     """Say what each other link, and the loss of each machine, would cost."""
-    reading, solving = flags.settings()
-    routing, interrupted = solve_with_progress(read_network(source, reading), solving, quiet)
-    warn(routing.network.label, routing.notes)
+    conversion = plan_one(flags.request(source))
+    routing, _, interrupted = run_with_progress(conversion, quiet)
     found: list[Alternative] = []
     try:
         with progress_line(quiet) as progress:
-            for each in () if interrupted else alternatives(routing, solving, progress):
+            for each in () if interrupted else alternatives(routing, conversion.solving, progress):
                 found.append(each)
     except KeyboardInterrupt:
         interrupted = True

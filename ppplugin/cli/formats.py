@@ -19,7 +19,8 @@ def command() -> None:
 
 
 def _row(format: Format) -> tuple[str, ...]:
-    reads = {"network": format.read, "routing": format.read_route, "shop": format.read_shop}
+    route = format.read_route or format.read_route_through
+    reads = {"network": format.read, "routing": route, "shop": format.read_shop}
     writes = {"routing": format.write, "network": format.write_network}
     jobs = (" ".join(kind for kind in each if each[kind]) or "-" for each in (reads, writes))
     return (format.name, " ".join(format.extensions) or "-", *jobs, format.description)

@@ -4,17 +4,19 @@ from typing import Annotated
 
 import typer
 
-from ppplugin.cli.flags import READING, Flags, with_flags
+from ppplugin.cli.flags import Flags, Quiet, Source, with_flags
 from ppplugin.cli.report import say, warn
-from ppplugin.formats.files import is_stream
-from ppplugin.formats.validating import contents, warnings
-from ppplugin.importing import import_file
+from ppplugin.io.files import is_stream
+from ppplugin.pipeline.reading import networks_from, notes_of
+from ppplugin.pipeline.targets import Target
+from ppplugin.pipeline.validating import contents
+from ppplugin.settings import READING
 
 
 @with_flags(READING)
 def command(
     flags: Flags,
-    source: Annotated[str, typer.Argument(metavar="IN", help="The network; - for standard input.")],
+    source: Source,
     target: Annotated[
         str,
         typer.Argument(
@@ -26,11 +28,12 @@ def command(
         str | None,
         typer.Option(metavar="FORMAT", help="json or xml, if OUT has no such extension."),
     ] = None,
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Say only what is wrong.")] = False,
+    quiet: Quiet = False,
 ) -> None:
     """Save any input as a ppplugin network, without solving it."""
-    reading, _ = flags.settings()
-    networks = import_file(source, target, reading, to_format=to, protected=flags.files())
-    warn(networks[0].label, warnings(networks))
+    request = flags.request(source)
+    networks = networks_from(request.document, request.reading)
+    Target(target, flags.inputs(request), to).save_networks(networks)
+    warn(networks[0].label, notes_of(networks))
     if not quiet:
         say(f"{'standard output' if is_stream(target) else target}: {contents(networks)}")

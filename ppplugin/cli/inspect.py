@@ -6,21 +6,22 @@ from typing import Annotated
 
 import typer
 
-from ppplugin.cli.flags import READING, SOLVING, STEERING, Flags, with_flags
-from ppplugin.cli.report import show, standing, terminal_width, warn
-from ppplugin.cli.single import Quiet, Source, read_network, solve_with_progress
+from ppplugin.cli.flags import PLANNING, Flags, Quiet, Source, with_flags
+from ppplugin.cli.report import run_with_progress, show, standing, terminal_width, warn
 from ppplugin.errors import UsageError
-from ppplugin.formats import files
+from ppplugin.io import files
 from ppplugin.model import matrices
-from ppplugin.model.census import census
 from ppplugin.model.graph import link_tree
 from ppplugin.model.network import Network
 from ppplugin.model.phrases import count, number, printable
 from ppplugin.model.routing import Routing
+from ppplugin.model.statistics import statistics_of
+from ppplugin.pipeline.conversion import plan_one
+from ppplugin.pipeline.reading import notes_of
 from ppplugin.sheet.terminal import matrix_table, text_table
 
 
-@with_flags(READING, SOLVING, STEERING)
+@with_flags(*PLANNING)
 def command(
     flags: Flags,
     source: Source,
@@ -36,14 +37,16 @@ def command(
     only_picture = svg is not None and files.is_stream(svg)
     if only_picture and with_matrices:
         raise UsageError("--svg - and --matrices both need standard output; name a file for --svg")
-    reading, solving = flags.settings()
+    request = flags.request(source)
     if svg is not None:
-        files.check_targets([svg], [source, *flags.files()])
-    network = read_network(source, reading)
-    warn(network.label, network.source.notes if network.source else ())
+        files.check_targets([svg], flags.inputs(request))
+    conversion = plan_one(request)
+    network = conversion.network
     sections = list(_summary(network))
     if with_matrices:
-        sections += _matrices(solve_with_progress(network, solving, quiet)[0])
+        sections += _matrices(run_with_progress(conversion, quiet).routing)
+    else:
+        warn(network.label, notes_of([network]))
     if svg is not None:
         from ppplugin.sheet.page import network_svg
 
@@ -53,7 +56,7 @@ def command(
 
 
 def _summary(network: Network) -> Iterator[str]:
-    part, counts, width = network.part, census(network), terminal_width()
+    part, counts, width = network.part, statistics_of(network), terminal_width()
     rates = network.changeover.rates(network.objective)
     stated = {"machine": rates.machine, "tool": rates.tool, "setup": rates.setup}
     changeovers = [f"{kind} {number(rate)}" for kind, rate in stated.items() if rate is not None]

@@ -7,8 +7,7 @@ from collections.abc import Iterable, Iterator
 
 import typer
 
-from ppplugin.engines.race import Progress, ProgressCallback
-from ppplugin.formats import files
+from ppplugin.io import files
 from ppplugin.model.phrases import (
     amount,
     change_counts,
@@ -23,7 +22,9 @@ from ppplugin.model.phrases import (
     status_words,
     value_words,
 )
+from ppplugin.model.progress import Progress, ProgressCallback
 from ppplugin.model.routing import Routing
+from ppplugin.pipeline.conversion import Conversion, Converted
 
 
 def say(message: str) -> None:
@@ -31,11 +32,14 @@ def say(message: str) -> None:
     typer.echo("\n".join(map(printable, message.split("\n"))), err=True)
 
 
-def summarise(routing: Routing, quiet: bool = False) -> None:
-    """The warnings; and unless quiet the value, the status, the changeovers and the saving."""
-    warn(routing.network.label, routing.notes)
-    if not quiet:
-        say("\n".join(standing(routing)))
+def run_with_progress(conversion: Conversion, quiet: bool) -> Converted:
+    """Solve and render one part, and pass on its warnings."""
+    with progress_line(quiet) as progress:
+        converted = conversion.run(progress)
+    if converted.interrupted:
+        say("Interrupted: this is the best route so far.")
+    warn(conversion.network.label, converted.routing.notes)
+    return converted
 
 
 def show(*sections: str) -> None:

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from ppplugin.formats import files
 from ppplugin.formats.native.schemas import schema_path
+from ppplugin.io import files
 
 _NAME = "network, routing or shop for the JSON Schema; add .xsd for the XML Schema."
 

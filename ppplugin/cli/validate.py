@@ -4,11 +4,13 @@ from typing import Annotated
 
 import typer
 
-from ppplugin.cli.flags import READING, Flags, with_flags
+from ppplugin.cli.flags import Flags, Quiet, with_flags
 from ppplugin.cli.report import say, warn
 from ppplugin.errors import PppluginError
-from ppplugin.formats import files
-from ppplugin.formats.validating import validate
+from ppplugin.io import files
+from ppplugin.pipeline.request import load_settings
+from ppplugin.pipeline.validating import validate
+from ppplugin.settings import READING
 
 
 @with_flags(READING)
@@ -21,24 +23,24 @@ def command(
             help="Networks in any format; shop files and routings in JSON or XML.",
         ),
     ],
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Say only what is wrong.")] = False,
+    quiet: Quiet = False,
 ) -> None:
     """Check files and report every fault, without solving or writing anything."""
-    reading, _ = flags.settings()
+    reading, _ = load_settings(flags.keywords)
     failures: list[PppluginError] = []
     for source in sources:
         try:
             document = files.load(source, reading.encoding)
-            verdict = validate(document, reading)
+            verdict, notes = validate(document, reading)
         except PppluginError as error:
             if len(sources) == 1:
                 raise
             failures.append(error)
             say(f"error: {error}")
         else:
-            warn(document.name, verdict.notes)
+            warn(document.name, notes)
             if not quiet:
-                say(f"{document.name}: {verdict.summary}")
+                say(f"{document.name}: {verdict}")
     if failures:
         summary = PppluginError(f"{len(failures)} of {len(sources)} files did not pass")
         summary.exit_code = failures[0].exit_code

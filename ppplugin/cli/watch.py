@@ -7,16 +7,17 @@ from typing import Annotated
 
 import typer
 
-from ppplugin.cli.flags import JOBS, READING, SOLVING, STEERING, WATCHING, Flags, with_flags
+from ppplugin.cli.flags import PLANNING, Flags, with_flags
 from ppplugin.errors import PppluginError
-from ppplugin.jobs.log import Log
-from ppplugin.jobs.pool import LocalPool, PoolSettings
-from ppplugin.jobs.recipe import RecipeSource
-from ppplugin.jobs.signals import stopping_on_signal
-from ppplugin.jobs.watch import MOST_WORKERS, SETTLE_SECONDS, Watcher
+from ppplugin.service.job_settings import JobSettingsSource
+from ppplugin.service.log import Log
+from ppplugin.service.pool import LocalPool
+from ppplugin.service.signals import stopping_on_signal
+from ppplugin.service.watch import MOST_WORKERS, Watcher
+from ppplugin.settings import JOBS, WATCHING
 
 
-@with_flags(JOBS, WATCHING, READING, SOLVING, STEERING)
+@with_flags(JOBS, WATCHING, *PLANNING)
 def command(
     flags: Flags,
     inbox: Annotated[Path, typer.Argument(metavar="INBOX", help="Where the networks arrive.")],
@@ -24,17 +25,16 @@ def command(
     once: Annotated[bool, typer.Option("--once", help="Empty the inbox, then exit.")] = False,
 ) -> None:
     """Convert every file that arrives in a folder, and keep it in done/ or failed/."""
-    own = flags.unattended
-    log_file, as_json = own.get("log_file"), own.get("log_format") == "json"
+    settings = flags.service
+    log_file, as_json = settings.log_file, settings.log_format == "json"
     with closing(Log(log_file or (sys.stdout if as_json else sys.stderr), as_json)) as log:
         try:
-            settings = PoolSettings(own.get("jobs"), own.get("timeout"))
-            recipes = RecipeSource(flags.given, own.get("to", ()))
+            job_source = JobSettingsSource(flags.keywords, settings.to)
             ours = [*log.files, *filter(None, [flags.config])]
-            watcher = Watcher(inbox, outbox, recipes, log, own.get("settle", SETTLE_SECONDS), ours)
+            watcher = Watcher(inbox, outbox, job_source, log, settings.settle, ours)
             with (
                 stopping_on_signal(watcher.stop),
-                closing(LocalPool(settings, flags.given.get("threads"), MOST_WORKERS)) as pool,
+                closing(LocalPool(settings, flags.keywords.get("threads"), MOST_WORKERS)) as pool,
             ):
                 exit_code = watcher.run(pool, once)
         except PppluginError as error:

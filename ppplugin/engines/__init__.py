@@ -1,1 +1,1 @@
-"""The engines. They see a `Problem` and report to a `Race`; they know no file."""
+"""The engines. They see a `Problem` and report to an `Incumbent`; they know no file."""

@@ -1,8 +1,7 @@
 """A legal route at once, in plain Python: what Ctrl-C or a very short limit falls back on."""
 
+from ppplugin.engines import tuning
 from ppplugin.engines.problem import ROOT, Mode, Problem
-
-_MOST_TRIALS = 150_000
 
 
 def first_route(problem: Problem) -> list[Mode]:
@@ -16,7 +15,7 @@ def first_route(problem: Problem) -> list[Mode]:
     weights = problem.least_in_link if problem.fewest_steps[ROOT] else problem.fewest_steps
     waiting = problem.ordered(problem.selection(weights.__getitem__))
     left = sum(1 << operation for operation in waiting)
-    reach = _MOST_TRIALS // (1 + sum(map(len, problem.modes))) + 1
+    reach = tuning.MOST_FIRST_ROUTE_TRIALS // (1 + sum(map(len, problem.modes))) + 1
     while waiting:
         ready = (each for each in waiting[:reach] if not problem.before[each] & left)
         route.append(min((mode for each in ready for mode in problem.modes[each]), key=added))

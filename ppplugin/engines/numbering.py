@@ -3,8 +3,9 @@
 import math
 from graphlib import TopologicalSorter
 
-from ppplugin.engines.problem import ROOT, Branch, Choice, Mode, Problem, nearest_among
-from ppplugin.model.graph import Link, predecessor_masks
+from ppplugin.engines.problem import ROOT, Choice, Link, Mode, Problem, nearest_among
+from ppplugin.model import graph
+from ppplugin.model.graph import predecessor_masks
 from ppplugin.model.network import Network
 from ppplugin.model.restrict import Allowed
 from ppplugin.model.value import Valuation
@@ -50,11 +51,11 @@ def compile_problem(network: Network, allowed: Allowed) -> Problem:
     )
 
 
-def _number_links(root: Link, index: dict[str, int]) -> tuple[list[Branch], list[Choice]]:
-    links = [Branch("", -1, [], [])]
+def _number_links(root: graph.Link, index: dict[str, int]) -> tuple[list[Link], list[Choice]]:
+    links = [Link("", -1, [], [])]
     choices: list[Choice] = []
 
-    def fill(number: int, link: Link) -> None:
+    def fill(number: int, link: graph.Link) -> None:
         links[number].operations.extend(index[name] for name in link.operations)
         for name, alternatives in link.choices.items():
             if len(alternatives) == 1 or not any(each.controls for each in alternatives):
@@ -63,7 +64,7 @@ def _number_links(root: Link, index: dict[str, int]) -> tuple[list[Branch], list
             choice, first = len(choices), len(links)
             links[number].choices.append(choice)
             choices.append(Choice(name, number, list(range(first, first + len(alternatives)))))
-            links.extend(Branch(each.head, choice, [], []) for each in alternatives)
+            links.extend(Link(each.head, choice, [], []) for each in alternatives)
             for offset, each in enumerate(alternatives):
                 fill(first + offset, each)
 

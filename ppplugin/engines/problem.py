@@ -26,7 +26,7 @@ class Mode(NamedTuple):
 Route: TypeAlias = Sequence[Mode]
 
 
-class Branch(NamedTuple):
+class Link(NamedTuple):
     """A link: the choice that it belongs to, its own operations, and the choices inside it."""
 
     name: str
@@ -58,7 +58,7 @@ class Problem:
     setups: list[str | None]
     modes: list[list[Mode]]
     before: list[int]
-    links: list[Branch]
+    links: list[Link]
     choices: list[Choice]
     transfer: list[list[float]]
     tool_change: list[float]
@@ -104,7 +104,7 @@ class Problem:
         return [masks[link] for link in self.link_of]
 
     @cached_property
-    def grain(self) -> float:
+    def granularity(self) -> float:
         """A number of which every route's value is a multiple, or 0 if there is no handy one."""
         values = {mode.value for modes in self.modes for mode in modes}
         values.update(self.tool_change, self.setup_change, self.first_step, *self.transfer)

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ppplugin.formats.document import Document
+from ppplugin.errors import UsageError
+from ppplugin.io.document import Document
 from ppplugin.model.network import Network
 from ppplugin.model.routing import Assignment, Routing
 from ppplugin.model.shop import Shop
-from ppplugin.settings import ReadSettings
+from ppplugin.settings import ReadSettings, Setting
 
 
 class StatedRoute(list[tuple[Assignment, str]]):
@@ -24,7 +25,9 @@ class Format:
     `detect` says from the content whether a document is in this format. `read` returns one network
     for each part; the caller lays the shop under them and checks their structure. `read_route`
     returns each step with its place in the file; `read_route_through` does so with the network at
-    hand, and is preferred. `extensions[0]` names the files that we make.
+    hand. `options` are the format's own settings. `refuses` says, before a network is solved, why
+    its routing cannot be written. `describe` checks a document that is no network, and returns
+    what it is, and the warnings.
     """
 
     name: str
@@ -37,3 +40,19 @@ class Format:
     read_route_through: Callable[[Document, ReadSettings, Network], StatedRoute] | None = None
     write: Callable[[Routing], bytes] | None = None
     write_network: Callable[[Network], bytes] | None = None
+    options: tuple[Setting, ...] = ()
+    refuses: Callable[[Network], str | None] | None = None
+    describe: Callable[[Document, ReadSettings], tuple[str, tuple[str, ...]] | None] | None = None
+
+    @property
+    def extension(self) -> str:
+        """The extension of the files that we make."""
+        return self.extensions[0] if self.extensions else f".{self.name}"
+
+    def writer(self, network: Network | None, target: object = None) -> Callable[[Routing], bytes]:
+        """The function that writes this network's routing, or an error that names the target."""
+        problem = self.refuses(network) if self.refuses and network else None
+        if self.write and not problem:
+            return self.write
+        problem = problem or f"a routing cannot be written as {self.name}; see `ppplugin formats`"
+        raise UsageError(problem if target is None else f"{target}: {problem}")

@@ -2,11 +2,15 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from ppplugin.formats.base import Format
-from ppplugin.formats.document import Document
+from ppplugin.io.document import Document
+from ppplugin.model.network import Network
+from ppplugin.settings import Dependency, Setting
 
 
 def _lazy(module: str, function: str) -> Callable[..., Any]:
@@ -47,18 +51,18 @@ def _is_table(document: Document) -> bool:
     return not document.is_zip and "\x00" not in document.head
 
 
+def _needs_freecad(network: Network) -> str | None:
+    if network.source and network.source.format == "fcstd":
+        return None
+    problem = f"this is written only from a FreeCAD document, and {network.label} is none"
+    return f"{problem}; choose another format, such as .html or .csv"
+
+
 def _native(name: str, description: str, detect: Callable[[Document], bool]) -> Format:
-    module = f"native.{name}_form"
+    jobs = ("read", "read_shop", "read_route", "write", "write_network", "describe")
+    own: dict[str, Any] = {job: partial(_lazy("native.forms", job), name) for job in jobs}
     return Format(
-        name=name,
-        description=description,
-        extensions=(f".{name}",),
-        detect=detect,
-        read=_lazy(module, "read"),
-        read_shop=_lazy(module, "read_shop"),
-        read_route=_lazy(module, "read_route"),
-        write=_lazy(module, "write"),
-        write_network=_lazy(module, "write_network"),
+        name=name, description=description, extensions=(f".{name}",), detect=detect, **own
     )
 
 
@@ -70,7 +74,6 @@ def _table(name: str, description: str, detect: Callable[[Document], bool] | Non
         detect=detect,
         read=_lazy("table", "read"),
         read_shop=_lazy("table", "read_shop") if name == "xlsx" else None,
-        read_route=_lazy("table", "read_route"),
         read_route_through=_lazy("table", "read_route_through"),
         write=_lazy("spreadsheet", f"write_{name}"),
     )
@@ -86,6 +89,7 @@ BUILTIN = (
         detect=_is_b2mml,
         read=_lazy("b2mml", "read"),
         write=_lazy("b2mml", "write"),
+        options=(Setting("dependency", Dependency, "What a B2MML AfterEnd dependency names."),),
     ),
     _native("xml", "ppplugin's own documents, as XML", _is_xml),
     _table("xlsx", "Excel workbook", _zip_with(b"xl/workbook")),
@@ -96,6 +100,16 @@ BUILTIN = (
         detect=_zip_with(b"Document.xml"),
         read=_lazy("freecad", "read"),
         write=_lazy("freecad", "write"),
+        options=(
+            Setting(
+                "rules",
+                Path,
+                "Further order rules for a CAM job.",
+                "FILE",
+                load=_lazy("freecad.reader", "load_rules"),
+            ),
+        ),
+        refuses=_needs_freecad,
     ),
     Format(
         name="ipps",
@@ -117,5 +131,8 @@ BUILTIN = (
         description="what holds the order of a CAM job, and what reordering saves",
         extensions=(".txt",),
         write=_lazy("freecad", "write_report"),
+        refuses=_needs_freecad,
     ),
 )
+DEFAULT = BUILTIN[0]
+"""What is written where nothing names a format."""

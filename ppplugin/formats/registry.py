@@ -2,16 +2,17 @@
 
 import functools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ppplugin.errors import PppluginError, UnavailableError, UsageError, did_you_mean
 from ppplugin.formats.base import Format
-from ppplugin.formats.builtin import BUILTIN
-from ppplugin.formats.document import Document
-from ppplugin.formats.files import PathLike, is_stream
+from ppplugin.formats.builtin import BUILTIN, DEFAULT
+from ppplugin.io.document import Document
+from ppplugin.io.files import PathLike, is_stream
+from ppplugin.settings import ReadSettings, ServiceSettings, Setting, SolveSettings, declared
 
 ENTRY_POINT_GROUP = "ppplugin.formats"
 
@@ -30,6 +31,9 @@ def plugins() -> dict[str, Format | UnavailableError]:
             name = loaded.name.casefold()
             if name in found or any(name == each.name for each in BUILTIN):
                 raise ValueError(f"the name {loaded.name!r} is taken")
+            taken = {each.key for each in _settings([*BUILTIN, *found.values()])}
+            if clash := taken.intersection(each.key for each in loaded.options):
+                raise ValueError(f"the flag --{min(clash)} is taken")
             found[name] = _guarded(loaded, entry.value)
         except Exception as error:
             problem = f"the format {entry.name!r} ({entry.value}) does not load: {error}"
@@ -69,6 +73,21 @@ def all_formats() -> list[Format]:
     return [*BUILTIN, *_added()]
 
 
+def all_settings() -> list[Setting]:
+    """Every setting, those of the formats included."""
+    return _settings(all_formats())
+
+
+def _settings(formats: Iterable[object]) -> list[Setting]:
+    options = [each for own in formats if isinstance(own, Format) for each in own.options]
+    return [*declared(ReadSettings), *options, *declared(SolveSettings), *declared(ServiceSettings)]
+
+
+def names_of(job: str) -> str:
+    """The formats that can do a job, for a message."""
+    return ", ".join(each.name for each in all_formats() if getattr(each, job))
+
+
 def by_name(name: str) -> Format:
     """The format with this name, in any letter case."""
     known = {**plugins(), **{each.name: each for each in BUILTIN}}
@@ -105,16 +124,14 @@ def for_output(target: PathLike, name: str | None = None, source: str | None = N
     """The named format, or the one for the target's extension.
 
     Where formats share an extension, the input's own format (`source`) wins, and then the one
-    that is named after the extension. Standard output takes JSON.
+    that is named after the extension.
     """
     if name is not None or is_stream(target):
-        return by_name(name or "json")
+        return DEFAULT if name is None else by_name(name)
     suffix = Path(target).suffix.casefold()
     fitting = [each for each in all_formats() if suffix in map(str.casefold, each.extensions)]
     if not fitting:
-        known = sorted(
-            {each.extensions[0] for each in all_formats() if each.write and each.extensions}
-        )
+        known = sorted({each.extension for each in all_formats() if each.write and each.extensions})
         raise UsageError(
             f"{os.fspath(target)}: the extension names no format;"
             f" use one of {', '.join(known)}, or pass --to FORMAT"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ppplugin.explaining import Alternative, Explanation
+from ppplugin.model.explanation import Alternative, Explanation
 from ppplugin.model.phrases import status_words
 from ppplugin.model.routing import Routing
 from ppplugin.sheet.tables import aligned

@@ -4,10 +4,10 @@ from ppplugin.cam.job import CamOperation, Cutter, Job, Kind, Stock
 from ppplugin.cam.plan import cam_network, make_plan
 from ppplugin.cam.precedence import derive
 from ppplugin.cam.rules import Rules
+from ppplugin.engines.solving import solve_network
 from ppplugin.model.network import Part
 from ppplugin.model.source import Source
 from ppplugin.settings import SolveSettings
-from ppplugin.solving import solve_network
 
 STOCK = Stock(0, -10, (0, 0, 200, 100))
 

@@ -232,3 +232,56 @@ def brute_force(network):
         )
 
     return min(finish(selection, [(None, 0)]) for selection in set(_selections(network)))
+
+
+def subset_dp(network):
+    """The same by the textbook DP over the set of done operations and the last way."""
+    steps = {each.id: list(_steps(network, each)) for each in network.operations}
+    before, change = _precedence(network), _changeovers(network)
+    best = math.inf
+    for selection in set(_selections(network)):
+        needs = {b: {a for a in selection if (a, b) in before} for b in selection}
+        layer = {frozenset(): {None: 0}}
+        for _ in selection:
+            onward = {}
+            for done, ends in layer.items():
+                for name in (each for each in selection - done if needs[each] <= done):
+                    reached = onward.setdefault(done | {name}, {})
+                    for way, own in steps[name]:
+                        value = own + min(v + change(last, way) for last, v in ends.items())
+                        reached[way] = min(value, reached.get(way, math.inf))
+            layer = onward
+        best = min(best, *layer[selection].values())
+    return best
+
+
+def planted_network(seed, size, machines=3, tools=2):
+    """A shuffled part around one planted route, and that route's value, which is the optimum.
+
+    For each machine and tool one operation has no other way, so no route has fewer changes. Every
+    other option and link is slower than the planted one, and all arcs follow the planted order.
+    """
+    chance = random.Random(seed)
+    states = [(f"m{m}", f"t{t}") for m in range(machines) for t in range(tools)]
+    planted = sorted([*states, *chance.choices(states, k=size - len(states))])
+    operations, arcs, or_nodes, rules, value = [], [], [], [], 0
+    for index, (machine, tool) in enumerate(planted):
+        name, time = f"op{index}", chance.randint(1, 9)
+        options, value = [Option(machine, [tool], time=time)], value + time
+        other_machine, other_tool = chance.choice(states)
+        slower = Option(other_machine, [other_tool], time=time + chance.randint(1, 3))
+        if index != planted.index((machine, tool)) and chance.random() < 0.1:
+            operations.append(Operation(f"{name}b", [slower]))
+            or_nodes.append(OrNode(f"or{index}", f"join{index}"))
+            arcs += [(f"or{index}", each) for each in (name, f"{name}b")]
+            arcs += [(each, f"join{index}") for each in (name, f"{name}b")]
+        elif index != planted.index((machine, tool)):
+            options.insert(0, slower)
+        operations.append(Operation(name, options))
+        rules += [
+            (f"op{i}", name) for i in range(max(index - 8, 0), index) if chance.random() < 0.7
+        ]
+    chance.shuffle(operations)
+    changeover = Changeover(time=Rates(machine=20, tool=3))
+    network = Network(Part("planted"), operations, arcs, or_nodes, (), rules, changeover=changeover)
+    return network, value + 20 * (machines - 1) + 3 * (len(states) - 1)

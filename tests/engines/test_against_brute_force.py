@@ -5,45 +5,26 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import ppplugin
+from ppplugin.engines import tuning
+from ppplugin.engines.arrays import Arrays
+from ppplugin.engines.bounds.flow import flow_bounds
+from ppplugin.engines.bounds.forced_visits import forced_visits
+from ppplugin.engines.bounds.relaxation import ALL_ROUTES
+from ppplugin.engines.dp.labelling import Labelling
 from ppplugin.engines.first_route import first_route
-from ppplugin.engines.large import itineraries
-from ppplugin.engines.large.arrays import Arrays
-from ppplugin.engines.large.closing import Closer
-from ppplugin.engines.large.relaxation import ALL_ROUTES, Relaxation
-from ppplugin.engines.large.returns import forced_visits
-from ppplugin.engines.large.warm_up import LOOPS, ensure_compiled
-from ppplugin.engines.milp import jobs, order
-from ppplugin.engines.milp.flow_bound import flow_bounds
-from ppplugin.engines.race import Race
+from ppplugin.engines.milp import jobs
+from ppplugin.engines.portfolio.itineraries import Itineraries
+from ppplugin.engines.portfolio.precompile import LOOPS
+from ppplugin.engines.solving import problem_for
 from ppplugin.model.verify import verify
 from ppplugin.settings import SolveSettings
-from ppplugin.solving import problem_for
 from tests.engines.networks import brute_force, random_network, with_lots, with_wild_numbers
+from tests.engines.support import finish, from_a_poor_route
 
 single_pieces = st.builds(random_network, st.integers(0, 10**9), st.integers(1, 7))
 networks = single_pieces | st.builds(with_lots, single_pieces, st.integers(0, 10**9))
 wild_networks = st.builds(with_wild_numbers, networks, st.integers(0, 10**9))
 TINY = 1e-7
-
-
-def finish(activity):
-    try:
-        while True:
-            next(activity)
-    except StopIteration as end:
-        return end.value
-
-
-def from_a_poor_route(network):
-    """The compiled parts' inputs, with much left to gain; None if the best route is empty."""
-    problem = problem_for(network, SolveSettings())
-    if not problem.fewest_steps[0]:
-        return None
-    race = Race(problem, 0.0, None, None)
-    race.offer(first_route(problem))
-    ensure_compiled(race, 2)
-    arrays = Arrays(problem)
-    return arrays, race, Relaxation(arrays, race, 1)
 
 
 def test_the_random_networks_have_every_feature():
@@ -54,7 +35,7 @@ def test_the_random_networks_have_every_feature():
     assert any(each.junctions for each in made)
     assert any(each.order_rules for each in made)
     assert {Arrays(each).metric for each in problems} == {True, False}
-    assert {bool(each.grain) for each in problems} == {True, False}
+    assert {bool(each.granularity) for each in problems} == {True, False}
 
 
 @settings(max_examples=400)
@@ -80,7 +61,7 @@ def test_the_model_has_the_optimum_with_triangles_and_with_ranks(network, ranks)
     problem = problem_for(network, SolveSettings())
     optimum = brute_force(network)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(order, "_MOST_FOR_TRIANGLES", 0 if ranks else 99)
+        patch.setattr(tuning, "MOST_FOR_TRIANGLES", 0 if ranks else 99)
         told = list(jobs.solve(problem, "cbc", None, problem.value(first_route(problem)), 60))
     for news in told:
         verify(network, problem.assignments(news.route(problem)))
@@ -112,11 +93,13 @@ def test_the_search_finds_the_optimum_and_its_bound_stays_below(network):
 @given(networks)
 def test_the_compiled_exact_engine_finds_the_optimum(network):
     if parts := from_a_poor_route(network):
-        arrays, race, relaxation = parts
+        arrays, incumbent, relaxation = parts
         assert finish(
-            Closer(arrays, race).close(relaxation, ALL_ROUTES, relaxation.no_prices, 1e12)
+            Labelling(arrays, incumbent).close(
+                relaxation, ALL_ROUTES, relaxation.no_multipliers, 1e12
+            )
         )
-        assert verify(network, arrays.problem.assignments(race.route)).result.value == (
+        assert verify(network, arrays.problem.assignments(incumbent.route)).result.value == (
             pytest.approx(brute_force(network))
         )
         assert [len(loop.signatures) <= 1 for loop in LOOPS] == [True] * len(LOOPS)
@@ -127,21 +110,23 @@ def test_the_compiled_exact_engine_finds_the_optimum(network):
 def test_no_bound_exceeds_the_optimum(network, most_listed, always_probe):
     if not (parts := from_a_poor_route(network)):
         return
-    arrays, race, relaxation = parts
+    arrays, incumbent, relaxation = parts
     optimum = brute_force(network) * network.lot_size
     visits = finish(forced_visits(arrays, 1e8))
-    bounds = [finish(relaxation.bound(ALL_ROUTES, relaxation.no_prices, 300, visits))]
-    prices = relaxation.prices()
-    if race.value:
-        bounds += flow_bounds(arrays.problem, relaxation.tour(prices, visits), race.value, 10, True)
+    bounds = [finish(relaxation.bound(ALL_ROUTES, relaxation.no_multipliers, 300, visits))]
+    multipliers = relaxation.multipliers()
+    if incumbent.value:
+        bounds += flow_bounds(
+            arrays.problem, relaxation.tour(multipliers, visits), incumbent.value, 10, True
+        )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(itineraries, "_MOST_LISTED", most_listed)
-        patch.setattr("ppplugin.engines.large.closing._FIRST_TRY", 0 if always_probe else 1e9)
-        tree = itineraries.Itineraries(arrays, race, prices, visits)
+        patch.setattr(tuning, "MOST_LISTED", most_listed)
+        patch.setattr(tuning, "FIRST_TRY_WORK", 0 if always_probe else 1e9)
+        tree = Itineraries(arrays, incumbent, multipliers, visits)
         finish(tree.refine(1e8, lambda hint: verify(network, arrays.problem.assignments(hint))))
-        finish(tree.close(Closer(arrays, race), 1e12))
-    assert max(*bounds, race.bound) <= optimum * (1 + 1e-12)
-    assert not race.proven or race.value == pytest.approx(optimum)
+        finish(tree.close(Labelling(arrays, incumbent), 1e12))
+    assert max(*bounds, incumbent.bound) <= optimum * (1 + 1e-12)
+    assert not incumbent.proven or incumbent.value == pytest.approx(optimum)
 
 
 @settings(max_examples=40)

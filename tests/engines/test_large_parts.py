@@ -10,14 +10,14 @@ import pytest
 
 import ppplugin
 from benchmarks.generate import generate
+from ppplugin.engines import tuning
 from ppplugin.engines.compiled import jit
-from ppplugin.engines.large import run as large
 from tests.support import ROOT, SAMPLES, check_independently, run
 
 
 @pytest.fixture
 def little_work(monkeypatch):
-    monkeypatch.setattr(large, "_SECONDS_AT_100", 0.8)
+    monkeypatch.setattr(tuning, "SECONDS_AT_100", 0.8)
 
 
 @pytest.mark.parametrize("kind", ["tools", "grid"])
@@ -101,10 +101,10 @@ def test_a_read_only_install_keeps_the_compiled_code_in_the_users_folder(monkeyp
     make = type(tmp_path).mkdir
     monkeypatch.setattr(type(tmp_path), "mkdir", refuse_the_install)
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    monkeypatch.setenv("LOCALAPPDATA", str(tmp_path))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     assert jit.cache_folder.__wrapped__().parent == tmp_path / "ppplugin"
     (tmp_path / "file").touch()
-    monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "file"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))
     assert jit.cache_folder.__wrapped__() is None
 
 

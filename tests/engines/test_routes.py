@@ -6,9 +6,9 @@ import pytest
 
 import ppplugin
 from ppplugin import Assignment, Changeover, Network, Operation, Option, OrNode, Part, Rates
+from ppplugin.engines.solving import problem_for
 from ppplugin.model.verify import IllegalRouteError, verify
 from ppplugin.settings import SolveSettings
-from ppplugin.solving import problem_for
 from tests.support import SAMPLES
 
 ENGINES = ["auto", "exact", "milp", "search"]
@@ -116,10 +116,10 @@ def test_the_verifier_names_each_kind_of_broken_rule(steps, complaint):
 
 
 def test_an_engines_illegal_route_is_never_written(monkeypatch, tmp_path):
-    def backwards(problem, settings, race):
-        race.offer([modes[0] for modes in reversed(problem.modes)])
+    def backwards(problem, settings, incumbent):
+        incumbent.submit([modes[0] for modes in reversed(problem.modes)])
 
-    monkeypatch.setattr("ppplugin.solving.run_engine", backwards)
+    monkeypatch.setattr("ppplugin.engines.solving.run_engine", backwards)
     ppplugin.write(interleaved(), tmp_path / "in.json")
     with pytest.raises(ppplugin.PppluginError, match="wrong route") as raised:
         ppplugin.convert(tmp_path / "in.json", tmp_path / "out.json")
@@ -132,10 +132,10 @@ def test_an_engines_illegal_route_is_never_written(monkeypatch, tmp_path):
 def test_a_bound_above_a_route_is_never_taken_for_a_proof(
     monkeypatch, tmp_path, bound, bound_first
 ):
-    def boastful(problem, settings, race):
-        race.raise_bound(bound if bound_first else 0)
-        race.offer(best)
-        race.raise_bound(bound)
+    def boastful(problem, settings, incumbent):
+        incumbent.raise_bound(bound if bound_first else 0)
+        incumbent.submit(best)
+        incumbent.raise_bound(bound)
 
     network = ppplugin.read(SAMPLES / "bracket.json")
     problem = problem_for(network, SolveSettings())
@@ -144,7 +144,7 @@ def test_a_bound_above_a_route_is_never_taken_for_a_proof(
     }
     steps = ppplugin.solve(network).steps
     best = [known[Assignment(s.operation, s.machine, s.tool, s.setup)] for s in steps]
-    monkeypatch.setattr("ppplugin.solving.run_engine", boastful)
+    monkeypatch.setattr("ppplugin.engines.solving.run_engine", boastful)
     with pytest.raises(ppplugin.PppluginError, match=r"above a route of 46\.5") as raised:
         ppplugin.convert(SAMPLES / "bracket.json", tmp_path / "out.json")
     assert raised.value.exit_code == 1

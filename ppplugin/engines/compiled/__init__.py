@@ -1,1 +1,1 @@
-"""The inner loops, compiled with numba. Importing anything in here imports numba."""
+"""What all compiled loops share. Each loop itself lies beside the code that drives it."""

@@ -14,6 +14,7 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
 import numba
+import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -50,11 +51,11 @@ def cache_folder() -> Path | None:
     function calls. So the folder is named after all the sources, and what else needs a new compile.
     """
     here = Path(__file__).parent
-    sources = [(path, path.stat().st_mtime_ns, path.stat().st_size) for path in here.glob("*.py")]
+    kernels = (path for path in here.parent.rglob("*.py") if _is_compiled(path))
+    sources = [(path, path.stat().st_mtime_ns, path.stat().st_size) for path in kernels]
     key = f"{sorted(sources)} {sys.version} {numba.__version__} {llvm.get_host_cpu_name()}"
     name = f"compiled-{hashlib.sha256(ascii(key).encode()).hexdigest()[:12]}"
-    personal = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME")
-    places = [here / "__pycache__", Path(personal or os.path.expanduser("~/.cache"), "ppplugin")]
+    places = [here / "__pycache__", platformdirs.user_cache_path("ppplugin", appauthor=False)]
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         places.insert(0, Path(chosen))
     for place in places:
@@ -67,3 +68,8 @@ def cache_folder() -> Path | None:
             continue
         return place / name
     return None
+
+
+def _is_compiled(source: Path) -> bool:
+    """Whether a module holds compiled loops, or numbers that are compiled into them."""
+    return source.stem in ("jit", "tuning") or b"compiled.jit import" in source.read_bytes()

@@ -5,11 +5,11 @@ from importlib.util import find_spec
 
 from ppplugin import limits
 from ppplugin.engines.first_route import first_route
+from ppplugin.engines.incumbent import Incumbent
 from ppplugin.engines.milp import jobs
 from ppplugin.engines.problem import Problem
-from ppplugin.engines.race import Race
-from ppplugin.engines.solver_process import SolverProcess
-from ppplugin.errors import Fault, InvalidInputError, UnavailableError
+from ppplugin.errors import Fault, InvalidInputError, UnavailableError, UsageError
+from ppplugin.io.child import Child
 from ppplugin.model.graph import bits
 from ppplugin.settings import Solver
 
@@ -45,32 +45,39 @@ def model_size(problem: Problem) -> int:
     return size * size + flows
 
 
-def run_milp(problem: Problem, solver: Solver, race: Race) -> None:
+def run_milp(problem: Problem, solver: Solver, incumbent: Incumbent) -> None:
     """Solve until the proof or the time limit."""
-    race.limit_to(_DEFAULT_SECONDS)
-    for _ in milp_steps(problem, solver, race):
-        race.report()
+    incumbent.limit_to(_DEFAULT_SECONDS)
+    for _ in milp_steps(problem, solver, incumbent):
+        incumbent.report()
 
 
-def milp_steps(problem: Problem, solver: Solver, race: Race) -> Generator[None, None, None]:
-    """Solve, from the race's route if it has one, yielding about ten times a second."""
-    scale = min(race.value, problem.value(first_route(problem)))
+def milp_steps(
+    problem: Problem, solver: Solver, incumbent: Incumbent
+) -> Generator[None, None, None]:
+    """Solve, from the incumbent's route if it has one, yielding about ten times a second."""
+    scale = min(incumbent.value, problem.value(first_route(problem)))
     while True:
-        seconds = 0.95 * race.remaining - 0.5
-        with SolverProcess(jobs.solve, problem, solver, race.route, scale, seconds) as process:
-            while not (process.finished or race.proven) and race.remaining > -_GRACE_SECONDS:
+        seconds = 0.95 * incumbent.remaining - 0.5
+        with Child().start(jobs.solve, problem, solver, incumbent.route, scale, seconds) as process:
+            while (
+                not (process.finished or incumbent.proven) and incumbent.remaining > -_GRACE_SECONDS
+            ):
                 for news in process.receive(0.1):
-                    race.offer(news.route(problem))
-                    race.raise_bound(news.bound)
+                    incumbent.submit(news.route(problem))
+                    incumbent.raise_bound(news.bound)
                 yield
-        if race.proven or race.remaining <= 0 or race.value >= scale / 100:
+        if incumbent.proven or incumbent.remaining <= 0 or incumbent.value >= scale / 100:
             return
-        scale = race.value
+        scale = incumbent.value
 
 
-def export_model(problem: Problem, suffix: str) -> bytes:
+def export_model(label: str, problem: Problem, suffix: str) -> bytes:
     """The model as an LP or an MPS file."""
-    with SolverProcess(jobs.export, problem, suffix) as process:
+    check_size(label, problem)
+    if not problem.operations:
+        raise UsageError(f"{label}: no operation is left to model; lift a restriction")
+    with Child().start(jobs.export, problem, suffix) as process:
         for data in process.receive(_DEFAULT_SECONDS):
-            return data
+            return bytes(data)
     raise UnavailableError("the solver did not write the model in time; try a smaller part")

@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ppplugin.engines import tuning
 from ppplugin.engines.milp.scaling import rescaled, safe_bound
 from ppplugin.engines.problem import Problem, Route
 from ppplugin.errors import UnavailableError
 from ppplugin.settings import Solver
-
-_ROUNDS_OF_PATH_ROWS = 30
 
 
 class News(NamedTuple):
@@ -61,7 +60,9 @@ def solve(
     best = News(_places(problem, start), 0.0).route(scaled) if start else None
     if solver == "gurobi":
         _gurobi(model, None, 0.0)  # A licence that is too small says so before any work is done.
-    for bound in tighten(model, formulation.flows, [*formulation.demands()], _ROUNDS_OF_PATH_ROWS):
+    for bound in tighten(
+        model, formulation.flows, [*formulation.demands()], tuning.ROUNDS_OF_PATH_ROWS
+    ):
         rounded = formulation.route(lambda variable: variable.x)
         if best is None or scaled.value(rounded) < scaled.value(best):
             best = rounded
@@ -80,7 +81,7 @@ def solve(
         raise UnavailableError("the solver's bound is above a legal route, so it is not trusted")
     found = news(route, answer.bound)
     # A proof at a scale far above the optimum is too coarse; the caller then asks again.
-    fine = scaled.grain >= 1 or value >= scale * factor / 100 or not value
+    fine = scaled.granularity >= 1 or value >= scale * factor / 100 or not value
     if answer.optimal and value - answer.bound <= tolerance and fine:
         found = found._replace(bound=problem.value(found.route(problem)))
     yield found

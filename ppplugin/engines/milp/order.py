@@ -1,4 +1,4 @@
-"""The rows that select operations and put them in order. docs/milp.md has them as formulas."""
+"""The rows that select operations and put them in order. See docs/developers/milp.md."""
 
 from itertools import combinations
 from typing import Any
@@ -6,13 +6,13 @@ from typing import Any
 import mip
 from mip import xsum
 
+from ppplugin.engines import tuning
 from ppplugin.engines.milp.names import Names
 from ppplugin.engines.milp.shape import Shape
 from ppplugin.engines.problem import Problem
 from ppplugin.model.graph import bits
 
 # Past this many operations the cubic family of triangle rows gives way to ranks.
-_MOST_FOR_TRIANGLES = 45
 
 
 def select_links(model: Any, problem: Problem, names: Names) -> list[Any]:
@@ -48,7 +48,7 @@ class Order:
         self._selected()
         self._one_way()
         self._adjacent_is_before()
-        if len(self._operations) <= _MOST_FOR_TRIANGLES:
+        if len(self._operations) <= tuning.MOST_FOR_TRIANGLES:
             self._transitive()
         else:
             self._ranks()

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 import mip
 
+from ppplugin.engines import tuning
+
 Node: TypeAlias = Hashable
 
 _NOTHING = 1e-6
-_WORTH_A_ROW = 0.02
 _SOURCE, _SINK = object(), object()
 
 
@@ -115,7 +116,7 @@ def _tight_side(
         return room[tail]
 
     missing = level_of(demand.amount)
-    while missing > _WORTH_A_ROW:
+    while missing > tuning.LEAST_VIOLATION:
         came_from: dict[Node, Node] = {_SOURCE: _SOURCE}
         queue: list[Node] = [_SOURCE]
         for tail in queue:

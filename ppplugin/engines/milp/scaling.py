@@ -13,9 +13,9 @@ def rescaled(problem: Problem, known_value: float) -> tuple[Problem, float]:
     The factor makes the values whole numbers where it can. A single value that is dearer than a
     whole known route is capped, which changes no optimum and only lowers bounds.
     """
-    whole = problem.grain and known_value / problem.grain <= _LARGEST
-    factor = 1 / problem.grain if whole else _LARGEST / 10 / (known_value or 1.0)
-    cap = 2 * known_value or problem.grain or 1.0
+    whole = problem.granularity and known_value / problem.granularity <= _LARGEST
+    factor = 1 / problem.granularity if whole else _LARGEST / 10 / (known_value or 1.0)
+    cap = 2 * known_value or problem.granularity or 1.0
 
     def scale(value: float) -> float:
         scaled = min(value, cap) * factor

@@ -11,6 +11,7 @@ from ppplugin.formats.b2mml import quantities
 from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.elements import Element, add, children, first_text, name_of, remove
 from ppplugin.formats.b2mml.versions import PARAMETERS, SEGMENTS
+from ppplugin.formats.quantities import QuantityError
 
 FOR_LOT = ("SetupTime", "SetupCost", "PiecesPerCycle")
 MACHINE_TIMES = ("MachineSetupTime", "MachineLoadTime", "MachineToolChangeTime")
@@ -93,7 +94,7 @@ def amount(name: str, value: Value | None, context: Context) -> float | None:
         if name.endswith("Time") or name == "Duration":
             return quantities.parse_time(value.text, value.unit, context.time_unit, decimal)
         return quantities.parse_number(value.text, decimal)
-    except quantities.QuantityError as error:
+    except QuantityError as error:
         complain(value, f"{name}: {error}", context)
         return None
 

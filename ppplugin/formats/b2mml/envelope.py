@@ -5,7 +5,7 @@ import re
 from ppplugin.errors import InvalidInputError
 from ppplugin.formats.b2mml.elements import Element, name_of, namespace_of, place_of
 from ppplugin.formats.b2mml.versions import DEFINITIONS, VERSIONS, element_order
-from ppplugin.formats.document import Document
+from ppplugin.io.document import Document
 
 _VERB = re.compile(
     r"(Get|Show|Process|Acknowledge|Change|Respond|Cancel|Sync)(?!Segment(?!\w*Segment))(?=[A-Z])"

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from ppplugin import limits
-from ppplugin.formats.b2mml import quantities
 from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.conventions import (
     FOR_MACHINE,
@@ -18,6 +17,7 @@ from ppplugin.formats.b2mml.conventions import (
 )
 from ppplugin.formats.b2mml.options import MANUAL, Offer
 from ppplugin.formats.b2mml.segments import Segment
+from ppplugin.formats.quantities import unit_named
 from ppplugin.model.network import Changeover, Machine, Rates, TimeUnit, Tool
 from ppplugin.model.shop import Shop
 
@@ -32,7 +32,7 @@ def read_word(
     """The word that some segment gives for a setting of the whole part."""
     found: Word | None = None
     for value in (each for segment in segments for each in segment.stated.get(name, ())):
-        text = quantities.UNITS.get(value.text.casefold(), value.text.casefold())
+        text = unit_named(value.text) or value.text.casefold()
         word = next((each for each in words if each == text), None)
         if word is None:
             complain(

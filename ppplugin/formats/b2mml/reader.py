@@ -18,8 +18,8 @@ from ppplugin.formats.b2mml.rates import read_rates, read_word
 from ppplugin.formats.b2mml.segments import Segment, classify, collect
 from ppplugin.formats.b2mml.versions import SEGMENTS
 from ppplugin.formats.branching import Drawing, Scope
-from ppplugin.formats.document import Document
-from ppplugin.formats.xmltree import read_xml
+from ppplugin.io.document import Document
+from ppplugin.io.xmltree import read_xml
 from ppplugin.model.network import Network, Objective, Operation, Pair, Part, TimeUnit
 from ppplugin.model.routing import Assignment
 from ppplugin.model.source import FieldPath, Source

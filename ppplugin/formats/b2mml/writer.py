@@ -14,8 +14,8 @@ from ppplugin.formats.b2mml.new_document import new_definition
 from ppplugin.formats.b2mml.reader import Definition, DefinitionSource, read, read_definition
 from ppplugin.formats.b2mml.steps import StepWriter
 from ppplugin.formats.b2mml.versions import SEGMENTS
-from ppplugin.formats.document import Document
-from ppplugin.formats.xmltree import parse_xml
+from ppplugin.io.document import Document
+from ppplugin.io.xmltree import parse_xml
 from ppplugin.model.network import Network
 from ppplugin.model.routing import Assignment, Routing
 from ppplugin.model.verify import IllegalRouteError, verify

@@ -4,9 +4,9 @@ import os
 import sys
 from pathlib import Path
 
-from ppplugin.bundled import bundled
 from ppplugin.errors import UnavailableError
-from ppplugin.formats import files
+from ppplugin.io import files
+from ppplugin.io.bundled import bundled
 
 _POST = "ppplugin_post.py"
 _PROGRAM_LINE = 'PROGRAM = ["ppplugin"]'

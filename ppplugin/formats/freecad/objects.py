@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from lxml import etree
 
 from ppplugin.cam.gcode import LARGEST_NUMBER
-from ppplugin.formats.archive import open_archive, read_member
-from ppplugin.formats.document import Document
-from ppplugin.formats.xmltree import parse_xml
+from ppplugin.io.archive import open_archive, read_member
+from ppplugin.io.document import Document
+from ppplugin.io.xmltree import parse_xml
 
 INDEX = "Document.xml"
 

@@ -2,21 +2,22 @@
 
 import re
 from collections import Counter
-from pathlib import PurePath
+from pathlib import Path, PurePath
+from typing import Any
 
 from ppplugin.cam.job import CamOperation, Job
 from ppplugin.cam.plan import cam_network, make_plan
 from ppplugin.cam.rules import Rules, parse_rules
 from ppplugin.errors import UsageError, did_you_mean
-from ppplugin.formats import files
-from ppplugin.formats.document import Document
 from ppplugin.formats.freecad.objects import Item, Objects
 from ppplugin.formats.freecad.operations import is_active, layers, read_operation
 from ppplugin.formats.freecad.stock import read_stock
-from ppplugin.formats.toml import parse_toml
+from ppplugin.io import files
+from ppplugin.io.document import Document
+from ppplugin.io.toml import parse_toml
 from ppplugin.model.network import Network, Part
 from ppplugin.model.source import Source
-from ppplugin.settings import ReadSettings
+from ppplugin.settings import ReadSettings, SideFiles
 
 MOST_OPERATIONS = 500
 MOST_TOOLPATH_BYTES = 64 * 2**20
@@ -30,12 +31,8 @@ def read(document: Document, settings: ReadSettings) -> list[Network]:
     if not jobs:
         raise document.error("the document holds no CAM job; create one in FreeCAD first")
     rules = Rules()
-    if settings.rules is not None:
-        file = files.load(settings.rules, settings.encoding)
-        if not file.text().strip():
-            raise file.error("the file is empty; add rules, or drop --rules")
-        content = parse_toml(file, 'a rule looks like order = [["Rough", "Finish"]]')
-        rules = parse_rules(file.name, content, jobs)
+    if file := settings.side_file("rules"):
+        rules = parse_rules(file.name, _rules_in(file), jobs)
     part = Part(_title(document) or jobs[0].name)
     if settings.part not in (None, part.id) or any(job.id == settings.part for job in jobs):
         part = Part(str(settings.part))
@@ -45,6 +42,18 @@ def read(document: Document, settings: ReadSettings) -> list[Network]:
         raise document.error("no operation is active; add or activate one in FreeCAD")
     source = Source(document.name, "fcstd", document.data)
     return [cam_network(part, make_plan(jobs, rules), settings.shop, source)]
+
+
+def load_rules(path: Path, encoding: str | None) -> SideFiles:
+    """The rules file. Only a job can tell whether its rules make sense."""
+    _rules_in(file := files.load(path, encoding))
+    return {str(path): file}
+
+
+def _rules_in(file: Document) -> dict[str, Any]:
+    if not file.text().strip():
+        raise file.error("the file is empty; add rules, or drop --rules")
+    return parse_toml(file, 'a rule looks like order = [["Rough", "Finish"]]')
 
 
 def _title(document: Document) -> str:

@@ -10,8 +10,8 @@ from html import unescape
 from ppplugin.cam.plan import CamSource
 from ppplugin.cam.report import report_text
 from ppplugin.errors import UsageError
-from ppplugin.formats.document import Document
 from ppplugin.formats.freecad.objects import INDEX, Objects
+from ppplugin.io.document import Document
 from ppplugin.model.routing import Routing
 
 _LINK = re.compile(rb'(?<=<Link value=")([^"<]*)')

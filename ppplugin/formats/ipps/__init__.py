@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ppplugin.errors import Fault, InvalidInputError
-from ppplugin.formats import text
-from ppplugin.formats.document import Document
 from ppplugin.formats.ipps.links import check_joins, find_choices
 from ppplugin.formats.ipps.sections import Node, Sections, parse
+from ppplugin.io import text
+from ppplugin.io.document import Document
 from ppplugin.model.network import Network, Operation, Option, OrNode, Pair, Part
 from ppplugin.model.source import FieldPath, Source
 from ppplugin.settings import ReadSettings

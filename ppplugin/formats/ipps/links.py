@@ -8,8 +8,8 @@ from graphlib import CycleError, TopologicalSorter
 from operator import and_, or_
 
 from ppplugin import limits
-from ppplugin.formats.document import Document
 from ppplugin.formats.ipps.sections import Entry
+from ppplugin.io.document import Document
 from ppplugin.model.graph import bits
 
 

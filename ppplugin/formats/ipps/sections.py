@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ppplugin import limits
 from ppplugin.errors import Fault, InvalidInputError
-from ppplugin.formats.document import Document
+from ppplugin.io.document import Document
 
 _MOST_FAULTS = 200
 _WHOLE = r"[0-9]{1,9}(?![0-9])"

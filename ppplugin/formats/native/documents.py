@@ -10,7 +10,6 @@ from ppplugin.formats.native.parsed import Parsed, past_limit
 from ppplugin.formats.native.schema_checks import schema_findings
 from ppplugin.formats.native.schemas import Kind, compile_test, schema
 from ppplugin.formats.native.trees import VERSION, Tree
-from ppplugin.formats.reading import with_settings
 from ppplugin.model.field_checks import Finding
 from ppplugin.model.network import Network
 from ppplugin.model.routing import Assignment
@@ -34,7 +33,7 @@ def network_in(parsed: Parsed, settings: ReadSettings) -> Network:
         network = network_of(parsed.tree, parsed.source, settings.time_unit or "min")
         if not faults:
             return network
-        faults += structure_faults(with_settings(network, settings))
+        faults += structure_faults(settings.applied_to(network))
     raise parsed.invalid(faults)
 
 

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from ppplugin.formats import text
-from ppplugin.formats.document import Document
 from ppplugin.formats.native.json_places import JsonSource
 from ppplugin.formats.native.parsed import NotANumber, Parsed, check_entries, spell
 from ppplugin.formats.native.schemas import KINDS
+from ppplugin.io import text
+from ppplugin.io.document import Document
 from ppplugin.model.field_checks import Finding
 from ppplugin.model.source import FieldPath
 from ppplugin.model.structure import MOST_FAULTS

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ppplugin.errors import Fault, InvalidInputError
-from ppplugin.formats.document import Document
 from ppplugin.formats.native.schemas import Kind, Rule
 from ppplugin.formats.native.trees import Tree
+from ppplugin.io.document import Document
 from ppplugin.model.field_checks import Finding
 from ppplugin.model.source import FieldPath, Source
 from ppplugin.model.structure import MOST_FAULTS

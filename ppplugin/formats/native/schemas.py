@@ -7,8 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
 
-from ppplugin.bundled import bundled
 from ppplugin.errors import UsageError, did_you_mean
+from ppplugin.io.bundled import bundled
 
 Kind: TypeAlias = Literal["network", "routing", "shop"]
 Rule: TypeAlias = dict[str, Any]

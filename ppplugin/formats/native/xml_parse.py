@@ -8,13 +8,13 @@ from typing import Any
 from lxml import etree
 
 from ppplugin.errors import Fault, did_you_mean, meant
-from ppplugin.formats.document import Document
 from ppplugin.formats.native.parsed import NotANumber, Parsed, check_entries, past_limit
 from ppplugin.formats.native.schema_checks import unknown
 from ppplugin.formats.native.schemas import KINDS, Kind, Rule, schema, schema_path, type_of
 from ppplugin.formats.native.trees import Tree
 from ppplugin.formats.native.xml_spelling import PAIR, TRANSFER, entry_tag, text_attribute
-from ppplugin.formats.xmltree import line_of, read_xml
+from ppplugin.io.document import Document
+from ppplugin.io.xmltree import line_of, read_xml
 from ppplugin.model.field_checks import Finding
 from ppplugin.model.source import FieldPath, Source
 from ppplugin.model.structure import MOST_FAULTS

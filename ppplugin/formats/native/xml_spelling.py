@@ -24,7 +24,7 @@ def text_attribute(key: str | int) -> str:
     return "text" if key == "warnings" else "id"
 
 
-def xml_bytes(tree: Tree) -> bytes:
+def spell(tree: Tree) -> bytes:
     """The tree as UTF-8 XML."""
     root = etree.Element(tree["format"])
     for key, value in tree.items():

@@ -7,10 +7,10 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from ppplugin.errors import UsageError
-from ppplugin.formats import files
 from ppplugin.formats.spreadsheet import cells, example
 from ppplugin.formats.spreadsheet.delimited import rows_bytes
 from ppplugin.formats.spreadsheet.layout import Value
+from ppplugin.io import files
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 

@@ -1,15 +1,14 @@
 """Operation tables, shop data and routings in CSV, TSV and XLSX. docs/tables.md describes them."""
 
 from ppplugin.formats.base import StatedRoute
-from ppplugin.formats.document import Document
 from ppplugin.formats.table.delimited import read_delimited
 from ppplugin.formats.table.fitting import fit
 from ppplugin.formats.table.grid import Log, Sheet
 from ppplugin.formats.table.headers import OPERATIONS, ROUTING, Vocabulary
 from ppplugin.formats.table.networks import networks_in, shop_in
 from ppplugin.formats.table.route import read_steps, stated_lot_size
+from ppplugin.io.document import Document
 from ppplugin.model.network import Network
-from ppplugin.model.routing import Assignment
 from ppplugin.model.shop import Shop
 from ppplugin.model.source import Source
 from ppplugin.settings import ReadSettings
@@ -27,12 +26,6 @@ def read_shop(document: Document, settings: ReadSettings) -> Shop:
     """The shop in a workbook."""
     log = Log(document.name)
     return shop_in(_sheets(document, OPERATIONS, log), settings, log)
-
-
-def read_route(document: Document, settings: ReadSettings) -> list[tuple[Assignment, str]]:
-    """The steps of a routing as they are written. With no room for warnings, a doubt is a fault."""
-    log = Log(document.name, strict=True)
-    return read_steps(_sheets(document, ROUTING, log), None, log)
 
 
 def read_route_through(document: Document, settings: ReadSettings, network: Network) -> StatedRoute:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ppplugin.errors import UsageError, did_you_mean
+from ppplugin.formats.quantities import UNITS
 from ppplugin.formats.table.grid import Row, column_letters
 from ppplugin.formats.table.headers import ROLES, heading
-from ppplugin.formats.table.words import UNITS
 from ppplugin.model.network import TimeUnit
 
 IGNORE = "ignore"

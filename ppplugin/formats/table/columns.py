@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from ppplugin.errors import InvalidInputError
 from ppplugin.formats.no_guessing import Answer, question
+from ppplugin.formats.quantities import UNITS
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, column_letters, quoted
 from ppplugin.formats.table.headers import CURRENCY, MEASURES, Vocabulary
-from ppplugin.formats.table.words import UNITS
 from ppplugin.model.network import TimeUnit
 
 # The fields that can tell a table's operations apart, the best first.
@@ -148,10 +148,10 @@ class Record:
         table, row = self.table, self.row
         if row.hidden:
             cure = "show it, or delete it if it does not count"
-            table.log.doubt(self.place(), f"the row is hidden, yet it counts; {cure}", "hidden")
+            table.log.note(self.place(), f"the row is hidden, yet it counts; {cure}", "hidden")
         if any(cell.struck for cell in row.cells.values()):
             problem = "the row is struck through, yet it counts; delete it if it should not"
-            table.log.doubt(self.place(), problem, "struck")
+            table.log.note(self.place(), problem, "struck")
         last = max(table.header.cells)
         for column, cell in row.cells.items():
             if column in table.header.cells:
@@ -263,7 +263,7 @@ def note_hidden_columns(table: Table) -> None:
     for column in (each for columns in table.columns.values() for each in columns):
         if any(column in hidden for hidden in table.sheet.hidden_columns):
             problem = f"the column {table.title(column)!r} is hidden, yet it counts"
-            table.log.doubt(table.sheet.place(None, column), f"{problem}; show it or delete it")
+            table.log.note(table.sheet.place(None, column), f"{problem}; show it or delete it")
 
 
 def _keys(row: Row) -> list[str]:

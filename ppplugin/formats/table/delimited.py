@@ -4,9 +4,9 @@ import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
 
-from ppplugin.formats import text as decoding
-from ppplugin.formats.document import Document
 from ppplugin.formats.table.grid import MOST_CELLS, MOST_LINES, Cell, Log, Row, Sheet, clean
+from ppplugin.io import text as decoding
+from ppplugin.io.document import Document
 
 _SEPARATORS = ",;\t|"
 _SNIFFED_LINES = 200

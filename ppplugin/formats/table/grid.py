@@ -64,10 +64,9 @@ class Sheet:
 
 @dataclass
 class Log:
-    """The faults and warnings of one file. Where it is `strict`, a doubt is a fault."""
+    """The faults and warnings of one file."""
 
     file: str
-    strict: bool = False
     faults: dict[Fault, None] = field(default_factory=dict)
     _notes: dict[str, Fault] = field(default_factory=dict)
     _repeats: Counter[str] = field(default_factory=Counter)
@@ -83,13 +82,6 @@ class Log:
         note = Fault(message, place)
         if self._notes.setdefault(kind or str(note), note) != note and kind:
             self._repeats[kind] += 1
-
-    def doubt(self, place: str, message: str, kind: str | None = None) -> None:
-        """Record a reading that the user must hear of."""
-        if self.strict:
-            self.fault(place, message)
-        else:
-            self.note(place, message, kind)
 
     def check(self) -> None:
         """Raise the faults so far, if there are any."""

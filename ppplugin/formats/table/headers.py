@@ -6,8 +6,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
+from ppplugin.formats.quantities import UNITS
 from ppplugin.formats.table.compounds import Named, role_of
-from ppplugin.formats.table.words import UNITS, terms_of, without_row_mark
+from ppplugin.formats.table.words import terms_of, without_row_mark
 
 CURRENCY = "[$€£¥元]|usd|eur|gbp|chf|cny|jpy"
 TIMES = ("time", "other time", "setup time", "cleanup time", "load time", "tool change time")

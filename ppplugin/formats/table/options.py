@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ppplugin import limits
+from ppplugin.formats.quantities import UNITS, convert_time
 from ppplugin.formats.table.columns import Record
 from ppplugin.formats.table.grid import quoted
 from ppplugin.formats.table.headers import OPERATIONS
@@ -17,8 +18,8 @@ from ppplugin.formats.table.ids import (
     read_list,
     read_optional_id,
 )
-from ppplugin.formats.table.quantities import Quantities, convert_time
-from ppplugin.formats.table.words import UNITS, terms_of
+from ppplugin.formats.table.quantities import Quantities
+from ppplugin.formats.table.words import terms_of
 from ppplugin.model.network import Option
 
 _ON = {"1", "true", "yes", "ja", "wahr", "y", "x"}

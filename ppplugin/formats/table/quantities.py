@@ -1,4 +1,4 @@
-"""Numbers and times as people write them."""
+"""The numbers and times of one table, in its decimal mark and its units."""
 
 import re
 import unicodedata
@@ -6,29 +6,29 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ppplugin import limits
+from ppplugin.formats.quantities import (
+    UNITS,
+    QuantityError,
+    convert_time,
+    readings,
+    seconds_in,
+    unit_named,
+)
 from ppplugin.formats.table.columns import Record, Table, is_unit_row, texts
 from ppplugin.formats.table.grid import Cell, quoted
 from ppplugin.formats.table.headers import CURRENCY, MEASURES, TIMES, heading
 from ppplugin.formats.table.ids import means_nothing
-from ppplugin.formats.table.words import UNITS, terms_of
-from ppplugin.model.network import UNITS_PER_HOUR, TimeUnit
+from ppplugin.formats.table.words import terms_of
+from ppplugin.model.network import TimeUnit
 from ppplugin.settings import ReadSettings
 
 _MONEY = re.compile(f"^(?:{CURRENCY}) ?| ?(?:{CURRENCY})$")
-_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?")
-_AMOUNT = r"([\d.,]+) ?(" + "|".join(sorted([*UNITS, "m"], key=len, reverse=True)) + r")\.? ?"
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d(?:[.,]\d+)?)")
 _PIECES = "pcs?|pieces?|parts?|units?|ea|each|stk|stück|件|lot|los|batch|批"
 _PER = re.compile(rf"\s*(/|per |pro |je )\s*\d*\s*({_PIECES})\.?$|^in ")
 _UNIT_IN_TITLE = re.compile(r"\b(?:in|units?:?) (seconds|hours|sekunden|stunden)\b|单位.?(秒|小时)")
 _OTHER_UNIT = re.compile(r"\b(ms|msec|milli\w+|d|days?|weeks?|shifts?|tmu|cmin)\b|\d|/")
 _LONGEST = 100
-
-
-def convert_time(value: float, unit: TimeUnit, to: TimeUnit) -> float:
-    """A time in another unit, without the noise of binary fractions."""
-    if unit == to:
-        return value
-    return float(f"{value * UNITS_PER_HOUR[to] / UNITS_PER_HOUR[unit]:.13g}")
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class Quantities:
         scale, column = self._scales.get(name, _Scale()), self._unit_columns.get(name)
         if column is None or not (written := record.raw(column)):
             return scale
-        unit = UNITS.get(written.casefold().removesuffix("."))
+        unit = unit_named(written)
         place = self._table.sheet.place(record.row.number, column)
         if unit is None:
             self._log.fault(
@@ -169,35 +169,33 @@ class Quantities:
     def _written_time(self, cell: Cell, place: str, unit: TimeUnit, is_clock: bool) -> float | None:
         text = _normal(cell.text)
         if clock := _CLOCK.fullmatch(text):
-            last = float((clock[3] or clock[2]) + (clock[4] or "").replace(",", "."))
-            if clock[3]:
-                return convert_time(int(clock[1]) * 3600 + int(clock[2]) * 60 + last, "s", unit)
             if not (is_clock or unit == "h" or self._is_asked):
                 cure = "head the column 'time (mm:ss)' or 'time (h:mm)' to say which is meant"
                 self._log.note(place, f"{text} is read as minutes and seconds; {cure}", "clock")
-            return convert_time(int(clock[1]) * 60 + last, "min" if unit == "h" else "s", unit)
-        text = text.removeprefix("pt")
-        if not re.fullmatch(f"(?:{_AMOUNT})+", text):
+            total = int(clock[1]) * 60 + float(clock[2].replace(",", "."))
+            return convert_time(total, "min" if unit == "h" else "s", unit)
+        try:
+            seconds = seconds_in(text, lambda part: self._parse(part, cell, place, "a time") or 0)
+        except QuantityError as error:
+            self._log.fault(place, str(error))
+            return None
+        if seconds is None:
             return self._parse(text, cell, place, "a time such as 1.5, 90 s or 1:30")
-        total = 0.0
-        for digits, word in re.findall(_AMOUNT, text):
-            value = self._parse(digits, cell, place, "a time")
-            total += convert_time(value or 0.0, UNITS.get(word, "min"), unit)
-        return total
+        return convert_time(float(seconds), "s", unit)
 
     def _parse(self, text: str, cell: Cell, place: str, what: str) -> float | None:
-        readings = _readings(text)
-        if self._mark in readings:
-            return readings[self._mark or ""]
-        if len(set(readings.values())) > 1:
-            point, comma = (f"{readings[mark]:.15g}" for mark in ".,")
+        found = {mark: float(digits) for mark, digits in readings(text).items()}
+        if self._mark in found:
+            return found[self._mark or ""]
+        if len(set(found.values())) > 1:
+            point, comma = (f"{found[mark]:.15g}" for mark in ".,")
             cure = f"pass --decimal . for {point}, or --decimal , for {comma}"
             self._log.fault(place, f"{quoted(cell.text)} can be read in two ways; {cure}")
-        elif readings and self._given:
+        elif found and self._given:
             problem = f"{quoted(cell.text)} does not fit --decimal {self._given}"
             self._log.fault(place, f"{problem}; correct one of them")
-        elif readings:
-            return next(iter(readings.values()))
+        elif found:
+            return next(iter(found.values()))
         else:
             self._log.fault(place, f"{quoted(cell.text)} is not {what}; correct it")
         return None
@@ -212,7 +210,7 @@ class Quantities:
             if cell.kind == "text"
             for digits in re.findall(r"\d[\d.,]*\d|[.,]\d+", _normal(cell.text))
         ]
-        marks = {next(iter(each)) for each in map(_readings, numbers) if len(each) == 1}
+        marks = {next(iter(each)) for each in map(readings, numbers) if len(each) == 1}
         if not marks and self._table.sheet.separator == "," and not any("," in n for n in numbers):
             return "."
         return marks.pop() if len(marks) == 1 else None
@@ -251,13 +249,3 @@ def _normal(text: str) -> str:
     if len(text) > _LONGEST:
         return ""
     return unicodedata.normalize("NFKC", text).casefold().replace("\u2212", "-")
-
-
-def _readings(text: str) -> dict[str, float]:
-    """The value of a number under each decimal mark that can read it."""
-    found = {}
-    for mark, group in ((".", ","), (",", ".")):
-        whole = rf"\d*|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+"
-        if re.fullmatch(rf"[-+]?(?=[{mark}]?\d)(?:{whole})(?:[{mark}]\d*)?(?:e[-+]?\d+)?", text):
-            found[mark] = float(re.sub(f"[{group} '’]", "", text).replace(",", "."))
-    return found

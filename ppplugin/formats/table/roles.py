@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ppplugin.formats.quantities import unit_named
 from ppplugin.formats.table.assigned import EACH_ROW, IGNORE, Assigned
 from ppplugin.formats.table.columns import (
     IDS,
@@ -17,7 +18,7 @@ from ppplugin.formats.table.columns import (
 from ppplugin.formats.table.grid import Log, Row, Sheet, quoted
 from ppplugin.formats.table.headers import MEASURES, OPERATIONS, heading
 from ppplugin.formats.table.ids import means_nothing
-from ppplugin.formats.table.words import UNITS, terms_of
+from ppplugin.formats.table.words import terms_of
 
 # The roles of which a table may have several columns, each for its own purpose.
 _SEVERAL = ("time unit", "part", "revision", IGNORE)
@@ -156,11 +157,11 @@ class _Roles:
     def _unit_columns(self) -> None:
         """`Unit` may hold `MIN` or `EA`, and `Unit Time` holds times."""
         for column in (*self._columns("time unit"), *self._columns("setup time unit")):
-            values = [each.casefold().removesuffix(".") for each in self._values(column)]
+            values = self._values(column)
             of_time = "time" in terms_of(self._table.title(column)).meanings
             if values and of_time and all(map(_NUMBER.fullmatch, values)):
                 self._move(column, "time", 1)
-            elif not of_time and not any(each in UNITS for each in values):
+            elif not of_time and not any(map(unit_named, values)):
                 self._move(column, None)
         for column in (*self._columns("fixed time"), *self._columns("active")):
             if not {each.casefold() for each in self._values(column)} <= _FLAGS:

@@ -21,15 +21,10 @@ from ppplugin.model.network import Network
 from ppplugin.model.routing import Assignment
 
 
-def read_steps(
-    sheets: Sequence[Sheet], network: Network | None, log: Log
-) -> list[tuple[Assignment, str]]:
+def read_steps(sheets: Sequence[Sheet], network: Network, log: Log) -> list[tuple[Assignment, str]]:
     """The steps as they are written, each with its place."""
     table = _routing_table(sheets, network, log)
-    if network is not None:
-        _find_id_column(table, network)
-    elif "operation" not in table.columns:
-        table.columns["operation"] = table.columns.pop("sequence", []) or table.columns["name"]
+    _find_id_column(table, network)
     rows = [each for each in table.records() if each.has("machine") or _is_step(each)]
     records = _of_part(rows, network, log)
     _find_counter(table, records)
@@ -58,13 +53,13 @@ def stated_lot_size(sheets: Sequence[Sheet]) -> int | None:
     return None
 
 
-def _routing_table(sheets: Sequence[Sheet], network: Network | None, log: Log) -> Table:
+def _routing_table(sheets: Sequence[Sheet], network: Network, log: Log) -> Table:
     visible = [sheet for sheet in sheets if not sheet.hidden]
     found = [(sheet, header) for sheet in visible if (header := find_header(sheet, ROUTING))]
     if not found:
         raise log.error(*why_no_header(visible, ROUTING))
     if len(found) > 1:
-        wanted = ("routing", network.part.id.casefold() if network else None)
+        wanted = ("routing", network.part.id.casefold())
         named = [each for each in found if (each[0].name or "").casefold() in wanted]
         if len(named) != 1:
             names = " and ".join(repr(sheet.name) for sheet, _ in found[:5])
@@ -110,20 +105,20 @@ def _written(record: Record, name: str) -> str | None:
     return None
 
 
-def _of_part(records: Sequence[Record], network: Network | None, log: Log) -> Sequence[Record]:
+def _of_part(records: Sequence[Record], network: Network, log: Log) -> Sequence[Record]:
     parts: dict[str | None, list[Record]] = {}
     current = None
     for record in records:
         current = read_id(record, "part") or current
         parts.setdefault(current, []).append(record)
     names = [name for name in parts if name is not None]
-    own = Names(names).find(network.part.id) if network else None
+    own = Names(names).find(network.part.id)
     if len(parts) > 1:
         if own is None or None in parts:
             cure = "name the network's part in each of its rows, or keep only those"
             raise log.error(records[0].place("part"), f"the steps are of several parts; {cure}")
         return parts[own]
-    if network and names and own is None:
+    if names and own is None:
         problem = f"the steps are of part {quoted(names[0])}, the network of {network.part.id!r}"
         log.note(records[0].place("part"), problem)
     return records

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Literal, TypeAlias
 
 from ppplugin import limits
+from ppplugin.formats.quantities import UNITS, convert_time
 from ppplugin.formats.table import headers
 from ppplugin.formats.table.columns import (
     Record,
@@ -17,9 +18,8 @@ from ppplugin.formats.table.columns import (
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, quoted
 from ppplugin.formats.table.headers import Vocabulary, heading
 from ppplugin.formats.table.ids import Names, id_text, plain_id, read_id
-from ppplugin.formats.table.quantities import Quantities, convert_time
+from ppplugin.formats.table.quantities import Quantities
 from ppplugin.formats.table.unread import report_unread
-from ppplugin.formats.table.words import UNITS
 from ppplugin.model.network import Changeover, Machine, Objective, Rates, TimeUnit, Tool
 from ppplugin.model.shop import Shop
 from ppplugin.model.source import FieldPath

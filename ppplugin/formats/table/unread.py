@@ -9,12 +9,13 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import groupby
 
 from ppplugin.formats.no_guessing import Answer, counts_steps, step_numbers
+from ppplugin.formats.quantities import unit_named
 from ppplugin.formats.table.columns import Record, Table
 from ppplugin.formats.table.grid import quoted
 from ppplugin.formats.table.headers import OPERATIONS, Vocabulary, heading
 from ppplugin.formats.table.ids import Names, id_list, loose, means_nothing, pieces_of
 from ppplugin.formats.table.part_rows import continued, starts_again, step_keys
-from ppplugin.formats.table.words import UNITS, terms_of
+from ppplugin.formats.table.words import terms_of
 
 _ONLY_WORDS = {"name", "description", "part name", "revision", "remark", "sequence"}
 _MOST_COLUMNS = 200
@@ -92,10 +93,8 @@ _READINGS = {
 
 
 def _holds_units(texts: Iterable[str]) -> bool:
-    written = {
-        text.casefold().removesuffix(".") for text in texts if text and not means_nothing(text)
-    }
-    return bool(written) and written <= UNITS.keys()
+    written = {text for text in texts if text and not means_nothing(text)}
+    return bool(written) and all(map(unit_named, written))
 
 
 def _holds_ids(parts: Sequence[tuple[Sequence[Record], Sequence[str], list[list[str]]]]) -> bool:

@@ -9,14 +9,8 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+from ppplugin.formats.quantities import UNITS
 from ppplugin.model.network import TimeUnit
-
-_UNIT_WORDS: dict[TimeUnit, str] = {
-    "s": "s sec secs second seconds sek sekunde sekunden 秒",
-    "min": "min mins minute minutes minuten 分 分钟",
-    "h": "h hr hrs hur hour hours std stunde stunden 小时",
-}
-UNITS: dict[str, TimeUnit] = {w: unit for unit, words in _UNIT_WORDS.items() for w in words.split()}
 
 # Each meaning with its words. A meaning with a space in it stands for several.
 _LEXICON = {

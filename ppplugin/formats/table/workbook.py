@@ -13,11 +13,11 @@ from typing import TypeAlias
 from lxml import etree
 
 from ppplugin.errors import Fault, InvalidInputError
-from ppplugin.formats.archive import open_archive, read_member
-from ppplugin.formats.document import Document
 from ppplugin.formats.table.grid import MOST_CELLS, MOST_XML_ELEMENTS, Cell, Row, Sheet
 from ppplugin.formats.table.workbook_cells import Style, read_cell, read_styles, rich_text
-from ppplugin.formats.xmltree import parse_xml
+from ppplugin.io.archive import open_archive, read_member
+from ppplugin.io.document import Document
+from ppplugin.io.xmltree import parse_xml
 
 _Cells: TypeAlias = dict[int, dict[int, Cell]]
 

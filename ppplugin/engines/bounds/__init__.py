@@ -1,0 +1,1 @@
+"""Lower bounds. docs/developers/engines.md states each as a formula."""

@@ -1,0 +1,1 @@
+"""Dynamic programming over the open work: in plain Python, and compiled with labels."""

@@ -1,0 +1,1 @@
+"""Runs search, bounds and proofs side by side, on parts too large for plain Python."""

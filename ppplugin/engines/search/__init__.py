@@ -1,0 +1,1 @@
+"""Ruin and recreate with annealing, for parts too large to solve exactly."""

@@ -1,0 +1,134 @@
+"""Many annealing runs that share their best routes."""
+
+import random
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+from statistics import quantiles
+
+import numpy as np
+
+from ppplugin.engines import tuning
+from ppplugin.engines.arrays import Arrays
+from ppplugin.engines.compiled.tables import MACHINE, Ints, ints
+from ppplugin.engines.problem import Route
+from ppplugin.engines.search import ruin
+from ppplugin.engines.search.anneal import Cooling, anneal
+from ppplugin.engines.search.solution import Solution, new_solution
+from ppplugin.engines.turns import PIECE, Activity, Turns
+
+_NANOSECONDS = 2
+"""What one unit of the annealer's own count of work takes."""
+
+
+@dataclass(frozen=True)
+class Member:
+    """A route as mode numbers, and its value."""
+
+    value: float
+    modes: Ints
+
+
+class Search:
+    """Keeps the best route of each order of machine visits, so that no one order takes over."""
+
+    def __init__(self, arrays: Arrays, turns: Turns, start: Route, seed: int) -> None:
+        self._arrays, self._turns, self._seed = arrays, turns, seed
+        self.elite = [Member(arrays.problem.value(start), arrays.encode(start))]
+        self._outboxes: list[list[Member]] = []
+        self._inboxes: list[list[Member]] = []
+        self._hints = 0
+        self._scales = self._measure()
+        self._flexible = arrays.tables.depot > arrays.tables.size
+        self._kinds = ints(
+            [*ruin.EVERY_KIND, *[ruin.MOVE_VISIT] * tuning.EXTRA_VISIT_MOVES * self._flexible]
+        )
+
+    def new_lane(self) -> Activity:
+        """An endless series of runs, for one thread at a time."""
+        self._outboxes.append([])
+        self._inboxes.append([])
+        return self._lane(len(self._outboxes) - 1)
+
+    def hint(self, route: Route, lanes: int) -> None:
+        """Between turns: have one of the first lanes start a run from this route."""
+        member = Member(self._arrays.problem.value(route), self._arrays.encode(route))
+        self._hints += 1
+        self._inboxes[self._hints % lanes].append(member)
+
+    def collect(self) -> Route:
+        """Between turns: take in what the lanes have found, and return the best route."""
+        by_itinerary: dict[tuple[int, ...], Member] = {}
+        found = [*self.elite, *(member for outbox in self._outboxes for member in outbox)]
+        for member in sorted(found, key=lambda each: each.value):
+            machines = self._arrays.tables.mode[member.modes, MACHINE].tolist()
+            by_itinerary.setdefault(tuple(machine for machine, _ in groupby(machines)), member)
+        for outbox in self._outboxes:
+            outbox.clear()
+        best = self.elite[0]
+        self.elite = list(by_itinerary.values())[: tuning.ELITE]
+        if self.elite[0] is not best:
+            self._scales = self._measure()
+        return self._arrays.decode(self.elite[0].modes)
+
+    def _measure(self) -> tuple[float, float]:
+        """A small and a large changeover of the best route: what temperatures are set by."""
+        problem, best = self._arrays.problem, self.elite[0]
+        changes = [problem.changeover(a, b) for a, b in pairwise(self._arrays.decode(best.modes))]
+        paid = [each for each in changes if each] or [best.value / len(best.modes) / 10 or 1.0]
+        tenths = quantiles(paid * 2, n=10, method="inclusive")
+        return tenths[1], tenths[8]
+
+    def _lane(self, number: int) -> Activity:
+        """Runs from hints if there are any; else hot restarts, and milder runs from good routes."""
+        chance, turns = random.Random(f"{self._seed} {number}"), self._turns
+        solution = new_solution(self._arrays.tables, self._arrays.links)
+        solution.random[0] = chance.getrandbits(64)
+        full = max(tuning.RUN_WORK * self._arrays.tables.size**2, PIECE)
+        yield from self._run(number, solution, self.elite[0], 0.0, min(full / 10, turns.work / 30))
+        few_runs = full > turns.work / 3
+        while True:
+            start = self.elite[int(len(self.elite) * chance.random() ** 2)]
+            if self._inboxes[number]:
+                start = self._inboxes[number].pop(0)
+                heat, work = tuning.HINT_HEAT, tuning.HINT_WORK * full
+            elif (few_runs and turns.left > 0.5) or (
+                chance.random() < tuning.RESTART_CHANCE and turns.left > tuning.LAST_RESTART
+            ):
+                heat, work = chance.uniform(*tuning.RESTART_HEAT), full
+            else:
+                heat, work = chance.uniform(*tuning.MILD_HEAT), full / 2
+            yield from self._run(number, solution, start, heat, work)
+
+    def _run(
+        self, lane: int, solution: Solution, start: Member, heat: float, work: float
+    ) -> Activity:
+        """One anneal. It cools faster than planned if the budget would end before it does.
+
+        At a heat of 1 the order of machine visits melts; at 0 only small changeovers do.
+        """
+        tables, links, turns = self._arrays.tables, self._arrays.links, self._turns
+        length = len(start.modes)
+        current = np.full(tables.size + 2, tables.depot, np.int64)
+        current[1 : length + 1] = start.modes
+        best = current.copy()
+        small, large = self._scales
+        hot, cold = tuning.HOT * small * max(large / small, 2.0) ** heat, tuning.COLD * small
+        left, spent, record = max(turns.left, 1e-9), 0, np.inf
+
+        def temperature(ahead: float) -> float:
+            progress = max((spent + ahead) / work, (1 - turns.left / left) / 0.9)
+            return float(hot * (cold / hot) ** min(progress, 1.0))
+
+        while not spent or (spent < work and turns.left > 0.05 * left):
+            piece = min(PIECE, work - spent)
+            margin = tuning.MARGIN_SMALL * small + tuning.MARGIN_LARGE * large
+            cooling = Cooling(temperature(0), temperature(piece), margin, self._kinds)
+            budget = int(piece / _NANOSECONDS) + 1
+            length, value, steps, done = anneal(
+                tables, links, solution, current, length, best, cooling, budget
+            )
+            spent += done * _NANOSECONDS
+            if value < record:
+                record = value
+                self._outboxes[lane].append(Member(value, best[1 : steps + 1].copy()))
+            yield done * _NANOSECONDS

@@ -1,0 +1,62 @@
+"""The engines' tuning numbers. They decide speed and quality, never whether a result is true.
+
+Work is counted as in `turns`: about a nanosecond of one core.
+"""
+
+# Which engine runs.
+MOST_PLAIN_STEPS = 1_500_000  # About a second, which is what loading the compiled engines costs.
+SECONDS_TO_LOAD = 0.25
+MOST_FIRST_ROUTE_TRIALS = 150_000
+MOST_UNORDERED = 22  # With more unordered operations, the DP is not tried first.
+PROMISING_PROGRESS = 0.2  # A first DP that got this far is taken up again.
+MOST_FLOWS = 60_000
+MOST_FOR_MILP = 6_000
+
+# The budget without a time limit, and the share of it that each stage of the proof may take.
+SECONDS_AT_100 = 8.0  # At 100 operations. It grows with the square root of the size.
+EXACT_FACTOR, EXACT_SEARCH_SHARE = 12, 0.05
+MOST_THREADS, MOST_FOR_FOUR_LANES = 16, 150
+FIRST_DP_SHARE, ROOT_SHARE, FLOW_SHARE = 1 / 25, 1 / 12, 0.6
+FIRST_TREE_SHARE, SCOUT_SHARE = 1 / 15, 1 / 6
+TREE_SHARE, CLOSING_SHARE = 0.7, 0.6  # Of what is left by then.
+
+# The subgradient method.
+FEWEST_ROOT_ROUNDS, FULL_ROUNDS = 30, 1000
+FIRST_STEP_SIZE, STEP_SIZE_DECAY, CARRY_STEP_SIZE = 0.15, 0.7, 0.2
+OVERSHOOT = 0.003  # Polyak's step aims this far past the target, as a share of a route's value.
+LEAST_FRESH_WEIGHT = 0.1  # Of the newest subgradient in the running average.
+MOST_RULES_PER_OPERATION = 16
+
+# Branch and bound over itineraries.
+MOST_STOPS, MOST_MACHINES, MOST_MODES, MOST_NODES = 24, 100, 20_000, 500_000
+STAGE_ROUNDS, OPEN_STAGE_ROUNDS = (0, 12, 50, 200, 800), (20, 80, 250)
+MOST_LISTED, MOST_SCOUTED = 1000, 5000
+HINTS = 25  # The itineraries that the search starts runs from.
+
+# The compiled DP.
+MOST_LABEL_BYTES = 512 * 2**20
+FIRST_TRY_WORK = 40_000_000  # Before each round of probing.
+PROBE_ROUNDS = (100, 300)
+DP_PATIENCE = 12  # A DP that is nearly through may take this many more budgets.
+MOST_MACHINES_FOR_TRIANGLE_TEST = 300
+
+# Annealing runs. Temperatures and margins are multiples of the best route's changeovers.
+ELITE = 8
+RUN_WORK = 15_000  # Of a full run, for each pair of operations.
+HOT, COLD = 0.35, 0.17
+MARGIN_SMALL, MARGIN_LARGE = 1.5, 0.2
+RESTART_HEAT, MILD_HEAT, HINT_HEAT, HINT_WORK = (0.7, 1.3), (0.2, 0.8), 0.3, 0.3
+RESTART_CHANCE, LAST_RESTART = 0.4, 0.15  # No restart with less of the budget left.
+
+# Ruin and recreate.
+MOST_STRETCHES, LONGEST_STRETCH, MOST_SHARERS, MOST_RELATIVES = 3, 5, 12, 8
+EXTRA_VISIT_MOVES, LONGER_BLOCK_CHANCE = 4, 0.25
+BLOCK_REACH = (8, 15, 100)  # How many steps a run, a setup and a visit may move.
+REOPEN_CHANCE, REOPEN_ANY_CHANCE, ANY_LINK_CHANCE = 0.5, 0.3, 0.25
+MOST_EVICTIONS = 8
+EXCHANGE_CHANCE, EXCHANGE_REACH, MOST_PASSES = 0.5, 100, 20
+MODES_CHANCE, MODES_REACH = 0.7, 4
+
+# The MILP.
+MOST_FOR_TRIANGLES = 45  # With more operations, ranks keep the order.
+ROUNDS_OF_PATH_ROWS, LEAST_VIOLATION = 30, 0.02

@@ -1,0 +1,66 @@
+"""Numbers and times as people write them. Each format settles a doubt in its own way."""
+
+import re
+from collections.abc import Callable
+from fractions import Fraction
+
+from ppplugin.model.network import UNITS_PER_HOUR, TimeUnit
+
+_UNIT_WORDS: dict[TimeUnit, str] = {
+    "s": "s sec secs second seconds sek sekunde sekunden 秒",
+    "min": "min mins minute minutes minuten 分 分钟",
+    "h": "h hr hrs hur hour hours std stunde stunden 小时",
+}
+UNITS: dict[str, TimeUnit] = {w: unit for unit, words in _UNIT_WORDS.items() for w in words.split()}
+
+_LONGEST = 100
+_AMOUNT = r"([\d.,]+) ?(" + "|".join(sorted([*UNITS, "m"], key=len, reverse=True)) + r")\.? ?"
+_ISO = "p(?=.)(?:{0}y)?(?:{0}m)?(?:{0}w)?(?:{0}d)?(?:t(?=.)(?:{0}h)?(?:{0}m)?(?:{0}s)?)?".format(
+    r"([0-9]+(?:[.,][0-9]+)?)"
+)
+_ISO_SECONDS = (604_800, 86_400, 3600, 60, 1)
+_CLOCK = r"(?:([0-9]+)\.)?([0-9]+):([0-5][0-9]):([0-5][0-9](?:[.,][0-9]+)?)"
+
+
+class QuantityError(ValueError):
+    """A text is no number or time. The message ends with the cure."""
+
+
+def unit_named(text: str) -> TimeUnit | None:
+    """The unit of time that a word names."""
+    return UNITS.get(text.casefold().removesuffix("."))
+
+
+def convert_time(value: float, unit: TimeUnit, to: TimeUnit) -> float:
+    """A time in another unit, without the noise of binary fractions."""
+    if unit == to:
+        return value
+    return float(f"{value * UNITS_PER_HOUR[to] / UNITS_PER_HOUR[unit]:.13g}")
+
+
+def readings(text: str) -> dict[str, str]:
+    """A number in plain digits, under each decimal mark that can read it."""
+    found = {}
+    for mark, group in ((".", ","), (",", ".")) if len(text) <= _LONGEST else ():
+        gap = f"[{group} '’\u00a0\u202f]"
+        whole = rf"\d*|[1-9]\d{{0,2}}(?:{gap}\d{{3}})+"
+        if re.fullmatch(
+            rf"[-+]?(?=[{mark}]?\d)(?:{whole})(?:[{mark}]\d*)?(?:[eE][-+]?\d{{1,3}})?", text
+        ):
+            found[mark] = re.sub(gap, "", text).replace(",", ".")
+    return found
+
+
+def seconds_in(text: str, number: Callable[[str], float | Fraction]) -> Fraction | None:
+    """`PT1M30S`, `0:01:30` or `1 min 30 s` in seconds; None if the text names no unit."""
+    folded = text.casefold() if len(text) <= _LONGEST else ""
+    if found := re.fullmatch(_ISO, folded) or re.fullmatch(_CLOCK, folded):
+        amounts = [Fraction((each or "0").replace(",", ".")) for each in found.groups()]
+        if any(amounts[:-5]):
+            cure = "write days, hours, minutes or seconds (five minutes are PT5M)"
+            raise QuantityError(f"{text!r} counts months or years, which vary in length; {cure}")
+        return sum(map(Fraction.__mul__, amounts[::-1], _ISO_SECONDS[::-1]), Fraction())
+    if re.fullmatch(f"(?:{_AMOUNT})+", folded):
+        written = [(number(d), UNITS.get(word, "min")) for d, word in re.findall(_AMOUNT, folded)]
+        return sum((Fraction(n) * 3600 / UNITS_PER_HOUR[unit] for n, unit in written), Fraction())
+    return None

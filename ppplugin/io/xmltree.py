@@ -1,0 +1,134 @@
+"""The one XML parser. It loads no entity, no DTD and nothing from the network."""
+
+import codecs
+import re
+
+from lxml import etree
+
+from ppplugin.io import text
+from ppplugin.io.document import Document
+
+_DECLARATION = re.compile(r"([\s\ufeff]*+)(<\?xml\s[^>]*+>)?")
+_ENCODING = re.compile(r"""encoding\s*=\s*["']([^"']*)["']""")
+_DOCTYPE = re.compile(
+    r"""(?:\s++|<!--.*?-->|<\?.*?\?>)*+"""
+    r"""(?P<doctype><!DOCTYPE(?:[^\[>"']++|"[^"]*+"|'[^']*+')*+(?:\[\s*+\]\s*+)?(?P<end>>)?)""",
+    re.DOTALL,
+)
+_COUNTED_LINES = 65_535
+_CURES = (
+    ("Excessive depth", "the elements nest past the limit of 256 levels; flatten them"),
+    ("EntityRef", "a bare & is not allowed in XML; write it as &amp;"),
+    ("Unescaped '<'", "a bare < is not allowed in a value; write it as &lt;, or close the quotes"),
+    ("Entity '", "{}; entities are not loaded, so write the character or text itself"),
+    ("Premature end", "the file is cut short ({}); export it again"),
+    ("", "this is not well-formed XML ({}); correct it in an editor"),
+)
+
+
+def parse_xml(document: Document) -> etree._Element:
+    """The root element, or an `InvalidInputError` with the line of the fault."""
+    return read_xml(document)[0]
+
+
+def read_xml(document: Document) -> tuple[etree._Element, tuple[str, ...]]:
+    """The root element, and any warning about the encoding, for `Source.notes`."""
+    decoded = _decode(document)
+    source = _without_doctype(document, _declaration_first(decoded.text))
+    parser = etree.XMLParser(
+        encoding="utf-8", resolve_entities=False, load_dtd=False, no_network=True
+    )
+    try:
+        return etree.fromstring(source.encode(errors="surrogatepass"), parser), decoded.notes
+    except etree.XMLSyntaxError as error:
+        reason = re.sub(r"\s*, line \d+, column \d+$", "", error.msg or "").strip()
+        cure = next(cure for sign, cure in _CURES if sign in reason)
+        raise document.error(cure.format(reason), f"line {error.lineno or 1}") from None
+
+
+def line_of(element: etree._Element) -> str:
+    """An element's place, as `line 12`."""
+    line: int = element.sourceline or 1  # type: ignore[assignment]
+    if line > _COUNTED_LINES:
+        # Past that, libxml2 gives the line on which the next text ends.
+        line -= (element.text or element.tail or "").count("\n")
+    return f"line {line}"
+
+
+def _decode(document: Document) -> text.Decoded:
+    """A byte-order mark wins, then `--encoding`, then the declaration.
+
+    `--encoding` may be meant for other files of a batch, so declared UTF-8 that is UTF-8 stands.
+    """
+    name, data = document.name, document.data
+    if text.marked_encoding(data):
+        return text.decode(name, data, None)
+    declared = _declared_encoding(document)
+    is_utf8 = _decodes(data, "utf-8")
+    if declared == "utf-8" and is_utf8:
+        return text.decode(name, data, declared)
+    if document.encoding or declared in (None, "utf-8", "ascii"):
+        return text.decode(name, data, document.encoding)
+    if declared == "iso8859-1" and _decodes(data, "cp1252"):
+        # Windows programs say Latin-1 and then use cp1252's dashes and euro sign.
+        declared = "cp1252"
+    if is_utf8 and not data.isascii():
+        raise document.error(
+            f"it declares the encoding {declared}, but its bytes look like UTF-8; correct the"
+            f" declaration, or pass --encoding with utf-8 or {declared}",
+            "line 1",
+        )
+    return text.decode(name, data, declared)
+
+
+def _declared_encoding(document: Document) -> str | None:
+    """The declared encoding by Python's name for it."""
+    start = _DECLARATION.match(document.head)
+    found = _ENCODING.search(start[2] or "") if start else None
+    if found is None:
+        return None
+    try:
+        codec = codecs.lookup(found[1]).name
+        keeps_ascii = b"<?xml \xff".decode(codec, errors="replace").startswith("<?xml")
+    except (LookupError, ValueError):
+        if document.encoding or document.data.isascii():
+            return None
+        problem = f"it declares the unknown encoding {found[1][:40]!r}"
+        raise document.error(f"{problem}; pass --encoding with the right one", "line 1") from None
+    # .NET declares UTF-16 in any XML that it builds as a string, whatever it is then saved as.
+    return codec if keeps_ascii else None
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _declaration_first(source: str) -> str:
+    """Move blank lines behind the declaration, where XML allows them and they still count."""
+    source = source.replace("\r\n", "\n").replace("\r", "\n")
+    start = _DECLARATION.match(source)
+    if start is None:
+        return source
+    declaration = _ENCODING.sub('encoding="UTF-8"', start[2] or "")
+    return declaration + "\n" * start[1].count("\n") + source[start.end() :]
+
+
+def _without_doctype(document: Document, source: str) -> str:
+    """Drop a DOCTYPE that only names a DTD, and refuse one that declares anything.
+
+    With no DOCTYPE left, every entity is an error to the parser, in attributes too.
+    """
+    found = _DOCTYPE.match(source)
+    if found is None:
+        return source
+    start, end = found.span("doctype")
+    if not found["end"] or _DOCTYPE.match(source, end):
+        line = source.count("\n", 0, start) + 1
+        problem = "entities and other declarations in a DOCTYPE are not loaded"
+        cure = "remove the DOCTYPE, and write any entity's text out"
+        raise document.error(f"{problem}; {cure}", f"line {line}")
+    return source[:start] + " " + "\n" * found["doctype"].count("\n") + source[end:]

@@ -1,0 +1,98 @@
+"""Warnings about a well-formed network that probably does not say what was meant."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import PureWindowsPath
+
+from ppplugin.model.hints import KnownIds
+from ppplugin.model.network import MACHINE_TIMES, Network, Rates
+from ppplugin.model.shop import Shop, machines_used, tools_used
+
+_NAMES_SHOWN = 5
+
+
+def warnings_for(network: Network, own: Network, shop: Shop | None) -> list[str]:
+    """The warnings for a network, which is `own` with the shop laid under it."""
+    found = [*_look_alikes(network), *_unpriced(network)]
+    if shop is not None:
+        notes = shop.source.notes if shop.source else ()
+        found += [f"in {_file_name(shop)}: {note}" for note in notes]
+        found += _strangers(network, own, shop)
+    return found
+
+
+def states_changeovers(network: Network) -> bool:
+    """Whether anything is known of what a change of machine, tool or setup takes."""
+    own_times = any(
+        getattr(m, name) is not None for m in network.machines for name in MACHINE_TIMES
+    )
+    return own_times or network.changeover.rates(network.objective) != Rates()
+
+
+def _look_alikes(network: Network) -> Iterator[str]:
+    """Setups are never listed, and machines and tools need not be, so a slip makes a new one."""
+    setups = (s for each in network.operations for option in each.options for s in option.setups)
+    for kind, ids in (
+        ("machines", machines_used(network)),
+        ("tools", tools_used(network)),
+        ("setups", dict.fromkeys(setups)),
+    ):
+        first: dict[str, str] = {}
+        for each in ids:
+            if (other := first.setdefault("".join(each.casefold().split()), each)) != each:
+                cure = "if they are one, spell them alike"
+                yield f"{other!r} and {each!r} count as two {kind}; {cure}"
+                break
+
+
+def _unpriced(network: Network) -> Iterator[str]:
+    if network.objective != "cost":
+        return
+    hourly = {machine.id for machine in network.machines if machine.hourly_rate is not None}
+    machines = {machine.id for machine in network.machines if machine.cost is not None}
+    tools = {tool.id for tool in network.tools if tool.cost is not None}
+    free = [
+        f"{operation.id!r} on {option.machine!r}"
+        for operation in network.operations
+        for option in operation.options
+        if option.cost is None
+        and option.setup_cost is None
+        and option.machine not in machines
+        and tools.isdisjoint(option.tools)
+        and (option.time is None or option.machine not in hourly)
+    ]
+    if free:
+        cure = "give a cost, or a time and the machine's hourly rate"
+        yield f"no cost is known for {_some(free)}, so it counts as 0; {cure}"
+
+
+def _strangers(network: Network, own: Network, shop: Shop) -> Iterator[str]:
+    """What the part uses and the shop's data misses."""
+    transfer = shop.changeover.rates(network.objective).transfer
+    machines = KnownIds(
+        [each.id for each in shop.machines] or set(transfer).union(*transfer.values())
+    )
+    if machines.ids and (missing := [m for m in machines_used(own) if m not in machines.ids]):
+        yield (
+            f"{_file_name(shop)} does not know the machine {_hinted(missing, machines)},"
+            " so its rates and its transfer table do not apply there"
+        )
+    tools = KnownIds(tool.id for tool in (*shop.tools, *own.tools))
+    missing = [each for each in tools_used(own) if each not in tools.ids]
+    if missing and shop.tools and network.objective == "cost":
+        named = _hinted(missing, tools)
+        yield f"{_file_name(shop)} does not list the tool {named}, so it has no cost"
+
+
+def _file_name(shop: Shop) -> str:
+    """Warnings go into the routing, whose bytes must not depend on where the shop file lies."""
+    return PureWindowsPath(shop.label).name
+
+
+def _hinted(names: Sequence[str], known: KnownIds) -> str:
+    return _some(f"{each!r}{known.hint(each)}" for each in names)
+
+
+def _some(names: Iterable[str]) -> str:
+    every = list(names)
+    more = f" and {len(every) - _NAMES_SHOWN} more" if len(every) > _NAMES_SHOWN else ""
+    return ", ".join(every[:_NAMES_SHOWN]) + more

@@ -1,0 +1,115 @@
+"""From a request to the bytes of its outputs, part by part. Nothing here touches a disk."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
+
+from ppplugin.errors import UsageError, refuse_warnings
+from ppplugin.formats.base import Format
+from ppplugin.model.graph import node_ids
+from ppplugin.model.network import Network
+from ppplugin.model.progress import Interrupted, ProgressCallback
+from ppplugin.model.routing import Routing
+from ppplugin.model.shop import machines_used
+from ppplugin.pipeline.reading import networks_from, only_network, routing_from
+from ppplugin.pipeline.request import Request
+from ppplugin.settings import SolveSettings
+
+# A part's outputs: the name of each, with its format.
+Outputs: TypeAlias = Mapping[str, Format]
+# Gives the outputs of each part of a file.
+Naming: TypeAlias = Callable[[Sequence[Network]], Sequence[Outputs]]
+
+
+class Converted(NamedTuple):
+    """A routing and its documents. If Ctrl-C cut the search short, it is the best until then."""
+
+    routing: Routing
+    documents: dict[str, bytes]
+    interrupted: bool
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """One part, read and checked. `reading_seconds` count against its time limit."""
+
+    network: Network
+    solving: SolveSettings
+    writers: Mapping[str, Callable[[Routing], bytes]]
+    baseline: Routing | None
+    strict: bool
+    reading_seconds: float
+
+    def run(self, progress: ProgressCallback | None = None) -> Converted:
+        """Solve and render."""
+        from ppplugin.engines.solving import solve_network
+
+        started = time.monotonic() - self.reading_seconds
+        try:
+            routing = solve_network(self.network, self.solving, progress, started)
+            interrupted = False
+        except Interrupted as interrupt:
+            routing, interrupted = interrupt.routing, True
+        if self.baseline is not None:
+            notes = (f"in the baseline: {note}" for note in self.baseline.notes)
+            routing = replace(routing, baseline=self.baseline, notes=(*routing.notes, *notes))
+        if self.strict:
+            refuse_warnings(self.network.label, routing.notes)
+        documents = {name: write(routing) for name, write in self.writers.items()}
+        return Converted(routing, documents, interrupted)
+
+
+def plan(request: Request, naming: Naming) -> list[Conversion]:
+    """Read the input, and refuse whatever can be refused before solving."""
+    began, reading = time.monotonic(), request.reading
+    networks = networks_from(request.document, reading)
+    seconds = (time.monotonic() - began) / len(networks)
+    writers = [
+        {name: format.writer(network, name) for name, format in outputs.items()}
+        for network, outputs in zip(networks, naming(networks), strict=True)
+    ]
+    if request.baseline and networks[1:]:
+        raise UsageError(f"{networks[0].label}: --baseline is for one part; pick it with --part ID")
+    baseline = routing_from(request.baseline, networks[0], reading) if request.baseline else None
+    return [
+        Conversion(network, solving, own, baseline, reading.strict, seconds)
+        for network, solving, own in zip(networks, _shared(request, networks), writers, strict=True)
+    ]
+
+
+def plan_one(request: Request) -> Conversion:
+    """The file's one part, for a caller that wants no document."""
+    return plan(request, lambda networks: [{} for _ in [only_network(networks)]])[0]
+
+
+def unknown_machines(network: Network, excluded: Sequence[str]) -> list[str]:
+    """One that differs only in letter case is not listed, so that the solve refuses it by name."""
+    known = {each.casefold() for each in _machines(network)}
+    return [each for each in excluded if each.casefold() not in known]
+
+
+def _shared(request: Request, networks: Sequence[Network]) -> list[SolveSettings]:
+    """The settings for each part: a restriction binds the parts that have its id."""
+    solving = request.solving
+    known = [{*node_ids(each), *_machines(each)} for each in networks]
+    anywhere = set[str]().union(*known)
+    shares = []
+    for network, own in zip(networks, known, strict=True):
+        foreign, down = anywhere - own, solving.exclude_machines
+        unknown = unknown_machines(network, down) if request.unattended else foreign
+        shares.append(
+            replace(
+                solving,
+                exclude_machines=[each for each in down if each not in unknown],
+                require=[each for each in solving.require if each not in foreign],
+                forbid=[each for each in solving.forbid if each not in foreign],
+                pin={key: value for key, value in solving.pin.items() if key not in foreign},
+                take={key: value for key, value in solving.take.items() if key not in foreign},
+            )
+        )
+    return shares
+
+
+def _machines(network: Network) -> list[str]:
+    return [*machines_used(network), *(machine.id for machine in network.machines)]

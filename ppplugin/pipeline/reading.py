@@ -1,0 +1,148 @@
+"""From a document to checked networks, a shop or a route, whatever the format."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ppplugin.errors import Fault, InvalidInputError, UsageError, did_you_mean, refuse_warnings
+from ppplugin.formats import registry
+from ppplugin.formats.base import StatedRoute
+from ppplugin.io.document import Document
+from ppplugin.model.network import Network
+from ppplugin.model.routing import Assignment, Routing
+from ppplugin.model.shop import Shop
+from ppplugin.model.source import Source
+from ppplugin.model.structure import check_shop, structure_faults
+from ppplugin.model.verify import IllegalRouteError, verify
+from ppplugin.model.warnings import warnings_for
+from ppplugin.settings import ReadSettings
+
+
+def networks_from(document: Document, settings: ReadSettings) -> list[Network]:
+    """Every part in the document, or the one that the settings name, each well formed."""
+    found = registry.for_input(document, settings.format)
+    if found.read is None:
+        raise UsageError(f"{document.name}: a network cannot be read from the format {found.name}")
+    if settings.schema is not None:
+        from ppplugin.io.user_schema import check_against, load_schema
+
+        check_against(document, settings.side_files.get("schema") or load_schema(settings.schema))
+    if settings.shop is not None:
+        check_shop(settings.shop)
+    networks = list(found.read(document, settings))
+    if not networks:
+        raise document.error("the file holds no part; export it again")
+    if settings.part is not None:
+        networks = [_pick(document, networks, settings.part)]
+    fallback = Source(document.name, found.name, document.data)
+    own = [
+        replace(
+            each,
+            source=replace(
+                each.source or fallback, dependency=settings.dependency, lot_size=each.lot_size
+            ),
+        )
+        for each in networks
+    ]
+    networks = [settings.applied_to(each) for each in own]
+    faults = [fault for each in networks for fault in structure_faults(each)]
+    if faults:
+        raise InvalidInputError(document.name, dict.fromkeys(faults))
+    networks = [_with_warnings_for(*pair, settings) for pair in zip(networks, own, strict=True)]
+    if settings.strict:
+        refuse_warnings(document.name, notes_of(networks))
+    return networks
+
+
+def notes_of(networks: Sequence[Network]) -> tuple[str, ...]:
+    """The readers' warnings about these parts, each once."""
+    return tuple(dict.fromkeys(n for each in networks if each.source for n in each.source.notes))
+
+
+def only_network(networks: Sequence[Network]) -> Network:
+    """The single part of a file, or an error that lists its parts."""
+    if len(networks) > 1:
+        raise UsageError(
+            f"{networks[0].label}: it holds {len(networks)} parts ({_part_ids(networks)});"
+            " pick one with --part ID, or convert them all into a folder"
+        )
+    return networks[0]
+
+
+def shop_from(document: Document, settings: ReadSettings) -> Shop:
+    """The shop that the document describes. A UTF-8 shop stays UTF-8 whatever the part is in."""
+    if settings.encoding and document.data.decode(errors="replace").encode() != document.data:
+        document = replace(document, encoding=settings.encoding)
+    found = registry.for_input(document)
+    if found.read_shop is None:
+        raise document.error(
+            f"this is not a shop file, which is one of {registry.names_of('read_shop')}"
+        )
+    shop = found.read_shop(document, settings)
+    shop = replace(shop, source=shop.source or Source(document.name, found.name))
+    check_shop(shop)
+    return shop
+
+
+def routing_from(
+    document: Document, network: Network, settings: ReadSettings, own_lot: bool = False
+) -> Routing:
+    """Someone's route through the network, verified and valued.
+
+    With `own_lot` it is valued for the lot size that it states, if it states one.
+    """
+    found = registry.for_input(document)
+    if found.read_route_through:
+        steps: Sequence[tuple[Assignment, str]] = found.read_route_through(
+            document, settings, network
+        )
+    elif found.read_route:
+        steps = found.read_route(document, settings)
+    else:
+        known = ", ".join(map(registry.names_of, ("read_route", "read_route_through")))
+        raise document.error(f"a routing is one of {known}, and this one is {found.name}")
+    notes = steps.notes if isinstance(steps, StatedRoute) else ()
+    if own_lot and isinstance(steps, StatedRoute) and steps.lot_size:
+        network = replace(network, lot_size=steps.lot_size)
+    if settings.strict:
+        refuse_warnings(document.name, notes)
+    try:
+        return replace(verify(network, [step for step, _ in steps]), notes=notes)
+    except IllegalRouteError as error:
+        faults = [Fault(text, "" if at is None else steps[at][1]) for at, text in error.broken]
+        raise InvalidInputError(document.name, faults) from None
+
+
+def _with_warnings_for(network: Network, own: Network, settings: ReadSettings) -> Network:
+    source = network.source
+    if source is None or not (notes := warnings_for(network, own, settings.shop)):
+        return network
+    return replace(network, source=replace(source, notes=(*source.notes, *notes)))
+
+
+def part_names(networks: Sequence[Network]) -> list[str]:
+    """What picks each part of a file: its id, or `ID@REVISION` where several share that."""
+    uses = Counter(each.part.id for each in networks)
+    parts = (each.part for each in networks)
+    return [f"{p.id}@{p.revision}" if uses[p.id] > 1 and p.revision else p.id for p in parts]
+
+
+def _pick(document: Document, networks: Sequence[Network], part: str) -> Network:
+    names = part_names(networks)
+    matching = [each for each, name in zip(networks, names, strict=True) if name == part]
+    matching = matching or [
+        e for e in networks if part in (e.part.id, f"{e.part.id}@{e.part.revision}")
+    ]
+    if len(set(part_names(matching))) > 1:
+        cure = f"pick one of {_part_ids(matching)}"
+        raise UsageError(f"{document.name}: it holds several revisions of {part!r}; {cure}")
+    if len(matching) > 1:
+        raise document.error(f"{len(matching)} parts have the id {part!r}; give each its own")
+    if not matching:
+        hint = did_you_mean(part, names)
+        raise UsageError(f"{document.name}: no part {part!r}{hint}; it holds {_part_ids(networks)}")
+    return matching[0]
+
+
+def _part_ids(networks: Sequence[Network]) -> str:
+    return ", ".join(part_names(networks)[:20]) + (", ..." if networks[20:] else "")

@@ -1,0 +1,28 @@
+"""Checks a document of any kind, without solving it."""
+
+from ppplugin.formats import registry
+from ppplugin.io.document import Document
+from ppplugin.model.network import Network
+from ppplugin.model.phrases import count
+from ppplugin.model.shop import machines_used
+from ppplugin.pipeline.reading import networks_from, notes_of
+from ppplugin.settings import ReadSettings
+
+
+def validate(document: Document, settings: ReadSettings) -> tuple[str, tuple[str, ...]]:
+    """What a valid document is, in words, and the warnings. Raises `InvalidInputError`."""
+    found = registry.for_input(document, settings.format)
+    if found.describe and (described := found.describe(document, settings)):
+        return described
+    networks = networks_from(document, settings)
+    name = networks[0].source.format if networks[0].source else found.name
+    return f"valid {name}, {contents(networks)}", notes_of(networks)
+
+
+def contents(networks: list[Network]) -> str:
+    """`part P-100: 4 operations, 1 OR node, 2 machines`, or the sums over several parts."""
+    what = f"part {networks[0].part.id}" if len(networks) == 1 else f"{len(networks)} parts"
+    operations = count(sum(len(each.operations) for each in networks), "operation")
+    or_nodes = count(sum(len(each.or_nodes) for each in networks), "OR node")
+    machines = count(len({each for part in networks for each in machines_used(part)}), "machine")
+    return f"{what}: {operations}, {or_nodes}, {machines}"

@@ -1,0 +1,92 @@
+"""How the program ends when something goes wrong."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import SAMPLES, run
+
+BRACKET = SAMPLES / "bracket.json"
+ONE_STEP = {
+    "format": "ppplugin-network",
+    "version": 1,
+    "part": {"id": "钻孔"},
+    "operations": [{"id": "a", "options": [{"machine": "M", "time": 1}]}],
+}
+
+
+def raising(error, *flags, **variables):
+    """Run `convert` with a reader that raises this."""
+    code = (
+        "import ppplugin.cli, ppplugin.io.files as files\n"
+        f"def load(*_): raise {error}\n"
+        "files.load = load; ppplugin.cli.main()"
+    )
+    command = [sys.executable, "-c", code, "convert", "-", "-", *flags]
+    environment = os.environ | {"PPPLUGIN_DEBUG": ""} | variables
+    return subprocess.run(command, capture_output=True, text=True, env=environment, input="")
+
+
+def error_in(stderr):
+    return json.loads(stderr.splitlines()[-1])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "kind", "code"),
+    [
+        ([], "usage", 2),
+        (["-", "-", "--no-such-flag"], "usage", 2),
+        (["-", "-", "--seed", "many"], "usage", 2),
+        (["-", "-", "--to", "nothing"], "usage", 2),
+        (["-", "-", "--exclude-machine", "M"], "no-route", 4),
+        (["钻孔.json", "-"], "unavailable", 5),
+    ],
+)
+def test_every_error_comes_as_json_on_request(arguments, kind, code):
+    done = run("convert", *arguments, "--json-errors", stdin=json.dumps(ONE_STEP).encode())
+    error = error_in(done.stderr)
+    assert (done.returncode, done.stdout) == (code, b"")
+    assert (error["format"], error["kind"], error["exitCode"]) == ("ppplugin-error", kind, code)
+    assert done.stderr.isascii()
+
+
+def test_invalid_input_lists_its_faults():
+    network = json.dumps(ONE_STEP | {"arcs": [["a", "b"]]}).encode()
+    error = error_in(run("--json-errors", "convert", "-", "-", stdin=network).stderr)
+    assert (error["kind"], error["file"]) == ("invalid-input", "standard input")
+    assert "arcs[0]" in error["faults"][0]["place"]
+
+
+def test_a_fault_is_one_line_unless_debugging():
+    done = raising("KeyError('x')")
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert "a fault in ppplugin (KeyError" in done.stderr
+    assert "Traceback" in raising("KeyError('x')", PPPLUGIN_DEBUG="1").stderr
+    assert error_in(raising("KeyError('x')", "--json-errors").stderr)["kind"] == "fault"
+
+
+def test_ctrl_c_ends_with_130():
+    done = raising("KeyboardInterrupt")
+    assert (done.returncode, done.stderr) == (130, "error: interrupted\n")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows reports a closed pipe as another error")
+@pytest.mark.parametrize("arguments", [["convert", BRACKET, "-", "-q"], ["--version"], ["formats"]])
+def test_a_closed_pipe_ends_quietly(arguments):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "ppplugin", *arguments]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (5, b"")
+
+
+def test_a_console_that_cannot_encode_a_name_shows_its_code():
+    environment = os.environ | {"PYTHONIOENCODING": "cp437"}
+    done = run("convert", "-", "-", stdin=json.dumps(ONE_STEP).encode(), env=environment)
+    assert done.returncode == 0
+    assert "\\u94bb\\u5b54" in done.stderr
+    assert json.loads(done.stdout)["part"]["id"] == "钻孔"
