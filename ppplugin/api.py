@@ -17,7 +17,15 @@ from ppplugin.pipeline.conversion import plan
 from ppplugin.pipeline.reading import networks_from, only_network, routing_from
 from ppplugin.pipeline.request import load_request
 from ppplugin.pipeline.targets import Target
-from ppplugin.settings import Dependency, Engine, Order, ReadSettings, Solver, SolveSettings
+from ppplugin.settings import (
+    Dependency,
+    Engine,
+    Equipment,
+    Order,
+    ReadSettings,
+    Solver,
+    SolveSettings,
+)
 
 
 # These only tell a type checker what `settings` and the formats declare; a test holds them to it.
@@ -28,12 +36,14 @@ class _ReadKeywords(TypedDict, total=False):
     lot_size: int | None
     order: Order | None
     columns: Sequence[str] | Mapping[str, str]
+    rows: str | None
     strict: bool
     encoding: str | None
     decimal: Literal[".", ","] | None
     time_unit: TimeUnit | None
     schema: PathLike | None
     dependency: Dependency
+    equipment: Equipment | None
     rules: PathLike | None
 
 

@@ -19,6 +19,7 @@ Engine: TypeAlias = Literal["auto", "exact", "milp", "search"]
 Solver: TypeAlias = Literal["cbc", "gurobi"]
 Order: TypeAlias = Literal["listed", "free"]
 Dependency: TypeAlias = Literal["predecessor", "successor"]
+Equipment: TypeAlias = Literal["alternatives", "together"]
 # A file that a setting names, and then those that it includes, each by its address.
 SideFiles: TypeAlias = Mapping[str, Document]
 
@@ -162,6 +163,7 @@ class ReadSettings(_Checked):
     columns: Sequence[str] = _setting(
         LIST, "The column that holds a role, such as time.", "ROLE=SOURCE", flag="column"
     )
+    rows: str | None = _setting(str, "Where the records of an XML or JSON export are.", "PATH")
     strict: bool = _setting(bool, "Refuse an input that earns a warning.", default=False)
     encoding: str | None = _setting(str, "The text encoding, such as cp1252 or gbk.", "NAME")
     decimal: Literal[".", ","] | None = _setting(

@@ -13,26 +13,10 @@ from typing import Annotated, Any
 import typer
 
 import ppplugin
+from ppplugin.cli.commands import COMMANDS
 from ppplugin.cli.report import say
 from ppplugin.errors import InvalidInputError, PppluginError, UnavailableError, UsageError
 
-# Each command is the function `command` of a module in this package.
-_COMMANDS = {
-    "convert": "convert",
-    "solve": "solve",
-    "check": "check",
-    "explain": "explain",
-    "inspect": "inspect",
-    "validate": "validate",
-    "import": "import_",
-    "template": "template",
-    "model": "model",
-    "schema": "schema",
-    "formats": "formats",
-    "batch": "batch",
-    "watch": "watch",
-    "install-post": "install_post",
-}
 _JSON_ERRORS = "--json-errors"
 _JSON_ERRORS_HELP = "Report an error as one line of JSON, the last on standard error."
 _DEBUG = "PPPLUGIN_DEBUG"
@@ -67,8 +51,8 @@ def build_app(arguments: list[str]) -> typer.Typer:
     """The program, with only the named command loaded: a post-processor starts it once per part."""
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_program)
-    for name in arguments[:1] if arguments and arguments[0] in _COMMANDS else _COMMANDS:
-        command = import_module(f"ppplugin.cli.{_COMMANDS[name]}").command
+    for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
+        command = import_module(f"ppplugin.cli.{COMMANDS[name]}").command
         epilog = f"{_JSON_ERRORS}: {_JSON_ERRORS_HELP}" if name == "convert" else None
         app.command(name, epilog=epilog)(command)
     return app
@@ -128,7 +112,7 @@ def _as_own_error(raised: BaseException) -> PppluginError:
         return _InterruptedError("interrupted")
     # The class of the parser's errors differs between versions of Typer; this method does not.
     if hasattr(raised, "format_message"):
-        words = ["ppplugin", *(each for each in sys.argv[1:2] if each in _COMMANDS), "--help"]
+        words = ["ppplugin", *(each for each in sys.argv[1:2] if each in COMMANDS), "--help"]
         return UsageError(f"{raised.format_message()}\nSee `{' '.join(words)}`.")
     if isinstance(raised, OSError) and raised.strerror:
         return UnavailableError(f"{raised.filename or 'input or output'}: {raised.strerror}")

@@ -16,6 +16,7 @@ class StatedRoute(list[tuple[Assignment, str]]):
 
     notes: tuple[str, ...] = ()
     lot_size: int | None = None
+    part: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ from typing import Any
 from ppplugin.formats.base import Format
 from ppplugin.io.document import Document
 from ppplugin.model.network import Network
-from ppplugin.settings import Dependency, Setting
+from ppplugin.settings import Dependency, Equipment, Setting
 
 
 def _lazy(module: str, function: str) -> Callable[..., Any]:
@@ -89,7 +89,11 @@ BUILTIN = (
         detect=_is_b2mml,
         read=_lazy("b2mml", "read"),
         write=_lazy("b2mml", "write"),
-        options=(Setting("dependency", Dependency, "What a B2MML AfterEnd dependency names."),),
+        read_route_through=_lazy("b2mml", "read_route_through"),
+        options=(
+            Setting("dependency", Dependency, "What a B2MML AfterEnd dependency names."),
+            Setting("equipment", Equipment, "What several pieces of B2MML equipment mean."),
+        ),
     ),
     _native("xml", "ppplugin's own documents, as XML", _is_xml),
     _table("xlsx", "Excel workbook", _zip_with(b"xl/workbook")),

@@ -160,11 +160,12 @@ class Network:
     objective: Objective = "time"
     time_unit: TimeUnit = "min"
     lot_size: int = 1
+    same_setup: Sequence[Sequence[str]] = ()
     source: Source | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         freeze(self, "operations", "arcs", "or_nodes", "junctions", "order_rules")
-        freeze(self, "machines", "tools")
+        freeze(self, "machines", "tools", "same_setup")
 
     @property
     def label(self) -> str:

@@ -25,7 +25,7 @@ class Source:
     `route` is the file's own order, if it has one: it is the baseline, and stays unless beaten.
     `dependency` is what a B2MML dependency names, in what is written from this network.
     `lot_size` is the file's own, whatever the network is planned for. `columns` says which column
-    of a table took which role.
+    of a table took which role. `details` is whatever else a format's writer needs from its reader.
     """
 
     name: str
@@ -37,6 +37,7 @@ class Source:
     dependency: str = "predecessor"
     lot_size: int = field(default=1, kw_only=True)
     columns: tuple[tuple[str, str], ...] = field(default=(), kw_only=True)
+    details: object = field(default=None, kw_only=True, repr=False, compare=False)
 
     def place(self, path: FieldPath) -> str:
         """The place of the longest known start of the path; the key `()` is the fallback."""

@@ -1,0 +1,18 @@
+"""The commands. Each is the function `command` of the module that is named here."""
+
+COMMANDS = {
+    "convert": "convert",
+    "solve": "solve",
+    "check": "check",
+    "explain": "explain",
+    "inspect": "inspect",
+    "validate": "validate",
+    "import": "import_",
+    "template": "template",
+    "model": "model",
+    "schema": "schema",
+    "formats": "formats",
+    "batch": "batch",
+    "watch": "watch",
+    "install-post": "install_post",
+}
