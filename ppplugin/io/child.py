@@ -18,11 +18,11 @@ from collections.abc import Callable, Iterator
 from typing import Any, Self
 
 from ppplugin.errors import PppluginError, UnavailableError
+from ppplugin.io.interpreter import no_console, python_command
 
-_START = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer);"
-    " from ppplugin.io.child import serve; serve()"
-)
+_SERVE = "from ppplugin.io.child import serve; serve()"
+_START_SECONDS = 60.0
+_EXIT_SECONDS = 5.0
 
 
 class CrashError(UnavailableError):
@@ -37,6 +37,7 @@ class Child:
     """A process that runs one job at a time. Leaving the `with` block kills it.
 
     A solver's child works in a scratch folder and its output is discarded; a worker's does not.
+    One that does not answer soon after its start counts as crashed.
     """
 
     def __init__(self, is_solver: bool = True) -> None:
@@ -44,6 +45,9 @@ class Child:
         self._name = "solver" if is_solver else "worker"
         self._inbound: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._lock = threading.Lock()
+        self._talker: threading.Thread | None = None
+        self._is_late = False
+        command, environment = python_command()
         try:
             with contextlib.ExitStack() as stack:
                 folder = None
@@ -53,26 +57,24 @@ class Child:
                     )
                     folder = stack.enter_context(scratch)
                 # The child sees this pipe close when we end, however we do.
-                lifeline, ours = os.pipe()
+                lifeline, ours = _pipe()
                 stack.callback(os.close, lifeline)
                 stack.callback(os.close, ours)
                 self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-c", _START],
+                    [*command, "-c", _SERVE],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL if is_solver else None,
-                    env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+                    stderr=subprocess.DEVNULL if is_solver or not sys.__stderr__ else None,
+                    env=environment | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
                     pass_fds=() if sys.platform == "win32" else (lifeline,),
-                    # Ctrl-C is for the caller to handle: keep the child off the terminal.
-                    start_new_session=True,
-                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                    **no_console(),
                 )
                 self._held = stack.pop_all()
         except OSError as error:
             raise UnavailableError(
                 f"a {self._name}'s process cannot be started ({error})"
             ) from error
-        self._greeting = [sys.path, (folder, lifeline, os.getpid())]
+        self._greeting = (folder, lifeline, os.getpid())
 
     def __enter__(self) -> Self:
         return self
@@ -82,8 +84,10 @@ class Child:
 
     def start(self, job: Callable[..., Iterator[Any]], *arguments: object) -> Self:
         """Begin a job, once the one before has finished."""
-        self.finished, messages, self._greeting = False, [*self._greeting, (job, arguments)], []
-        threading.Thread(target=self._talk, args=(messages,), daemon=True).start()
+        self.finished, is_first = False, self._talker is None
+        talker = threading.Thread(target=self._talk, args=((job, arguments), is_first), daemon=True)
+        talker.start()
+        self._talker = talker
         return self
 
     def receive(self, seconds: float = 0.0) -> Iterator[Any]:
@@ -106,27 +110,72 @@ class Child:
 
     def kill(self) -> None:
         """End the process and all that it started, and remove its files. Any thread may."""
+        self._end_process()
+        if self._talker:
+            self._talker.join(_EXIT_SECONDS)
+        # Closing would block for as long as that thread is stuck in one of the pipes.
+        if not (self._talker and self._talker.is_alive()):
+            self._close_pipes()
+
+    def _end_process(self) -> None:
         with self._lock, self._held:
             if self._process.returncode is None:
                 _kill_family(self._process.pid)
                 self._process.kill()
-                self._process.wait()
-            for pipe in filter(None, (self._process.stdin, self._process.stdout)):
-                with contextlib.suppress(OSError):
-                    pipe.close()
+                # A process that waits for a lost share cannot die yet.
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    self._process.wait(_EXIT_SECONDS)
 
-    def _talk(self, messages: list[Any]) -> None:
-        assert self._process.stdin is not None and self._process.stdout is not None
+    def _close_pipes(self) -> None:
+        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
+            with contextlib.suppress(OSError):
+                pipe.close()
+
+    def _talk(self, message: object, is_first: bool) -> None:
         try:
-            for message in messages:
-                pickle.dump(message, self._process.stdin)
-            self._process.stdin.flush()
+            if is_first:
+                self._greet()
+            self._send(message)
             while not isinstance(message, _End | PppluginError):
-                self._inbound.put(message := pickle.load(self._process.stdout))
+                self._inbound.put(message := self._read())
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            self.kill()
-            status = self._process.returncode
-            self._inbound.put(CrashError(f"the {self._name} crashed with exit code {status}"))
+            self._end_process()
+            self._close_pipes()
+            problem = f"crashed with exit code {self._process.returncode}"
+            if self._is_late:
+                problem = f"did not start within {_START_SECONDS:g} s"
+            self._inbound.put(CrashError(f"the {self._name} {problem}"))
+
+    def _greet(self) -> None:
+        def give_up() -> None:
+            self._is_late = True
+            self._end_process()
+
+        deadline = threading.Timer(_START_SECONDS, give_up)
+        deadline.start()
+        try:
+            self._send(self._greeting)
+            self._read()
+        finally:
+            deadline.cancel()
+
+    def _send(self, message: object) -> None:
+        assert self._process.stdin is not None
+        pickle.dump(message, self._process.stdin)
+        self._process.stdin.flush()
+
+    def _read(self) -> object:
+        assert self._process.stdout is not None
+        return pickle.load(self._process.stdout)
+
+
+def _pipe() -> tuple[int, int]:
+    """A pipe that does not take the numbers of the standard streams, even if those are closed."""
+    with contextlib.ExitStack() as too_low:
+        while min(ends := os.pipe()) <= 2:
+            for end in ends:
+                too_low.callback(os.close, end)
+        return ends
 
 
 def serve() -> None:
@@ -140,6 +189,7 @@ def serve() -> None:
         answers.flush()
 
     folder, lifeline, parent = pickle.load(sys.stdin.buffer)
+    send(None)
     if folder:
         os.chdir(folder)
     elif sys.platform == "linux":
