@@ -8,11 +8,13 @@ import typer
 
 from ppplugin.cli.flags import PLANNING, Baseline, Flags, Quiet, Source, with_flags
 from ppplugin.cli.report import run_with_progress, say, standing
-from ppplugin.errors import PppluginError
+from ppplugin.errors import InvalidInputError, PppluginError
+from ppplugin.model.routing import Routing
 from ppplugin.pipeline.conversion import Conversion, plan
 from ppplugin.pipeline.targets import Target
 
 _OUT = "The routing; a folder for a file per part; - for standard output."
+_TO = "The format of OUT, if not its extension's; source for the input's own document."
 
 
 @with_flags(*PLANNING)
@@ -22,7 +24,7 @@ def command(
     out: Annotated[str, typer.Argument(metavar="OUT", help=_OUT)],
     to: Annotated[
         str | None,
-        typer.Option(metavar="FORMAT", help="The format of OUT, if not its extension's."),
+        typer.Option(metavar="FORMAT", help=_TO),
     ] = None,
     also: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="A further output of the same solve.")
@@ -34,7 +36,14 @@ def command(
     request = flags.request(source, baseline)
     target = Target(out, flags.inputs(request), to, also or ())
     conversions = plan(request, target.outputs)
-    if len(conversions) > 1:
+    if target.together:
+        if faults := dict.fromkeys(fault for each in conversions for fault in each.faults):
+            raise InvalidInputError(request.document.name, faults)
+        routings = _solve_all(conversions, quiet)
+        target.publish({out: target.together(routings)})
+        if not quiet:
+            say("\n".join(line for each in routings for line in standing(each)))
+    elif len(conversions) > 1:
         _convert_all(conversions, target, quiet)
     else:
         _convert(conversions[0], target, quiet)
@@ -47,6 +56,21 @@ def _convert(conversion: Conversion, target: Target, quiet: bool) -> bool:
     if not quiet:
         say("\n".join(standing(routing)))
     return interrupted
+
+
+def _solve_all(conversions: Sequence[Conversion], quiet: bool) -> list[Routing]:
+    """The routings for one file, which is written with all its parts or not at all."""
+    routings = []
+    for conversion in conversions:
+        try:
+            routing, _, interrupted = run_with_progress(conversion, quiet)
+        except PppluginError:
+            say(f"part {conversion.network.part.id} failed; convert into a folder to get the rest")
+            raise
+        if interrupted and conversion is not conversions[-1]:
+            raise KeyboardInterrupt
+        routings.append(routing)
+    return routings
 
 
 def _convert_all(conversions: Sequence[Conversion], target: Target, quiet: bool) -> None:

@@ -4,6 +4,7 @@ import typer
 
 from ppplugin.cli.report import say
 from ppplugin.formats import Format, registry
+from ppplugin.formats.builtin import SOURCE
 from ppplugin.model.phrases import printable
 
 
@@ -21,6 +22,9 @@ def command() -> None:
 def _row(format: Format) -> tuple[str, ...]:
     route = format.read_route or format.read_route_through
     reads = {"network": format.read, "routing": route, "shop": format.read_shop}
-    writes = {"routing": format.write, "network": format.write_network}
+    writes = {
+        "routing": format.write or format.write_back or format is SOURCE,
+        "network": format.write_network,
+    }
     jobs = (" ".join(kind for kind in each if each[kind]) or "-" for each in (reads, writes))
     return (format.name, " ".join(format.extensions) or "-", *jobs, format.description)

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ppplugin.errors import UsageError
+from ppplugin.errors import InvalidInputError, UsageError
 from ppplugin.io.document import Document
-from ppplugin.model.network import Network
+from ppplugin.model.network import Network, Part
 from ppplugin.model.routing import Assignment, Routing
 from ppplugin.model.shop import Shop
 from ppplugin.settings import ReadSettings, Setting
@@ -19,27 +19,38 @@ class StatedRoute(list[tuple[Assignment, str]]):
     part: str | None = None
 
 
+@dataclass(frozen=True)
+class FaultyPart:
+    """What a reader returns in the place of a part that is not valid, so that others can go on."""
+
+    part: Part
+    error: InvalidInputError
+
+
 @dataclass(frozen=True, kw_only=True)
 class Format:
     """A file format, and whichever of these jobs it can do.
 
     `detect` says from the content whether a document is in this format. `read` returns one network
-    for each part; the caller lays the shop under them and checks their structure. `read_route`
-    returns each step with its place in the file; `read_route_through` does so with the network at
-    hand. `options` are the format's own settings. `refuses` says, before a network is solved, why
-    its routing cannot be written. `describe` checks a document that is no network, and returns
-    what it is, and the warnings.
+    (or `FaultyPart`) for each part; the caller lays the shop under them and checks their structure.
+    `read_route` returns each step with its place in the file; `read_route_through` does so with the
+    network at hand. `write_back` returns the file that the routings' networks were read from,
+    holding only these routes; `--to source` takes `write` where there is none. `options` are the
+    format's own settings. `refuses` says, before a network is solved, why its routing cannot be
+    written. `describe` checks a document that is no network, and returns what it is, and the
+    warnings.
     """
 
     name: str
     description: str
     extensions: tuple[str, ...] = ()
     detect: Callable[[Document], bool] | None = None
-    read: Callable[[Document, ReadSettings], Sequence[Network]] | None = None
+    read: Callable[[Document, ReadSettings], Sequence[Network | FaultyPart]] | None = None
     read_shop: Callable[[Document, ReadSettings], Shop] | None = None
     read_route: Callable[[Document, ReadSettings], Sequence[tuple[Assignment, str]]] | None = None
     read_route_through: Callable[[Document, ReadSettings, Network], StatedRoute] | None = None
     write: Callable[[Routing], bytes] | None = None
+    write_back: Callable[[Sequence[Routing]], bytes] | None = None
     write_network: Callable[[Network], bytes] | None = None
     options: tuple[Setting, ...] = ()
     refuses: Callable[[Network], str | None] | None = None

@@ -79,6 +79,9 @@ def _table(name: str, description: str, detect: Callable[[Document], bool] | Non
     )
 
 
+SOURCE = Format(name="source", description="the input's own document, holding only the route")
+"""It stands for another format, which `registry.for_network` finds."""
+
 # In the order of detection: the more particular format first, plain text last.
 BUILTIN = (
     _native("json", "ppplugin's own documents, as JSON", _is_json),
@@ -137,6 +140,7 @@ BUILTIN = (
         write=_lazy("freecad", "write_report"),
         refuses=_needs_freecad,
     ),
+    SOURCE,
 )
 DEFAULT = BUILTIN[0]
 """What is written where nothing names a format."""

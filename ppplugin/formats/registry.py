@@ -9,9 +9,10 @@ from typing import Any
 
 from ppplugin.errors import PppluginError, UnavailableError, UsageError, did_you_mean
 from ppplugin.formats.base import Format
-from ppplugin.formats.builtin import BUILTIN, DEFAULT
+from ppplugin.formats.builtin import BUILTIN, DEFAULT, SOURCE
 from ppplugin.io.document import Document
 from ppplugin.io.files import PathLike, is_stream
+from ppplugin.model.network import Network
 from ppplugin.settings import ReadSettings, ServiceSettings, Setting, SolveSettings, declared
 
 ENTRY_POINT_GROUP = "ppplugin.formats"
@@ -120,15 +121,42 @@ def for_input(document: Document, name: str | None = None) -> Format:
     raise document.error("the content is in no known format; `ppplugin formats` lists them")
 
 
-def for_output(target: PathLike, name: str | None = None, source: str | None = None) -> Format:
+def own_format(network: Network) -> Format:
+    """What writes a network's routing in the kind of file that it came from."""
+    own = by_name(network.source.format) if network.source else DEFAULT
+    return own if own.write else for_network(SOURCE, network) if own.write_back else DEFAULT
+
+
+def for_network(format: Format, network: Network) -> Format:
+    """The format itself, or what `source` stands for with this network."""
+    if format is not SOURCE:
+        return format
+    own = by_name(network.source.format) if network.source else SOURCE
+    if network.source is None or not (own.write or own.write_back):
+        problem = f"{network.label} cannot be handed back with its route"
+        return replace(SOURCE, refuses=lambda _: f"{problem}; choose a format such as json or csv")
+    if (write_back := own.write_back) is None:
+        return own
+    return replace(
+        SOURCE,
+        extensions=(Path(network.source.name).suffix or own.extension,),
+        write=lambda routing: write_back([routing]),
+        write_back=write_back,
+    )
+
+
+def for_output(target: PathLike, name: str | None = None, network: Network | None = None) -> Format:
     """The named format, or the one for the target's extension.
 
-    Where formats share an extension, the input's own format (`source`) wins, and then the one
-    that is named after the extension.
+    Where formats share an extension, the one that the routed `network` was read from wins, and
+    then the one that is named after the extension.
     """
     if name is not None or is_stream(target):
-        return DEFAULT if name is None else by_name(name)
+        named = DEFAULT if name is None else by_name(name)
+        return for_network(named, network) if network else named
     suffix = Path(target).suffix.casefold()
+    if network and suffix in map(str.casefold, (own := own_format(network)).extensions):
+        return own
     fitting = [each for each in all_formats() if suffix in map(str.casefold, each.extensions)]
     if not fitting:
         known = sorted({each.extension for each in all_formats() if each.write and each.extensions})
@@ -136,4 +164,4 @@ def for_output(target: PathLike, name: str | None = None, source: str | None = N
             f"{os.fspath(target)}: the extension names no format;"
             f" use one of {', '.join(known)}, or pass --to FORMAT"
         )
-    return min(fitting, key=lambda f: (not f.write, f.name != source, f.name != suffix[1:]))
+    return min(fitting, key=lambda f: (not f.write, f.name != suffix[1:]))

@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
-from ppplugin.errors import UsageError, refuse_warnings
+from ppplugin.errors import Fault, InvalidInputError, UsageError, refuse_warnings
 from ppplugin.formats.base import Format
 from ppplugin.model.graph import node_ids
 from ppplugin.model.network import Network
 from ppplugin.model.progress import Interrupted, ProgressCallback
 from ppplugin.model.routing import Routing
 from ppplugin.model.shop import machines_used
-from ppplugin.pipeline.reading import networks_from, only_network, routing_from
+from ppplugin.pipeline.reading import only_network, parts_from, routing_from
 from ppplugin.pipeline.request import Request
 from ppplugin.settings import SolveSettings
 
@@ -32,7 +32,10 @@ class Converted(NamedTuple):
 
 @dataclass(frozen=True)
 class Conversion:
-    """One part, read and checked. `reading_seconds` count against its time limit."""
+    """One part, read and checked. `reading_seconds` count against its time limit.
+
+    One of several parts may have `faults`, which `run` raises.
+    """
 
     network: Network
     solving: SolveSettings
@@ -40,11 +43,14 @@ class Conversion:
     baseline: Routing | None
     strict: bool
     reading_seconds: float
+    faults: Sequence[Fault] = ()
 
     def run(self, progress: ProgressCallback | None = None) -> Converted:
         """Solve and render."""
         from ppplugin.engines.solving import solve_network
 
+        if self.faults:
+            raise InvalidInputError(self.network.label, self.faults)
         started = time.monotonic() - self.reading_seconds
         try:
             routing = solve_network(self.network, self.solving, progress, started)
@@ -63,18 +69,21 @@ class Conversion:
 def plan(request: Request, naming: Naming) -> list[Conversion]:
     """Read the input, and refuse whatever can be refused before solving."""
     began, reading = time.monotonic(), request.reading
-    networks = networks_from(request.document, reading)
+    parts = parts_from(request.document, reading)
+    networks = [each.network for each in parts]
     seconds = (time.monotonic() - began) / len(networks)
     writers = [
-        {name: format.writer(network, name) for name, format in outputs.items()}
-        for network, outputs in zip(networks, naming(networks), strict=True)
+        {name: format.writer(network, name) for name, format in outputs.items() if not faults}
+        for (network, faults), outputs in zip(parts, naming(networks), strict=True)
     ]
     if request.baseline and networks[1:]:
         raise UsageError(f"{networks[0].label}: --baseline is for one part; pick it with --part ID")
     baseline = routing_from(request.baseline, networks[0], reading) if request.baseline else None
     return [
-        Conversion(network, solving, own, baseline, reading.strict, seconds)
-        for network, solving, own in zip(networks, _shared(request, networks), writers, strict=True)
+        Conversion(network, solving, own, baseline, reading.strict, seconds, faults)
+        for (network, faults), solving, own in zip(
+            parts, _shared(request, networks), writers, strict=True
+        )
     ]
 
 

@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from ppplugin.errors import Fault, InvalidInputError, UsageError, did_you_mean, refuse_warnings
 from ppplugin.formats import registry
-from ppplugin.formats.base import StatedRoute
+from ppplugin.formats.base import FaultyPart, StatedRoute
 from ppplugin.io.document import Document
 from ppplugin.model.network import Network
 from ppplugin.model.routing import Assignment, Routing
@@ -18,8 +19,23 @@ from ppplugin.model.warnings import warnings_for
 from ppplugin.settings import ReadSettings
 
 
+class ReadPart(NamedTuple):
+    """A part and its faults. With any, the network is good only for naming the part."""
+
+    network: Network
+    faults: Sequence[Fault] = ()
+
+
 def networks_from(document: Document, settings: ReadSettings) -> list[Network]:
     """Every part in the document, or the one that the settings name, each well formed."""
+    parts = parts_from(document, settings)
+    if any(each.faults for each in parts):
+        raise _invalid(document, parts)
+    return [each.network for each in parts]
+
+
+def parts_from(document: Document, settings: ReadSettings) -> list[ReadPart]:
+    """The same, with the faults of each part. It raises unless at least one part is valid."""
     found = registry.for_input(document, settings.format)
     if found.read is None:
         raise UsageError(f"{document.name}: a network cannot be read from the format {found.name}")
@@ -29,29 +45,42 @@ def networks_from(document: Document, settings: ReadSettings) -> list[Network]:
         check_against(document, settings.side_files.get("schema") or load_schema(settings.schema))
     if settings.shop is not None:
         check_shop(settings.shop)
-    networks = list(found.read(document, settings))
-    if not networks:
+    fallback = Source(document.name, found.name, document.data)
+    parts = [
+        ReadPart(Network(each.part, (), source=fallback), each.error.faults)
+        if isinstance(each, FaultyPart)
+        else ReadPart(each)
+        for each in found.read(document, settings)
+    ]
+    if not parts:
         raise document.error("the file holds no part; export it again")
     if settings.part is not None:
-        networks = [_pick(document, networks, settings.part)]
-    fallback = Source(document.name, found.name, document.data)
-    own = [
-        replace(
-            each,
-            source=replace(
-                each.source or fallback, dependency=settings.dependency, lot_size=each.lot_size
-            ),
-        )
-        for each in networks
-    ]
-    networks = [settings.applied_to(each) for each in own]
-    faults = [fault for each in networks for fault in structure_faults(each)]
-    if faults:
-        raise InvalidInputError(document.name, dict.fromkeys(faults))
-    networks = [_with_warnings_for(*pair, settings) for pair in zip(networks, own, strict=True)]
-    if settings.strict:
-        refuse_warnings(document.name, notes_of(networks))
-    return networks
+        picked = _pick(document, [each.network for each in parts], settings.part)
+        parts = [each for each in parts if each.network is picked]
+    parts = [each if each.faults else _checked(each.network, fallback, settings) for each in parts]
+    if all(each.faults for each in parts):
+        raise _invalid(document, parts)
+    return parts
+
+
+def _checked(network: Network, fallback: Source, settings: ReadSettings) -> ReadPart:
+    source = replace(
+        network.source or fallback, dependency=settings.dependency, lot_size=network.lot_size
+    )
+    own = replace(network, source=source)
+    network = settings.applied_to(own)
+    if faults := structure_faults(network):
+        return ReadPart(network, faults)
+    notes = (*source.notes, *warnings_for(network, own, settings.shop))
+    try:
+        refuse_warnings(source.name, notes if settings.strict else ())
+    except InvalidInputError as error:
+        return ReadPart(network, error.faults)
+    return ReadPart(replace(network, source=replace(network.source or source, notes=notes)))
+
+
+def _invalid(document: Document, parts: Sequence[ReadPart]) -> InvalidInputError:
+    return InvalidInputError(document.name, dict.fromkeys(f for each in parts for f in each.faults))
 
 
 def notes_of(networks: Sequence[Network]) -> tuple[str, ...]:
@@ -101,8 +130,10 @@ def routing_from(
     else:
         known = ", ".join(map(registry.names_of, ("read_route", "read_route_through")))
         raise document.error(f"a routing is one of {known}, and this one is {found.name}")
-    notes = steps.notes if isinstance(steps, StatedRoute) else ()
-    if own_lot and isinstance(steps, StatedRoute) and steps.lot_size:
+    steps = steps if isinstance(steps, StatedRoute) else StatedRoute(steps)
+    other_part = _of_other_part(steps.part, network)
+    notes = (*other_part, *steps.notes)
+    if own_lot and steps.lot_size:
         network = replace(network, lot_size=steps.lot_size)
     if settings.strict:
         refuse_warnings(document.name, notes)
@@ -110,14 +141,15 @@ def routing_from(
         return replace(verify(network, [step for step, _ in steps]), notes=notes)
     except IllegalRouteError as error:
         faults = [Fault(text, "" if at is None else steps[at][1]) for at, text in error.broken]
-        raise InvalidInputError(document.name, faults) from None
+        raise InvalidInputError(document.name, [*map(Fault, other_part), *faults]) from None
 
 
-def _with_warnings_for(network: Network, own: Network, settings: ReadSettings) -> Network:
-    source = network.source
-    if source is None or not (notes := warnings_for(network, own, settings.shop)):
-        return network
-    return replace(network, source=replace(source, notes=(*source.notes, *notes)))
+def _of_other_part(stated: str | None, network: Network) -> list[str]:
+    """It is a warning and no fault, since a part with no stated id takes its file's name."""
+    if stated is None or stated.casefold() == network.part.id.casefold():
+        return []
+    problem = f"the routing is of part {stated[:60]!r}, but the network of {network.part.id!r}"
+    return [f"{problem}; check that these are the right files"]
 
 
 def part_names(networks: Sequence[Network]) -> list[str]:

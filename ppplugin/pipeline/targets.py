@@ -1,16 +1,18 @@
 """Where a command's or a script's documents go: one file, or a folder with a file for each part."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ppplugin.errors import UnavailableError, UsageError
 from ppplugin.formats import registry
 from ppplugin.formats.base import Format
+from ppplugin.formats.builtin import SOURCE
 from ppplugin.io import files
 from ppplugin.io.files import PathLike
 from ppplugin.model.network import Network
+from ppplugin.model.routing import Routing
 from ppplugin.pipeline.conversion import Outputs
 from ppplugin.pipeline.part_names import part_file_stems
 from ppplugin.pipeline.reading import only_network
@@ -18,36 +20,45 @@ from ppplugin.pipeline.reading import only_network
 
 @dataclass
 class Target:
-    """`also` are further files for the same part. No output may replace one of the `inputs`."""
+    """`also` are further files for the same part. No output may replace one of the `inputs`.
+
+    `together` is set where the routings of several parts go into the one file `path`.
+    """
 
     path: PathLike
     inputs: Sequence[PathLike | None]
     format: str | None = None
     also: Sequence[PathLike] = ()
     folder: Path | None = None
+    together: Callable[[Sequence[Routing]], bytes] | None = None
 
     def outputs(self, networks: Sequence[Network], of_routing: bool = True) -> list[Outputs]:
         """The files of each part. A routing prefers its input's format where the extension fits."""
-        path, source = os.fspath(self.path), networks[0].source
-        own = source.format if source and of_routing else None
+        path, own = os.fspath(self.path), networks[0] if of_routing else None
         is_new_name = not (Path(path).suffix or os.path.lexists(path)) and len(networks) > 1
         if not files.is_stream(path) and (
             is_new_name or path.endswith(("/", os.sep)) or os.path.isdir(path)
         ):
             self.folder = Path(path)
-            format = registry.for_output(files.STREAM, self.format)
+            format = registry.for_output(files.STREAM, self.format, own)
             stems = part_file_stems(each.part.id for each in networks)
             named = [(str(self.folder / f"{stem}{format.extension}"), format) for stem in stems]
             if os.path.lexists(self.folder) and not self.folder.is_dir():
                 raise UnavailableError(f"{self.folder}: this is a file; name a folder")
             checked = [name for name, _ in named] if self.folder.is_dir() else [str(self.folder)]
         else:
-            only_network(networks)
-            named, checked = [(path, registry.for_output(path, self.format, own))], [path]
+            format = registry.for_output(path, self.format, own)
+            if networks[1:] and format.name == SOURCE.name and format.write_back:
+                self.together = format.write_back
+            else:
+                only_network(networks)
+            named, checked = [(path, format)], [path]
         if self.also and networks[1:]:
             problem = f"--also and --baseline are for one part, and it holds {len(networks)}"
             raise UsageError(f"{networks[0].label}: {problem}; pick one with --part ID")
         files.check_targets([*checked, *self.also], self.inputs)
+        if self.together:
+            return [{} for _ in networks]
         further = {os.fspath(each): registry.for_output(each, None, own) for each in self.also}
         return [{name: format, **further} for name, format in named]
 

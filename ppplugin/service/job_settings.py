@@ -11,6 +11,7 @@ from typing import Any
 import ppplugin
 from ppplugin.errors import PppluginError, UsageError
 from ppplugin.formats import registry
+from ppplugin.formats.builtin import SOURCE
 from ppplugin.io import files
 from ppplugin.io.document import Document
 from ppplugin.pipeline.request import load_settings
@@ -67,5 +68,6 @@ def _output_format(name: str) -> str:
     if name.casefold() == SAME_FORMAT:
         return SAME_FORMAT
     found = registry.by_name(name)
-    found.writer(None)
+    if found is not SOURCE:
+        found.writer(None)
     return found.name

@@ -9,7 +9,6 @@ from pathlib import Path, PurePosixPath
 
 from ppplugin.errors import InvalidInputError, PppluginError
 from ppplugin.formats import registry
-from ppplugin.formats.builtin import DEFAULT
 from ppplugin.io import files
 from ppplugin.io.document import Document
 from ppplugin.model.network import Network
@@ -73,7 +72,8 @@ class Outcome:
 class Task:
     """A file and its settings. `name` has forward slashes, and gives the outputs their names.
 
-    A `trial` only reads the file. `refusal` is set where the file was too large to load.
+    A `trial` only reads a valid file; one that fails has the whole outcome. `refusal` is set where
+    the file was too large to load.
     """
 
     name: str
@@ -109,7 +109,8 @@ def task_steps(task: Task) -> Iterator[Outcome | None]:
         conversions = [] if task.refusal else plan(request, functools.partial(_outputs, task))
     except Exception as error:
         parts = [PartOutcome(failure=_failure(label, error))]
-    for conversion in () if task.trial else conversions:
+    is_final = not task.trial or any(each.faults for each in conversions)
+    for conversion in conversions if is_final else ():
         yield None
         part = _convert(conversion, is_one_of_several=len(conversions) > 1)
         unknown = tuple(unknown_machines(conversion.network, solving.exclude_machines))
@@ -119,10 +120,13 @@ def task_steps(task: Task) -> Iterator[Outcome | None]:
 
 
 def _outputs(task: Task, networks: Sequence[Network]) -> list[Outputs]:
-    own = registry.by_name(networks[0].source.format) if networks[0].source else DEFAULT
-    same = own.name if own.write else DEFAULT.name
-    chosen = dict.fromkeys(same if name == SAME_FORMAT else name for name in task.job.formats)
-    formats = [registry.by_name(name) for name in chosen]
+    chosen = (
+        registry.own_format(networks[0])
+        if name == SAME_FORMAT
+        else registry.for_network(registry.by_name(name), networks[0])
+        for name in task.job.formats
+    )
+    formats = list({each.name: each for each in chosen}.values())
     endings = dict(zip(names.extensions(formats), formats, strict=True))
     ids = [each.part.id for each in networks]
     stems: Sequence[str | None] = part_file_stems(ids) if len(ids) > 1 else [None]
