@@ -6,17 +6,16 @@ Like the paper's, it knows machines and transfers, but no tools and no setups.
 """
 
 import sys
-from dataclasses import replace
 from itertools import permutations, product
 from typing import Any
 
 import mip
 from mip import xsum
+from peer import write_routing
 
 import ppplugin
 from ppplugin.engines.problem import ROOT, Mode, Problem
 from ppplugin.engines.solving import problem_for
-from ppplugin.model.verify import verify
 from ppplugin.settings import SolveSettings
 
 
@@ -64,21 +63,16 @@ def build(problem: Problem) -> tuple[Any, dict[Mode, Any], list[Any]]:
 def main(source: str, target: str, seconds: str) -> None:
     network = ppplugin.read(source)
     problem = problem_for(network, SolveSettings())
-    if problem.tool_change or problem.setup_change:
+    if any(problem.arrival):
         sys.exit("the published model has no tool or setup changes")
     model, z, rank = build(problem)
     status = model.optimize(max_seconds=float(seconds))
     if status not in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE):
         sys.exit("no route in the time")
     route = sorted((mode for mode in z if z[mode].x > 0.5), key=lambda m: rank[m.operation].x)
-    routing = verify(network, problem.assignments(route))
-    result = replace(
-        routing.result, engine="published", status="optimal", bound=routing.result.value
-    )
-    if status != mip.OptimizationStatus.OPTIMAL:
-        bound = min(max(model.objective_bound, 0.0), result.value)
-        result = replace(result, status="feasible", bound=bound)
-    ppplugin.write(replace(routing, result=result), target)
+    proven = status == mip.OptimizationStatus.OPTIMAL
+    steps = problem.assignments(route)
+    write_routing(network, steps, target, "published", model.objective_bound, proven)
 
 
 if __name__ == "__main__":
