@@ -1,4 +1,4 @@
-"""Why this route: what the best route through another link, or without a machine, comes to."""
+"""Why this route: what the best route comes to with another link, or without a machine or group."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,8 +15,9 @@ from ppplugin.settings import SolveSettings
 def alternatives(
     chosen: Routing, settings: SolveSettings, progress: ProgressCallback | None = None
 ) -> Iterator[Alternative]:
-    """Solve once for each alternative, with one restriction more than the chosen route had."""
+    """Solve once for each alternative, with one restriction more, or one group fewer."""
     questions = list(_questions(chosen, settings))
+    questions += [(Alternative(group=tuple(g)), settings) for g in chosen.network.same_setup]
     for index, (question, restricted) in enumerate(questions, 1):
         news = f"alternative {index} of {len(questions)}"
         yield _answer(question, chosen, restricted, progress and _announcing(news, progress))
@@ -42,17 +43,23 @@ def _answer(
     settings: SolveSettings,
     progress: ProgressCallback | None,
 ) -> Alternative:
+    groups = [each for each in chosen.network.same_setup if each != question.group]
+    network = replace(chosen.network, same_setup=groups)
     # Restrictions that contradict each other prove that there is no route; a failed solve does not.
     try:
-        problem_for(chosen.network, settings)
+        problem_for(network, settings)
     except NoRouteError as error:
         # The message has a line for each cause, and any one of them is enough.
         cause = str(error).partition("\n  ")[2].partition("\n")[0]
         return replace(question, proven=True, reason=cause)
     try:
-        routing = solve_network(chosen.network, settings, progress)
+        routing = solve_network(network, settings, progress)
     except NoRouteError:
         return replace(question, reason=f"the {settings.engine} engine found none in its time")
+    if question.group is not None and routing.result.value > chosen.result.value:
+        # The chosen route is legal without the group too.
+        result = replace(routing.result, value=chosen.result.value)
+        routing = replace(chosen, network=network, result=result)
     return replace(
         question,
         routing=routing,

@@ -1,10 +1,15 @@
 """A legal route at once, in plain Python: what Ctrl-C or a very short limit falls back on."""
 
 from ppplugin.engines import tuning
-from ppplugin.engines.problem import ROOT, Mode, Problem
+from ppplugin.engines.clampings import legal_selection, regrouped
+from ppplugin.engines.problem import Mode, Problem, Route
 
 
-def first_route(problem: Problem) -> list[Mode]:
+class NoSelectionError(Exception):
+    """No links were found that suit the groups, though there may be some."""
+
+
+def first_route(problem: Problem) -> Route:
     """The cheapest-looking links, and then always the step that adds least among the next few."""
     route: list[Mode] = []
 
@@ -12,8 +17,10 @@ def first_route(problem: Problem) -> list[Mode]:
         extra = mode.value - problem.least[mode.operation]
         return extra + problem.changeover(route[-1] if route else None, mode)
 
-    weights = problem.least_in_link if problem.fewest_steps[ROOT] else problem.fewest_steps
-    waiting = problem.ordered(problem.selection(weights.__getitem__))
+    selected = legal_selection(problem).operations
+    if selected is None:
+        raise NoSelectionError
+    waiting = problem.ordered(selected)
     left = sum(1 << operation for operation in waiting)
     reach = tuning.MOST_FIRST_ROUTE_TRIALS // (1 + sum(map(len, problem.modes))) + 1
     while waiting:
@@ -21,4 +28,4 @@ def first_route(problem: Problem) -> list[Mode]:
         route.append(min((mode for each in ready for mode in problem.modes[each]), key=added))
         waiting.remove(route[-1].operation)
         left ^= 1 << route[-1].operation
-    return route
+    return regrouped(problem, route) or []

@@ -3,6 +3,7 @@
 import math
 import time
 
+from ppplugin.engines.clampings import regrouped
 from ppplugin.engines.problem import Problem, Route
 from ppplugin.model.progress import Progress, ProgressCallback
 
@@ -71,10 +72,12 @@ class Incumbent:
         self._deadline += seconds
 
     def submit(self, route: Route) -> None:
-        """Keep the route if it is better than the best so far."""
-        value = self.problem.value(route)
+        """Keep the route if it is better than the best so far. Split groups are mended first."""
+        if (legal := regrouped(self.problem, route)) is None:
+            return
+        value = self.problem.value(legal)
         if value < self.value - slack(value):
-            self.route, self.value = route, value
+            self.route, self.value = legal, value
             self._check_bound()
 
     def raise_bound(self, bound: float) -> None:

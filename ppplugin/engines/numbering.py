@@ -3,6 +3,7 @@
 import math
 from graphlib import TopologicalSorter
 
+from ppplugin.engines.clampings import common_clampings, firm_units
 from ppplugin.engines.problem import ROOT, Choice, Link, Mode, Problem, nearest_among
 from ppplugin.model import graph
 from ppplugin.model.graph import predecessor_masks
@@ -12,7 +13,19 @@ from ppplugin.model.value import Valuation
 
 
 def compile_problem(network: Network, allowed: Allowed) -> Problem:
-    """Number what the restrictions leave of a well-formed network."""
+    """Number what the restrictions leave of a well-formed network, less what groups rule out."""
+    problem = _numbered(network, allowed, {})
+    clampings: dict[str, set[tuple[str, str | None]]] = {}
+    for unit in firm_units(problem) if problem.groups else ():
+        if common := common_clampings(problem, unit):
+            named = {(problem.machines[a], problem.setups[b]) for a, b in common}
+            clampings |= {problem.operations[each]: named for each in graph.bits(unit)}
+    return _numbered(network, allowed, clampings) if clampings else problem
+
+
+def _numbered(
+    network: Network, allowed: Allowed, clampings: dict[str, set[tuple[str, str | None]]]
+) -> Problem:
     kept = [i for i, each in enumerate(network.operations) if each.id in allowed.root.controls]
     names = [network.operations[index].id for index in kept]
     machines: dict[str, int] = {}
@@ -24,6 +37,8 @@ def compile_problem(network: Network, allowed: Allowed) -> Problem:
         values: dict[tuple[int, int, int], float] = {}
         for option in allowed.options[name]:
             for tool, setup in option.ways():
+                if name in clampings and (option.machine, setup) not in clampings[name]:
+                    continue
                 key = (
                     machines.setdefault(option.machine, len(machines)),
                     tools.setdefault(tool, len(tools)),
@@ -31,7 +46,9 @@ def compile_problem(network: Network, allowed: Allowed) -> Problem:
                 )
                 values[key] = min(valuation.value(option, tool), values.get(key, math.inf))
         modes.append([Mode(operation, *key, value) for key, value in values.items()])
-    links, choices = _number_links(allowed.root, {name: i for i, name in enumerate(names)})
+    number = {name: index for index, name in enumerate(names)}
+    links, choices = _number_links(allowed.root, number)
+    groups = (sum(1 << number[e] for e in set(g) if e in number) for g in network.same_setup)
     rates = [valuation.change_rates(machine) for machine in machines]
     at_start = [valuation.change_rates(machine, first_step=True) for machine in machines]
     return Problem(
@@ -48,6 +65,7 @@ def compile_problem(network: Network, allowed: Allowed) -> Problem:
         setup_change=[each.setup for each in rates],
         first_step=[each.tool + each.setup for each in at_start],
         lot_size=network.lot_size,
+        groups=[each for each in dict.fromkeys(groups) if each.bit_count() > 1],
     )
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 from heapq import heappop, heappush
 from typing import NamedTuple, TypeAlias
 
+from ppplugin.model.graph import bits
 from ppplugin.model.routing import Assignment
 
 ROOT = 0
@@ -21,6 +22,11 @@ class Mode(NamedTuple):
     tool: int
     setup: int
     value: float
+
+    @property
+    def clamping(self) -> tuple[int, int]:
+        """The machine and setup."""
+        return self.machine, self.setup
 
 
 Route: TypeAlias = Sequence[Mode]
@@ -49,7 +55,8 @@ class Problem:
 
     `before[j]` has a bit for each operation that precedes j whenever both are on the route. Values
     are totals for the lot, which keeps whole numbers whole. `tool_change`, `setup_change` and
-    `first_step` are by machine; the last is the changeover of a route that starts there.
+    `first_step` are by machine; the last is the changeover of a route that starts there. Each of
+    `groups` has a bit for each operation that must share one clamping.
     """
 
     operations: list[str]
@@ -65,6 +72,16 @@ class Problem:
     setup_change: list[float]
     first_step: list[float]
     lot_size: int = 1
+    groups: Sequence[int] = ()
+
+    @cached_property
+    def mates(self) -> list[int]:
+        """For each operation, a bit for each one that is in a group with it, itself included."""
+        masks = [0] * len(self.operations)
+        for group in self.groups:
+            for operation in bits(group):
+                masks[operation] |= group
+        return masks
 
     @cached_property
     def arrival(self) -> list[float]:

@@ -1,11 +1,13 @@
 """The one way from a network to a verified routing."""
 
+import contextlib
 import math
 import time
 from dataclasses import replace
 
 from ppplugin.engines.choose import run_engine
-from ppplugin.engines.first_route import first_route
+from ppplugin.engines.clampings import legal_selection
+from ppplugin.engines.first_route import NoSelectionError, first_route
 from ppplugin.engines.incumbent import FalseBoundError, Incumbent
 from ppplugin.engines.numbering import compile_problem
 from ppplugin.engines.problem import Problem
@@ -35,6 +37,12 @@ def problem_for(network: Network, settings: SolveSettings) -> Problem:
         take=settings.take,
     )
     problem = compile_problem(network, allowed)
+    if problem.groups and (reasons := legal_selection(problem).reasons):
+        lines = "".join(f"\n  {reason}" for reason in reasons[:10])
+        raise NoRouteError(
+            f"{network.label}: no route keeps each group in one clamping; change a group, add an"
+            f" option or lift a restriction:{lines}"
+        )
     if settings.engine == "milp" or settings.solver != "cbc":
         from ppplugin.engines.milp.engine import check_size, check_solver
 
@@ -70,8 +78,14 @@ def solve_network(
         incumbent.report(final=True)
     except FalseBoundError as error:
         raise _engine_fault(network, incumbent, str(error)) from error
+    except NoSelectionError:
+        raise NoRouteError(
+            f"{network.label}: the search found no route that keeps each group in one clamping,"
+            " though one may exist; choose some links with --take, or drop a group"
+        ) from None
     except KeyboardInterrupt:
-        incumbent.submit(first_route(problem))
+        with contextlib.suppress(NoSelectionError):
+            incumbent.submit(first_route(problem))
         raise Interrupted(routing()) from None
     return routing()
 

@@ -7,6 +7,7 @@ Work is counted as in `turns`: about a nanosecond of one core.
 MOST_PLAIN_STEPS = 1_500_000  # About a second, which is what loading the compiled engines costs.
 SECONDS_TO_LOAD = 0.25
 MOST_FIRST_ROUTE_TRIALS = 150_000
+MOST_SELECTION_WORK = 300_000  # Operations looked at, in search of links that suit the groups.
 MOST_UNORDERED = 22  # With more unordered operations, the DP is not tried first.
 PROMISING_PROGRESS = 0.2  # A first DP that got this far is taken up again.
 MOST_FLOWS = 60_000
@@ -54,6 +55,7 @@ EXTRA_VISIT_MOVES, LONGER_BLOCK_CHANCE = 4, 0.25
 BLOCK_REACH = (8, 15, 100)  # How many steps a run, a setup and a visit may move.
 REOPEN_CHANCE, REOPEN_ANY_CHANCE, ANY_LINK_CHANCE = 0.5, 0.3, 0.25
 MOST_EVICTIONS = 8
+WHOLE_GROUP_CHANCE = 0.5
 EXCHANGE_CHANCE, EXCHANGE_REACH, MOST_PASSES = 0.5, 100, 20
 MODES_CHANCE, MODES_REACH = 0.7, 4
 

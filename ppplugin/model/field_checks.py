@@ -22,10 +22,12 @@ def limit_findings(network: Network) -> Iterator[Finding]:
     """The stated limits that the network is past."""
     options = [option for operation in network.operations for option in operation.options]
     modes = sum(max(len(each.tools), 1) * max(len(each.setups), 1) for each in options)
+    members = sum(len(each) if isinstance(each, tuple) else 1 for each in network.same_setup)
     for key, what, count, limit in (
         ("operations", "operations", len(network.operations), limits.OPERATIONS),
         ("operations", "nodes", len(node_ids(network)), limits.NODES),
         ("arcs", "arcs and order rules", len(network.arcs) + len(network.order_rules), limits.ARCS),
+        ("sameSetup", "entries in groups", members, limits.ARCS),
         ("operations", "machines", len({each.machine for each in options}), limits.MACHINES),
         ("operations", "combinations of operation, machine, tool and setup", modes, limits.MODES),
     ):

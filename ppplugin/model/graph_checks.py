@@ -1,4 +1,4 @@
-"""Checks on a network's arcs, order rules and links."""
+"""Checks on a network's arcs, order rules, groups and links."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -27,6 +27,7 @@ def graph_findings(network: Network) -> Iterator[Finding]:
         unknown_ends = True
         yield finding
     yield from _references("orderRules", network.order_rules, operations, nodes, rules)
+    yield from _groups(network.same_setup, operations)
     cycles = list(_cycles(rules | arcs))
     yield from cycles
     if not unknown_ends and len(nodes.ids) == len(ids) and not (cycles and any(_cycles(arcs))):
@@ -51,6 +52,18 @@ def _references(
                     yield (key, index, end), f"{named} of this network{cure}"
                 elif node not in known.ids:
                     yield (key, index, end), f"{named}; name an operation, or use an arc"
+
+
+def _groups(groups: Sequence[Sequence[str]], operations: KnownIds) -> Iterator[Finding]:
+    for index, group in enumerate(groups):
+        if not isinstance(group, tuple) or not all(isinstance(each, str) for each in group):
+            yield ("sameSetup", index), f"a group is a list of ids in quotes, not {group!r}"
+            continue
+        for place, name in enumerate(group):
+            if name not in operations.ids:
+                cure = operations.hint(name) or "; name an operation, or remove it from the group"
+                problem = f"a group for one clamping names {name!r}, which is no operation"
+                yield ("sameSetup", index, place), f"{problem} of this network{cure}"
 
 
 def _cycles(places: Mapping[Pair, FieldPath]) -> Iterator[Finding]:

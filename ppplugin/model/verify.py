@@ -1,6 +1,7 @@
 """The one verifier. It works on the network as written, not on an engine's form of it."""
 
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 
 from ppplugin.errors import did_you_mean
 from ppplugin.model.graph import Link, bits, link_tree, predecessor_masks
@@ -44,6 +45,7 @@ def verify(
     links, wrong = _selection(link_tree(network), set(position), preferred_links or {})
     broken += [(None, text) for text in wrong]
     broken += _order(network, position)
+    broken += _split_groups(network, route, position)
     if broken:
         raise IllegalRouteError(broken)
     steps = _steps(network, operations, route)
@@ -113,6 +115,21 @@ def _order(network: Network, position: Mapping[str, int]) -> list[tuple[int | No
         if late := masks[number[operation]] & to_come:
             names = ", ".join(repr(ids[each]) for each in bits(late))
             broken.append((index, f"{names} must come before {operation!r}"))
+    return broken
+
+
+def _split_groups(
+    network: Network, route: Sequence[Assignment], position: Mapping[str, int]
+) -> list[tuple[int | None, str]]:
+    runs = groupby(route, key=lambda step: (step.machine, step.setup))
+    clamping = [number for number, (_, run) in enumerate(runs) for _ in run]
+    broken: list[tuple[int | None, str]] = []
+    for group in network.same_setup:
+        places = sorted(position[each] for each in group if each in position)
+        if apart := [each for each in places if clamping[each] != clamping[places[0]]]:
+            first, other = route[places[0]].operation, route[apart[0]].operation
+            problem = f"{first!r} and {other!r} must be done in one clamping"
+            broken.append((apart[0], f"{problem}, with no change of machine or setup between them"))
     return broken
 
 

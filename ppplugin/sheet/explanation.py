@@ -1,6 +1,7 @@
 """An explanation as tables for the terminal, and as JSON."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from ppplugin.model.explanation import Alternative, Explanation
 from ppplugin.model.phrases import status_words
@@ -10,7 +11,7 @@ from ppplugin.sheet.terminal import text_table
 
 
 def explanation_tables(explanation: Explanation, width: int | None = None) -> Iterator[str]:
-    """A table of the other links, one of the machines, and notes on the figures."""
+    """Tables of the other links, the machines and the groups, and notes on the figures."""
     routing, found = explanation.routing, explanation.alternatives
     network = routing.network
     figures = [f"Time, {network.time_unit}" if network.objective == "time" else "Cost", "Extra"]
@@ -28,9 +29,14 @@ def explanation_tables(explanation: Explanation, width: int | None = None) -> It
     if machines := [each for each in found if each.machine is not None]:
         rows = _rows([(each.machine or "",) for each in machines], machines)
         yield text_table(["Without machine", *figures, "Status"], rows, (1, 2), width)
+    if groups := [each for each in found if each.group is not None]:
+        costs = [replace(each, extra=each.extra and -each.extra) for each in groups]
+        rows = _rows([(", ".join(each.group or ()),) for each in groups], costs)
+        head = ["One clamping for", f"{figures[0]} without", "It costs", "Status"]
+        yield text_table(head, rows, (1, 2), width)
     if any(each.routing and not each.proven for each in found):
         yield "* Not proven: a better route may exist, with this restriction or without it."
-    if any(each.extra and each.extra < 0 for each in found):
+    if any(each.extra and each.extra < 0 for each in (*links, *machines)):
         yield "A negative extra beats the chosen route: get it with --take or --exclude-machine."
 
 
@@ -58,6 +64,9 @@ def explanation_tree(explanation: Explanation, complete: bool = True) -> dict[st
     """The JSON form, which docs/compare-and-steer.md describes."""
     routing, found = explanation.routing, explanation.alternatives
     taken: dict[str | None, str] = {each.or_node: each.link for each in routing.links}
+    groups = [
+        {"group": list(each.group), **_tree(each)} for each in found if each.group is not None
+    ]
     return {
         "format": "ppplugin-explanation",
         "version": 1,
@@ -76,6 +85,7 @@ def explanation_tree(explanation: Explanation, complete: bool = True) -> dict[st
         "machines": [
             {"machine": each.machine, **_tree(each)} for each in found if each.machine is not None
         ],
+        **({"groups": groups} if groups else {}),
     }
 
 

@@ -24,7 +24,7 @@ def routing_page(routing: Routing) -> str:
     timed = routing.result.objective == "time" or (time is not None and time.total > 0)
     splits = [step.time or step.cost if timed else step.cost for step in routing.steps]
     revision = f", revision {part.revision}" if part.revision else ""
-    return _render(
+    return render(
         "sheet.html",
         routing=routing,
         network=network,
@@ -33,6 +33,7 @@ def routing_page(routing: Routing) -> str:
         tools={each.id: each for each in network.tools},
         columns=tables.columns(routing),
         totals=tables.totals(routing),
+        clamped_with=tables.clamped_with(routing),
         visits=tables.visits(routing),
         tool_lists=tables.tool_lists(routing),
         timed=timed,
@@ -52,7 +53,7 @@ def network_svg(network: Network) -> str:
     ]
     tops = [0.0, *accumulate(row.height + _ROW_GAP for row in picture["rows"])]
     title = "".join(wrap(f"Process network of {network.part.id}", layout.PAGE_WIDTH, 15, 1, True))
-    return _render("network.svg", title=title, tops=tops, rules=rules, **picture)
+    return render("network.svg", title=title, tops=tops, rules=rules, **picture)
 
 
 def _network_picture(network: Network, routing: Routing | None) -> dict[str, Any]:
@@ -62,7 +63,8 @@ def _network_picture(network: Network, routing: Routing | None) -> dict[str, Any
     return {"diagram": drawn, "rows": rows, "shown": shown}
 
 
-def _render(template: str, **values: object) -> str:
+def render(template: str, **values: object) -> str:
+    """A template, filled."""
     return _environment().get_template(f"{template}.j2").render(values)
 
 

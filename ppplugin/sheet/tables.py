@@ -133,3 +133,15 @@ def tool_lists(routing: Routing) -> list[ToolList]:
 def _machines(routing: Routing) -> dict[str, Machine]:
     unlisted = {step.machine: Machine(step.machine) for step in routing.steps}
     return unlisted | {machine.id: machine for machine in routing.network.machines}
+
+
+def clamped_with(routing: Routing) -> dict[int, str]:
+    """For each step of a group, by its number, a note with the group's first and last step."""
+    number = {step.operation: step.sequence for step in routing.steps}
+    spans: dict[int, tuple[int, int]] = {}
+    for group in routing.network.same_setup:
+        steps = sorted({number[each] for each in group if each in number})
+        for step in steps if steps[1:] else ():
+            first, last = spans.get(step, (step, step))
+            spans[step] = min(first, steps[0]), max(last, steps[-1])
+    return {step: f"Do not unclamp from step {a} to {b}" for step, (a, b) in spans.items()}

@@ -70,7 +70,8 @@ def steps_table(routing: Routing, width: int | None = None) -> str:
     empty = [index for index in (2, 4) if all(row[index] in ("", "-") for row in rows)]
     head, *rows = ([c for at, c in enumerate(r) if at not in empty] for r in (head, units, *rows))
     figures = [0, *range(len(head) - len(columns), len(head))]
-    return text_table(head, rows, figures, width, head_lines=2)
+    notes = dict.fromkeys(f"{note}." for _, note in sorted(tables.clamped_with(routing).items()))
+    return "\n".join([text_table(head, rows, figures, width, head_lines=2), *notes])
 
 
 def totals_table(routing: Routing) -> str:

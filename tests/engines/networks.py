@@ -125,6 +125,21 @@ def with_lots(network, seed):
     )
 
 
+def with_groups(network, seed):
+    """The network with groups for one clamping. More options make most of them possible."""
+    chance = random.Random(seed)
+    ids = [each.id for each in network.operations]
+    groups = [chance.sample(ids, min(chance.randint(2, 3), len(ids))) for _ in range(3)]
+    shared = chance.choice(network.operations).options[0]
+    operations = [
+        replace(each, options=[*each.options, replace(shared, time=chance.choice([1, 9]))])
+        if chance.random() < 0.7
+        else each
+        for each in network.operations
+    ]
+    return replace(network, operations=operations, same_setup=groups[: chance.randint(1, 3)])
+
+
 def with_wild_numbers(network, seed):
     """The network with values that lie up to fifteen powers of ten apart."""
     chance = random.Random(seed)
@@ -216,6 +231,9 @@ def brute_force(network):
     steps = {each.id: list(_steps(network, each)) for each in network.operations}
     before, change = _precedence(network), _changeovers(network)
 
+    if network.same_setup:
+        return subset_dp(network)
+
     def finish(left, ends):
         if not left:
             return min(value for _, value in ends)
@@ -245,10 +263,14 @@ def subset_dp(network):
         for _ in selection:
             onward = {}
             for done, ends in layer.items():
+                groups = (selection.intersection(each) for each in network.same_setup)
+                half_done = any(each & done and each - done for each in groups)
                 for name in (each for each in selection - done if needs[each] <= done):
                     reached = onward.setdefault(done | {name}, {})
                     for way, own in steps[name]:
-                        value = own + min(v + change(last, way) for last, v in ends.items())
+                        lasts = [e for e in ends if not half_done or e[::2] == way[::2]]
+                        values = (ends[last] + change(last, way) for last in lasts)
+                        value = own + min(values, default=math.inf)
                         reached[way] = min(value, reached.get(way, math.inf))
             layer = onward
         best = min(best, *layer[selection].values())

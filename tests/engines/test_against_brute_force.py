@@ -1,5 +1,8 @@
 """Every engine and every bound, on small random networks."""
 
+import math
+from dataclasses import replace
+
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -18,11 +21,19 @@ from ppplugin.engines.portfolio.precompile import LOOPS
 from ppplugin.engines.solving import problem_for
 from ppplugin.model.verify import verify
 from ppplugin.settings import SolveSettings
-from tests.engines.networks import brute_force, random_network, with_lots, with_wild_numbers
+from tests.engines.networks import (
+    brute_force,
+    random_network,
+    with_groups,
+    with_lots,
+    with_wild_numbers,
+)
 from tests.engines.support import finish, from_a_poor_route
 
 single_pieces = st.builds(random_network, st.integers(0, 10**9), st.integers(1, 7))
-networks = single_pieces | st.builds(with_lots, single_pieces, st.integers(0, 10**9))
+ungrouped = single_pieces | st.builds(with_lots, single_pieces, st.integers(0, 10**9))
+grouped = st.builds(with_groups, ungrouped, st.integers(0, 10**9))
+networks = ungrouped | grouped.filter(lambda network: brute_force(network) < math.inf)
 wild_networks = st.builds(with_wild_numbers, networks, st.integers(0, 10**9))
 TINY = 1e-7
 
@@ -94,11 +105,11 @@ def test_the_search_finds_the_optimum_and_its_bound_stays_below(network):
 def test_the_compiled_exact_engine_finds_the_optimum(network):
     if parts := from_a_poor_route(network):
         arrays, incumbent, relaxation = parts
-        assert finish(
-            Labelling(arrays, incumbent).close(
-                relaxation, ALL_ROUTES, relaxation.no_multipliers, 1e12
-            )
-        )
+        labelling = Labelling(arrays, incumbent)
+        if not finish(labelling.close(relaxation, ALL_ROUTES, relaxation.no_multipliers, 1e12)):
+            assert any(group & ~arrays.problem.certain for group in arrays.problem.groups)
+            assert incumbent.bound <= brute_force(network) * network.lot_size + TINY
+            return
         assert verify(network, arrays.problem.assignments(incumbent.route)).result.value == (
             pytest.approx(brute_force(network))
         )
@@ -123,7 +134,8 @@ def test_no_bound_exceeds_the_optimum(network, most_listed, always_probe):
         patch.setattr(tuning, "MOST_LISTED", most_listed)
         patch.setattr(tuning, "FIRST_TRY_WORK", 0 if always_probe else 1e9)
         tree = Itineraries(arrays, incumbent, multipliers, visits)
-        finish(tree.refine(1e8, lambda hint: verify(network, arrays.problem.assignments(hint))))
+        free = replace(network, same_setup=())  # The search mends the groups of a hint.
+        finish(tree.refine(1e8, lambda hint: verify(free, arrays.problem.assignments(hint))))
         finish(tree.close(Labelling(arrays, incumbent), 1e12))
     assert max(*bounds, incumbent.bound) <= optimum * (1 + 1e-12)
     assert not incumbent.proven or incumbent.value == pytest.approx(optimum)
@@ -138,3 +150,14 @@ def test_json_and_xml_give_the_same_route(tmp_path_factory, network):
         ppplugin.convert(folder / f"part.{form}", folder / f"{form}.json")
     assert (folder / "json.json").read_bytes() == (folder / "xml.json").read_bytes()
     assert ppplugin.check(network, folder / "xml.json").steps == ppplugin.solve(network).steps
+
+
+@settings(max_examples=400)
+@given(grouped, st.sampled_from(["auto", "exact", "search", "milp"]))
+def test_impossible_groups_are_refused_by_every_engine(network, engine):
+    if brute_force(network) < math.inf:
+        problem = problem_for(network, SolveSettings())
+        verify(network, problem.assignments(first_route(problem)))
+    else:
+        with pytest.raises(ppplugin.NoRouteError, match=r"(?s)no route keeps .* groups? \(op"):
+            ppplugin.solve(network, engine=engine)

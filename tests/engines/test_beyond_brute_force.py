@@ -1,5 +1,7 @@
 """Parts too large to enumerate: against a plain subset DP, and with a planted optimum."""
 
+import math
+
 import pytest
 
 import ppplugin
@@ -10,6 +12,7 @@ from tests.engines.networks import (
     planted_network,
     random_network,
     subset_dp,
+    with_groups,
     with_lots,
 )
 from tests.engines.support import finish, from_a_poor_route
@@ -46,3 +49,14 @@ def test_more_operations_than_one_or_two_words_have_bits(size):
         result = ppplugin.solve(network, engine=engine).result
         assert (result.status, result.value) == ("optimal", optimum)
     assert closed_by_the_compiled_dp(network) == optimum
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_groups_among_a_dozen_operations(seed):
+    network = with_groups(random_network(seed, 12), seed)
+    if (optimum := subset_dp(network)) == math.inf:
+        with pytest.raises(ppplugin.NoRouteError):
+            ppplugin.solve(network)
+    else:
+        result = ppplugin.solve(network).result
+        assert (result.status, result.value) == ("optimal", pytest.approx(optimum))

@@ -8,6 +8,7 @@ from ppplugin.engines.compiled.tables import bit_rows
 from ppplugin.engines.dp import labels
 from ppplugin.engines.dp.completion import build_completion
 from ppplugin.engines.dp.dominance import add_label
+from ppplugin.engines.dp.open_work import build_masks
 from tests.engines.support import finish, from_a_poor_route, small_part
 
 
@@ -17,8 +18,8 @@ def find(store, work):
 
 
 @numba.njit
-def add(tables, completion, store, assignment, value):
-    add_label(tables, completion, store, 1, assignment, 0, value)
+def add(tables, masks, completion, store, assignment, value):
+    add_label(tables, masks, completion, store, 1, assignment, 0, value)
 
 
 def test_a_set_keeps_its_number_while_the_table_grows():
@@ -41,7 +42,7 @@ def test_a_label_goes_only_if_another_on_its_machine_can_change_over_to_it():
     a1, a2, b1 = range(3)
 
     def after_adding(assignment, value):
-        add(arrays.tables, completion, store, assignment, value - 1.0)
+        add(arrays.tables, build_masks(arrays.problem), completion, store, assignment, value - 1.0)
         kept, label = {}, store.set_links[1, labels.FIRST_LABEL]
         while label >= 0:
             kept[store.label_links[label, labels.ASSIGNMENT]] = store.label_values[label, 0]

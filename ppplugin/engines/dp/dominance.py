@@ -4,7 +4,15 @@ import numpy as np
 
 from ppplugin.engines.bounds.resources import FIRST_COUPLING, KINDS, MODE, STOP
 from ppplugin.engines.compiled.jit import inline, inner
-from ppplugin.engines.compiled.tables import MACHINE, OPERATION, Links, Tables, change, has_bit
+from ppplugin.engines.compiled.tables import (
+    MACHINE,
+    OPERATION,
+    SETUP,
+    Links,
+    Tables,
+    change,
+    has_bit,
+)
 from ppplugin.engines.dp.completion import CompletionBound, Scratch
 from ppplugin.engines.dp.labels import (
     ASSIGNMENT,
@@ -17,7 +25,7 @@ from ppplugin.engines.dp.labels import (
     Store,
     find_set,
 )
-from ppplugin.engines.dp.open_work import Masks, advance, is_blocked, is_due
+from ppplugin.engines.dp.open_work import Masks, advance, is_blocked, is_due, is_held
 
 _STATE = FIRST_COUPLING + KINDS - 1
 
@@ -61,7 +69,7 @@ def sort_out(
             taken = tables.mode[completion.assignment[assignment, MODE], OPERATION]
             advance(tables, links, masks, work, taken, scratch.left)
             child = find_set(store, scratch.left)
-            add_label(tables, completion, store, child, assignment, label, value)
+            add_label(tables, masks, completion, store, child, assignment, label, value)
         else:
             mode, stop = (
                 (completion.assignment[last, MODE], completion.assignment[last, STOP])
@@ -83,12 +91,14 @@ def sort_out(
 
 @inline
 def best_parent(
-    tables: Tables, scratch: Scratch, store: Store, labels: int, mode: int, stop: int
+    tables: Tables, scratch: Scratch, store: Store, labels: int, mode: int, stop: int, held: bool
 ) -> tuple[float, int]:
     """The least value of getting ready for this mode, and the label that it comes from."""
     best, parent = np.inf, 0
     for index in range(labels):
         row = scratch.labels[index]
+        if held and tables.mode[row[1], SETUP] != tables.mode[mode, SETUP]:
+            continue
         if 0 <= stop - row[2] <= 1:
             value = store.label_values[np.uint32(row[0]), VALUE]
             if row[1] >= 0:
@@ -103,6 +113,7 @@ def best_parent(
 @inner
 def add_label(
     tables: Tables,
+    masks: Masks,
     completion: CompletionBound,
     store: Store,
     child: int,
@@ -114,16 +125,18 @@ def add_label(
 
     On one machine, changing by way of a third state never costs less than changing directly. So a
     label that can reach another's state for no more than that one's value has as good a future.
+    While a unit is half done, it may change only its tool.
     """
     mode, stop = completion.assignment[assignment, MODE], completion.assignment[assignment, STOP]
     value += tables.value[mode]
     fresh, previous = -1, -1
+    column = SETUP if is_held(masks, store.sets[child]) else MACHINE
     label = store.set_links[child, FIRST_LABEL]
     while label >= 0:
         following = store.label_links[label, NEXT_LABEL]
         rival = completion.assignment[store.label_links[label, ASSIGNMENT]]
         lead = np.inf
-        if rival[FIRST_COUPLING] == completion.assignment[assignment, FIRST_COUPLING]:
+        if rival[STOP] == stop and tables.mode[rival[MODE], column] == tables.mode[mode, column]:
             lead = change(tables, rival[MODE], mode)
         if store.label_values[label, VALUE] + lead <= value and fresh < 0:
             return

@@ -20,7 +20,7 @@ from ppplugin.engines.dp.labels import (
     Store,
     find_set,
 )
-from ppplugin.engines.dp.open_work import Masks, advance, least_worth
+from ppplugin.engines.dp.open_work import Masks, advance, is_held, least_worth
 
 FULL = -2
 """LAYER falls to -1 when all is searched, and is set to this when the store has no more room."""
@@ -66,6 +66,7 @@ def _expand_set(
         _finish(completion, store, current)
         return 100
     ready, labels = sort_out(tables, links, masks, completion, store, scratch, current)
+    held = is_held(masks, work)
     done = 300 + 6 * tables.size
     for stop in range(len(completion.fixed)):
         if scratch.lowest[stop] < np.inf:
@@ -88,7 +89,7 @@ def _expand_set(
             others = scratch.rest[stop] - completion.worth[stop, operation]
             if scratch.lowest[stop] + others >= room:
                 continue
-            value, parent = best_parent(tables, scratch, store, labels, mode, stop)
+            value, parent = best_parent(tables, scratch, store, labels, mode, stop, held)
             done += 5 * labels
             room -= value + store.label_values[parent, PENALTY]
             if others >= room:
@@ -106,7 +107,7 @@ def _expand_set(
             if child < 0:
                 child = find_set(store, scratch.left)
                 done += 100
-            add_label(tables, completion, store, child, assignment, parent, value)
+            add_label(tables, masks, completion, store, child, assignment, parent, value)
             done += 60
     return done
 

@@ -71,6 +71,13 @@ class Frontier:
                 left &= ~(1 << operation)
                 yield operation, self._tidy(left, ROOT) if left > self.operations else left
 
+    def without(self, work: int, operations: int) -> int | None:
+        """The work once these operations are ruled out; None if one of them has to be done."""
+        left: int | None = work
+        while left and (skipped := operations & left):
+            left = self._give_up(left, self._problem.link_of[skipped.bit_length() - 1])
+        return self._tidy(left, ROOT) if left and left > self.operations else left
+
     def _held_up_by(self, work: int, operation: int) -> int:
         """Operations that cannot come next, because this one or an alternative to it is due."""
         problem = self._problem

@@ -115,4 +115,7 @@ class Labelling:
             self.progress = 0.0 if layer == FULL else max(1 - layer / arrays.tables.size, 0.0)
             if self._incumbent.value < stale_below and not assignments:
                 break
-        return bool(store.tally[LAYER] == -1)
+        # Groups that reach into links are not kept here, so the best route may have been illegal.
+        if store.tally[LAYER] == -1 and itinerary is ALL_ROUTES:
+            self._incumbent.bound_better_routes(completion.cutoff[0])
+        return bool(store.tally[LAYER] == -1 and completion.cutoff[0] >= self._incumbent.cutoff)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ppplugin.engines.clampings import firm_units
 from ppplugin.engines.compiled.jit import inline, inner
 from ppplugin.engines.compiled.tables import (
     Flags,
@@ -20,13 +21,17 @@ from ppplugin.engines.problem import Problem
 
 
 class Masks(NamedTuple):
-    """A frontier's masks, and scratch space with one cell for each link."""
+    """A frontier's masks, and scratch space with one cell for each link.
+
+    `units` must each lie in one clamping. They cover only the operations that every route has.
+    """
 
     operations: Words
     certain: Words
     inside: Words
     whole: Words
     excluded: Words
+    units: Words
     sure: Flags
     worth: Floats
 
@@ -41,6 +46,7 @@ def build_masks(problem: Problem) -> Masks:
         inside=bit_rows(frontier.inside, frontier.size),
         whole=bit_rows(frontier.whole, frontier.size),
         excluded=bit_rows(frontier.excluded, frontier.size),
+        units=bit_rows(firm_units(problem), frontier.size),
         sure=np.zeros(len(problem.links), np.uint8),
         worth=np.zeros(len(problem.links)),
     )
@@ -58,8 +64,23 @@ def is_blocked(tables: Tables, masks: Masks, work: Words, operation: int) -> boo
 @inline
 def is_due(tables: Tables, links: Links, masks: Masks, work: Words, operation: int) -> bool:
     """Whether the operation has to be done, and doing it next rules out nothing."""
+    for unit in range(len(masks.units)):
+        if has_bit(masks.units[unit], operation):
+            return False
     link = links.of_operation[operation]
     return not meet(work, masks.excluded[link]) and not meet(work, tables.before[operation])
+
+
+@inline
+def is_held(masks: Masks, work: Words) -> bool:
+    """Whether a unit is half done, so that the next step has to keep the clamping."""
+    for unit in range(len(masks.units)):
+        done = np.uint64(0)
+        for word in range(len(work)):
+            done |= masks.units[unit, word] & ~work[word]
+        if done and meet(work, masks.units[unit]):
+            return True
+    return False
 
 
 @inner

@@ -3,78 +3,134 @@
 It needs no import and no compile, which is what makes the usual part fast. Values are found
 backwards from the end, so the route can be read off forwards, taking at each tie the operation
 and option that the input lists first.
+
+A state is the open work and, shifted above it, the open operations that groups *hold* in the
+present clamping. While any are held, the next step keeps the clamping, or they are all ruled out.
 """
 
 import math
+from collections.abc import Callable, Iterator
 
 from ppplugin.engines import tuning
 from ppplugin.engines.dp.frontier import Frontier
 from ppplugin.engines.incumbent import Incumbent, slack
 from ppplugin.engines.problem import Mode, Problem
 
-_Moves = dict[int, list[tuple[int, int]]]
-
 
 def solve_small(problem: Problem, incumbent: Incumbent) -> bool:
     """Prove the optimum, unless that takes too many steps for plain Python, or too long."""
-    frontier = Frontier(problem)
-    moves = _explore(problem, frontier, incumbent)
-    if moves is None:
+    programme = _Programme(problem)
+    if not (programme.explore(incumbent) and programme.evaluate(incumbent)):
         return False
-    arrivals: dict[int, set[int]] = {work: set() for work in moves}
-    for each in moves.values():
-        for operation, left in each:
-            arrivals[left].add(operation)
-    # to_go[work, operation][k]: the best value of doing it in its k-th mode, and all the rest.
-    to_go: dict[tuple[int, int], list[float]] = {}
-    for work in sorted(moves):
-        if incumbent.remaining <= 0:
-            return False
-        onward = _onward(problem, moves[work], to_go)
-        rests = _Rests(problem, onward, frontier.may_end(work))
-        for operation in arrivals[work]:
-            to_go[work, operation] = [m.value + rests.after(m) for m in problem.modes[operation]]
-    route = _read_route(problem, frontier, moves, to_go)
+    if (route := programme.best_route()) is None:
+        return False
     incumbent.submit(route)
     incumbent.prove("exact")
     return True
 
 
-def _explore(problem: Problem, frontier: Frontier, incumbent: Incumbent) -> _Moves | None:
-    """Every set of open work that can arise. This is the cheap part, so it can refuse early."""
-    moves: _Moves = {}
-    stack = [frontier.start]
-    steps, weight = 0, 1 + frontier.size // 1000
-    while stack:
-        work = stack.pop()
-        if work in moves:
-            continue
-        moves[work] = []
-        steps += 10 + len(problem.choices) // 4
-        for operation, left in frontier.moves(work):
-            moves[work].append((operation, left))
-            stack.append(left)
-            steps += 4 + len(problem.modes[operation])
-            if (
-                steps + weight * frontier.effort > tuning.MOST_PLAIN_STEPS
-                or incumbent.remaining <= 0
-            ):
-                return None
-        # So many unordered operations alone make this many sets.
-        unordered = sum(left | 1 << operation == work for operation, left in moves[work])
-        if unordered * 2**unordered > tuning.MOST_PLAIN_STEPS / 2:
-            return None
-    return moves
+class _Programme:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._frontier = Frontier(problem)
+        self._work = (1 << self._frontier.size) - 1
+        self._moves: dict[int, list[tuple[int, int]]] = {}
+        self._released: dict[int, int] = {}
+        """For a state with held operations, the state without them, if they can be ruled out."""
+        self._to_go: dict[tuple[int, int], list[float]] = {}
+        """By the state after an operation: the best value of each of its modes and all the rest."""
 
+    def explore(self, incumbent: Incumbent) -> bool:
+        """List every state that can arise. This is the cheap part, so it can refuse early."""
+        problem, frontier = self._problem, self._frontier
+        stack = [frontier.start]
+        steps, weight = 0, 1 + frontier.size // 1000
+        while stack:
+            state = stack.pop()
+            if state in self._moves:
+                continue
+            work, held = state & self._work, state >> frontier.size
+            moves = self._moves[state] = []
+            steps += 10 + len(problem.choices) // 4
+            if held and (released := frontier.without(work, held)) is not None:
+                stack.append(self._released.setdefault(state, released))
+            unordered = 0
+            for operation, left in frontier.moves(work):
+                stack.append(left | ((held | problem.mates[operation]) & left) << frontier.size)
+                moves.append((operation, stack[-1]))
+                unordered += left | 1 << operation == work
+                steps += 4 + len(problem.modes[operation])
+                if steps + weight * frontier.effort > tuning.MOST_PLAIN_STEPS:
+                    return False
+            # So many unordered operations alone make this many sets.
+            if unordered * 2**unordered > tuning.MOST_PLAIN_STEPS / 2 or incumbent.remaining <= 0:
+                return False
+        return True
 
-def _onward(
-    problem: Problem, moves: list[tuple[int, int]], to_go: dict[tuple[int, int], list[float]]
-) -> list[tuple[Mode, float]]:
-    return [
-        pair
-        for operation, left in moves
-        for pair in zip(problem.modes[operation], to_go[left, operation], strict=True)
-    ]
+    def evaluate(self, incumbent: Incumbent) -> bool:
+        """Find the values, from the end backwards."""
+        problem = self._problem
+        arrivals: dict[int, set[int]] = {state: set() for state in self._moves}
+        for each in self._moves.values():
+            for operation, left in each:
+                arrivals[left].add(operation)
+        for state in sorted(self._moves, key=self._work.__and__):
+            if incumbent.remaining <= 0:
+                return False
+            rests = self._rests(state)
+            after = rests.after if state <= self._work else self._while_held(state, rests)
+            for operation in arrivals[state]:
+                self._to_go[state, operation] = [
+                    mode.value + after(mode) for mode in problem.modes[operation]
+                ]
+        return True
+
+    def _rests(self, state: int) -> "_Rests":
+        may_end = self._frontier.may_end(state & self._work)
+        return _Rests(self._problem, self._onward(state), may_end)
+
+    def _while_held(self, state: int, rests: "_Rests") -> Callable[[Mode], float]:
+        if state not in self._released:
+            return rests.in_clamping
+        released = self._rests(self._released[state])
+        return lambda last: min(rests.in_clamping(last), released.after(last))
+
+    def _onward(self, state: int) -> list[tuple[Mode, float]]:
+        return [
+            pair
+            for operation, left in self._moves[state]
+            for pair in zip(
+                self._problem.modes[operation], self._to_go[left, operation], strict=True
+            )
+        ]
+
+    def _next_steps(self, state: int, last: Mode | None) -> Iterator[tuple[float, Mode, int]]:
+        """Each step that may follow, with the best value from there on, and the state after it."""
+        following = dict(self._moves[state])
+        for mode, value in self._onward(state):
+            if last is None or state <= self._work or mode.clamping == last.clamping:
+                yield value + self._problem.changeover(last, mode), mode, following[mode.operation]
+        if state in self._released:
+            yield from self._next_steps(self._released[state], last)
+
+    def best_route(self) -> list[Mode] | None:
+        """Walk forwards, keeping every tied mode of a step until the whole order is known."""
+        ties: dict[tuple[Mode | None, int], list[Mode]] = {(None, self._frontier.start): []}
+        while True:
+            tied: list[tuple[Mode, int, list[Mode]]] = []
+            for (last, state), route in ties.items():
+                if self._frontier.may_end(state & self._work):
+                    return route
+                steps = list(self._next_steps(state, last))
+                least = min((value for value, _, _ in steps), default=math.inf)
+                if least == math.inf:
+                    return None
+                tied += [(m, s, route) for v, m, s in steps if v <= least + slack(least) / 10]
+            operation = min(mode.operation for mode, _, _ in tied)
+            ties = {}
+            for mode, state, route in tied:
+                if mode.operation == operation and len(ties) < 64:
+                    ties.setdefault((mode, state), [*route, mode])
 
 
 class _Rests:
@@ -94,6 +150,15 @@ class _Rests:
             self._same_setup[machine, setup] = value
             self._machine[machine] = value
 
+    def in_clamping(self, last: Mode) -> float:
+        if self._may_end:
+            return 0.0
+        _, machine, tool, setup, _ = last
+        return min(
+            self._same.get((machine, tool, setup), math.inf),
+            self._same_setup.get((machine, setup), math.inf) + self._problem.tool_change[machine],
+        )
+
     def after(self, last: Mode) -> float:
         if self._may_end:
             return 0.0
@@ -111,25 +176,3 @@ class _Rests:
             self._same_tool.get((machine, tool), math.inf) + problem.setup_change[machine],
             self._same_setup.get((machine, setup), math.inf) + problem.tool_change[machine],
         )
-
-
-def _read_route(
-    problem: Problem, frontier: Frontier, moves: _Moves, to_go: dict[tuple[int, int], list[float]]
-) -> list[Mode]:
-    """Walk forwards, keeping every tied mode of a step until the whole order is known."""
-    work = frontier.start
-    ties: dict[Mode | None, list[Mode]] = {None: []}
-    while not frontier.may_end(work):
-        onward = _onward(problem, moves[work], to_go)
-        tied: list[tuple[Mode, list[Mode]]] = []
-        for last, route in ties.items():
-            values = [v + problem.changeover(last, m) for m, v in onward]
-            enough = min(values) + slack(min(values)) / 10
-            tied += [(m, route) for (m, _), v in zip(onward, values, strict=True) if v <= enough]
-        operation = min(mode.operation for mode, _ in tied)
-        ties = {}
-        for mode, route in tied:
-            if mode.operation == operation and mode not in ties and len(ties) < 64:
-                ties[mode] = [*route, mode]
-        work = dict(moves[work])[operation]
-    return next(iter(ties.values()))

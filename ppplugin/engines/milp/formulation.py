@@ -8,7 +8,10 @@ from typing import Any
 
 import mip
 
+from ppplugin.engines.clampings import regrouped
+from ppplugin.engines.first_route import first_route
 from ppplugin.engines.milp.changeovers import Changeovers
+from ppplugin.engines.milp.groups import keep_groups
 from ppplugin.engines.milp.names import Names
 from ppplugin.engines.milp.order import Order
 from ppplugin.engines.milp.paths import Demand
@@ -35,6 +38,7 @@ class Formulation:
         names = Names(problem)
         self._order = Order(self.model, problem, names, self._shape)
         self._changes = Changeovers(self.model, problem, names, self._shape, self._order)
+        keep_groups(self.model, problem, names, self._changes.y, self._order.Q)
         self.flows = self._changes.f
         self.model.objective = mip.minimize(mip.xsum(self._changes.objective))
 
@@ -63,10 +67,12 @@ class Formulation:
             column = sum(level(order.Q[j, k]) for j in bits(self._shape.earlier[k]))
             return column / max(level(order.x[k]), 1e-6)
 
-        return [
+        near = [
             max(problem.modes[j], key=lambda mode: level(self._changes.y[mode]))
             for j in problem.ordered(sorted(selected, key=rank))
         ]
+        legal = regrouped(problem, near)
+        return first_route(problem) if legal is None else legal
 
     def start(self, route: Route) -> list[tuple[Any, float]]:
         """The whole-number variables that are not 0 on a route."""

@@ -12,8 +12,6 @@ from ppplugin.engines.milp.shape import Shape
 from ppplugin.engines.problem import Problem
 from ppplugin.model.graph import bits
 
-# Past this many operations the cubic family of triangle rows gives way to ranks.
-
 
 def select_links(model: Any, problem: Problem, names: Names) -> list[Any]:
     """u: one link for each OR node whose own link is picked. The root's is the number 1."""

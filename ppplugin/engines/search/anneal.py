@@ -8,6 +8,7 @@ import numpy as np
 from ppplugin.engines import tuning
 from ppplugin.engines.compiled.jit import entry, inline
 from ppplugin.engines.compiled.tables import Ints, Links, Tables
+from ppplugin.engines.search.groups import find_held
 from ppplugin.engines.search.local_search import choose_modes, exchange_stretches
 from ppplugin.engines.search.recreate import recreate
 from ppplugin.engines.search.ruin import ruin
@@ -89,6 +90,8 @@ def _neighbour(
     ruin(tables, links, solution, cooling.kinds[below(solution, len(cooling.kinds))])
     allowance = threshold + cooling.margin - route_value(tables, solution)
     if not recreate(tables, links, solution, allowance, 100 * tiny):
+        return np.inf
+    if len(solution.last_of) and not find_held(tables, solution):
         return np.inf
     if route_value(tables, solution) == value:
         return value

@@ -14,6 +14,7 @@ from ppplugin.engines.compiled.tables import (
     change,
     has_bit,
 )
+from ppplugin.engines.search.groups import find_held, setup_at
 from ppplugin.engines.search.solution import LENGTH, WORK, Solution, operation_at, swap_neighbours
 
 
@@ -73,11 +74,12 @@ def _swap_from(tables: Tables, solution: Solution, anchor: int, way: int, tiny: 
             closing = _toward(tables, solution, end, anchor + way, way)
             closing += _toward(tables, solution, boundary, end + way, way)
             if gain + _toward(tables, solution, end, end + way, way) - closing > tiny:
-                if way > 0:
-                    swap_neighbours(tables, solution, anchor + 1, boundary + 1, end + 1)
-                else:
-                    swap_neighbours(tables, solution, end, boundary, anchor)
-                return True
+                low, high = (anchor + 1, end + 1) if way > 0 else (end, anchor)
+                middle = boundary + (way > 0)
+                swap_neighbours(tables, solution, low, middle, high)
+                if not len(solution.last_of) or find_held(tables, solution):
+                    return True
+                swap_neighbours(tables, solution, low, low + high - middle, high)
     return False
 
 
@@ -86,6 +88,8 @@ def choose_modes(tables: Tables, solution: Solution) -> None:
     """Give the best modes to the touched steps and to a few on either side of them."""
     length = solution.tally[LENGTH]
     start = end = 0
+    if len(solution.last_of):
+        find_held(tables, solution)
     for place in range(1, length + 1):
         if solution.touched[operation_at(tables, solution, place)]:
             if end and place - tuning.MODES_REACH > end + 1:
@@ -110,6 +114,8 @@ def _shortest_path(tables: Tables, solution: Solution, start: int, end: int) -> 
     low, high = tables.first_mode[operation], tables.first_mode[operation + 1]
     for mode in range(low, high):
         label[mode] = tables.value[mode] + change(tables, solution.route[start - 1], mode)
+        if solution.held[start - 1] and modes[mode, SETUP] != setup_at(tables, solution, start - 1):
+            label[mode] = np.inf
     for place in range(start + 1, end + 1):
         for mode in range(low, high):
             for column in (MACHINE, TOOL, SETUP, STATE):
@@ -126,8 +132,9 @@ def _shortest_path(tables: Tables, solution: Solution, start: int, end: int) -> 
             tool_change, setup_change = tables.tool_change[machine], tables.setup_change[machine]
             both = tool_change + setup_change
             moved, moved_from = np.inf, low
+            held = solution.held[place - 1]
             other = low
-            while other < high:
+            while other < high and not held:
                 holder = best_of[MACHINE, modes[other, MACHINE]]
                 total = label[holder] + tables.transfer[modes[other, MACHINE], machine] + both
                 if total < moved:
@@ -138,7 +145,11 @@ def _shortest_path(tables: Tables, solution: Solution, start: int, end: int) -> 
             for mode in range(group, following):
                 best, origin = moved, moved_from
                 if shared:
-                    for column, extra in ((TOOL, setup_change), (SETUP, tool_change), (STATE, 0.0)):
+                    for column, extra in (
+                        (TOOL, np.inf if held else setup_change),
+                        (SETUP, tool_change),
+                        (STATE, 0.0),
+                    ):
                         holder = best_of[column, np.uint32(modes[np.uint32(mode), column])]
                         if low <= holder < high and label[np.uint32(holder)] + extra < best:
                             best, origin = label[np.uint32(holder)] + extra, holder
@@ -149,6 +160,8 @@ def _shortest_path(tables: Tables, solution: Solution, start: int, end: int) -> 
     best, chosen = np.inf, low
     for mode in range(low, high):
         total = label[mode] + change(tables, mode, solution.route[end + 1])
+        if solution.held[end] and modes[mode, SETUP] != setup_at(tables, solution, end + 1):
+            continue
         if total < best:
             best, chosen = total, mode
     for place in range(end, start - 1, -1):

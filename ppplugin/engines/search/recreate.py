@@ -7,12 +7,14 @@ from ppplugin.engines.compiled.jit import inline, inner
 from ppplugin.engines.compiled.tables import (
     MACHINE,
     NEXT_MACHINE,
+    SETUP,
     STATE,
     Links,
     Tables,
     change,
     has_bit,
 )
+from ppplugin.engines.search.groups import clamping_at, find_held, mate_of
 from ppplugin.engines.search.solution import (
     LENGTH,
     PENDING,
@@ -46,14 +48,24 @@ def recreate(
                     allowance -= tables.least[links.items[index]]
             continue
         first, last = window(tables, solution, item)
+        setup, start, end = -1, 0, solution.tally[LENGTH]
+        if len(solution.last_of):
+            find_held(tables, solution)
+            if mate_of(solution, item):
+                setup, start, end = clamping_at(tables, solution, mate_of(solution, item))
+        first, last = max(first, start), min(last, end)
         if first > last:
             evictions += 1
             if evictions > tuning.MOST_EVICTIONS:
                 return False
-            first = last = first if uniform(solution) < 0.5 else last
+            first = min(max(first if uniform(solution) < 0.5 else last, start), end)
             first = last = make_room(tables, solution, item, first)
             allowance = np.inf
-        added, place, mode = _best_place(tables, solution, item, first, last, noise)
+            if len(solution.last_of):
+                find_held(tables, solution)
+        added, place, mode = _best_place(tables, solution, item, first, last, noise, setup)
+        if added == np.inf:
+            return False
         allowance -= added - tables.least[item]
         if allowance < 0:
             return False
@@ -126,19 +138,29 @@ def insert(tables: Tables, solution: Solution, mode: int, place: int) -> None:
 
 @inner
 def _best_place(
-    tables: Tables, solution: Solution, operation: int, first: int, last: int, noise: float
+    tables: Tables,
+    solution: Solution,
+    operation: int,
+    first: int,
+    last: int,
+    noise: float,
+    setup: int,
 ) -> tuple[float, int, int]:
-    """The added value, the place and the mode of the cheapest insertion. Noise breaks ties."""
+    """The added value, the place and the mode of the cheapest insertion. Noise breaks ties.
+
+    It has this setup unless that is -1, and splits no group.
+    """
     modes = tables.mode
     start, end = tables.first_mode[operation], tables.first_mode[operation + 1]
-    best, best_added, best_place, best_mode = np.inf, 0.0, first, start
+    best, best_added, best_place, best_mode = np.inf, np.inf, first, start
     work = 0
     inside_run = False
     for place in range(first, last + 1):
         left, right = solution.route[np.uint32(place)], solution.route[np.uint32(place + 1)]
         repeated = inside_run
         inside_run = modes[np.uint32(left), STATE] == modes[np.uint32(right), STATE]
-        if repeated and inside_run:
+        needed = modes[np.uint32(left), SETUP] if solution.held[place] else setup
+        if (repeated and inside_run and not len(solution.last_of)) or -1 < setup != needed:
             continue
         saved = change(tables, left, right)
         group = start
@@ -149,6 +171,7 @@ def _best_place(
             if (
                 machine == modes[np.uint32(left), MACHINE]
                 or machine == modes[np.uint32(right), MACHINE]
+                or needed >= 0
             ):
                 low, high = group, following
             else:
@@ -157,6 +180,8 @@ def _best_place(
                 added = tables.value[np.uint32(mode)] - saved
                 if added >= best:
                     break
+                if -1 < needed != modes[np.uint32(mode), SETUP]:
+                    continue
                 added += change(tables, left, mode) + change(tables, mode, right)
                 work += 4
                 if added < best:
@@ -176,6 +201,8 @@ def _cheapest_link(tables: Tables, links: Links, solution: Solution, choice: int
     if uniform(solution) < tuning.ANY_LINK_CHANCE:
         return best_link
     best = np.inf
+    if len(solution.last_of):
+        find_held(tables, solution)
     for link in range(start, end):
         total = 0.0
         for index in range(links.first_item[link], links.first_item[link + 1]):
@@ -185,7 +212,7 @@ def _cheapest_link(tables: Tables, links: Links, solution: Solution, choice: int
             elif total < best:
                 first, last = window(tables, solution, item)
                 total += _best_place(
-                    tables, solution, item, min(first, last), max(first, last), 0.0
+                    tables, solution, item, min(first, last), max(first, last), 0.0, -1
                 )[0]
         if total < best:
             best, best_link = total, link

@@ -21,6 +21,7 @@ from ppplugin.engines.search.blocks import (
     move_block,
     random_boundary,
 )
+from ppplugin.engines.search.groups import mark_mates
 from ppplugin.engines.search.recreate import insert, make_room, window
 from ppplugin.engines.search.reopen import reopen_choices
 from ppplugin.engines.search.solution import (
@@ -67,6 +68,10 @@ def ruin(tables: Tables, links: Links, solution: Solution, kind: int) -> None:
     else:
         column = STATE if kind == MOVE_RUN else SETUP if kind == MOVE_SETUP else MACHINE
         move_block(tables, solution, column)
+    if len(solution.last_of) and (seed >= 0 or uniform(solution) < tuning.WHOLE_GROUP_CHANCE):
+        if seed >= 0:
+            solution.leaving[tables.mode[seed, OPERATION]] = QUEUED
+        mark_mates(tables, solution)
     if len(links.parent):
         reopen_choices(tables, links, solution, seed)
     if seed >= 0:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ppplugin.engines import tuning
 from ppplugin.engines.arrays import Arrays
+from ppplugin.engines.clampings import regrouped
 from ppplugin.engines.compiled.tables import MACHINE, Ints, ints
 from ppplugin.engines.problem import Route
 from ppplugin.engines.search import ruin
@@ -51,7 +52,9 @@ class Search:
 
     def hint(self, route: Route, lanes: int) -> None:
         """Between turns: have one of the first lanes start a run from this route."""
-        member = Member(self._arrays.problem.value(route), self._arrays.encode(route))
+        if (legal := regrouped(self._arrays.problem, route)) is None:
+            return
+        member = Member(self._arrays.problem.value(legal), self._arrays.encode(legal))
         self._hints += 1
         self._inboxes[self._hints % lanes].append(member)
 
@@ -81,7 +84,9 @@ class Search:
     def _lane(self, number: int) -> Activity:
         """Runs from hints if there are any; else hot restarts, and milder runs from good routes."""
         chance, turns = random.Random(f"{self._seed} {number}"), self._turns
-        solution = new_solution(self._arrays.tables, self._arrays.links)
+        solution = new_solution(
+            self._arrays.tables, self._arrays.links, self._arrays.problem.groups
+        )
         solution.random[0] = chance.getrandbits(64)
         full = max(tuning.RUN_WORK * self._arrays.tables.size**2, PIECE)
         yield from self._run(number, solution, self.elite[0], 0.0, min(full / 10, turns.work / 30))

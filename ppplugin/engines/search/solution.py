@@ -1,5 +1,7 @@
 """A route that is being changed, with the scratch space and the random numbers for it."""
 
+from collections.abc import Sequence
+from itertools import accumulate, chain
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +17,9 @@ from ppplugin.engines.compiled.tables import (
     Tables,
     Words,
     change,
+    ints,
 )
+from ppplugin.model.graph import bits
 
 # The cells of `Solution.tally`.
 LENGTH, PENDING, WORK = range(3)
@@ -29,6 +33,9 @@ class Solution(NamedTuple):
     `leaving` marks operations (and, above them, choices) to take out; `touched` marks the
     operations whose neighbours have changed. WORK counts effort in units that follow the time
     spent but do not depend on the clock.
+
+    Operation j is in the groups `groups[groups[j] : groups[j + 1]]`. `last_of` is the place of each
+    group's last step, and `held[p]` says that a group has steps on both sides of the gap after p.
     """
 
     route: Ints
@@ -42,11 +49,18 @@ class Solution(NamedTuple):
     label: Floats
     origin: Ints
     best_of: Ints
+    groups: Ints
+    last_of: Ints
+    held: Flags
 
 
-def new_solution(tables: Tables, links: Links) -> Solution:
+def new_solution(tables: Tables, links: Links, groups: Sequence[int] = ()) -> Solution:
     """Scratch space for one thread."""
     items = tables.size + len(links.parent) + 2
+    own: list[list[int]] = [[] for _ in range(tables.size + 1)]
+    for number, group in enumerate(groups):
+        for operation in bits(group):
+            own[operation].append(number)
     return Solution(
         route=np.zeros(tables.size + 2, np.int64),
         spare=np.zeros(tables.size + 2, np.int64),
@@ -59,6 +73,9 @@ def new_solution(tables: Tables, links: Links) -> Solution:
         label=np.zeros(len(tables.value)),
         origin=np.zeros(len(tables.value), np.int64),
         best_of=np.full((STATE + 1, len(tables.value) + 1), -1, np.int64),
+        groups=ints(chain(accumulate([tables.size + 2, *map(len, own)]), *own)),
+        last_of=np.zeros(len(groups), np.int64),
+        held=np.zeros(tables.size + 2, np.uint8),
     )
 
 

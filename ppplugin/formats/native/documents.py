@@ -61,6 +61,9 @@ def route_in(parsed: Parsed) -> StatedRoute:
         for index, step in enumerate(tree["steps"])
     )
     route.lot_size = int(tree["lotSize"]) if "lotSize" in tree else None
+    match parsed.tree.get("part"):
+        case {"id": str(part)}:
+            route.part = part
     return route
 
 

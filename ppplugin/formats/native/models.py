@@ -32,6 +32,7 @@ def network_of(tree: Tree, source: Source, time_unit: TimeUnit) -> Network:
         objective=tree.get("objective", "time"),
         time_unit=tree.get("timeUnit", time_unit),
         lot_size=int(tree.get("lotSize", 1)),
+        same_setup=tree.get("sameSetup", ()),
         source=source,
     )
 

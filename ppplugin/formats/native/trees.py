@@ -47,6 +47,7 @@ def network_tree(network: Network) -> Tree:
         junctions=list(network.junctions),
         arcs=[list(pair) for pair in network.arcs],
         orderRules=[list(pair) for pair in network.order_rules],
+        sameSetup=[list(group) for group in network.same_setup],
     )
 
 

@@ -12,7 +12,14 @@ from ppplugin.formats.native.parsed import NotANumber, Parsed, check_entries, pa
 from ppplugin.formats.native.schema_checks import unknown
 from ppplugin.formats.native.schemas import KINDS, Kind, Rule, schema, schema_path, type_of
 from ppplugin.formats.native.trees import Tree
-from ppplugin.formats.native.xml_spelling import PAIR, TRANSFER, entry_tag, text_attribute
+from ppplugin.formats.native.xml_spelling import (
+    GROUPS,
+    MEMBERS,
+    PAIR,
+    TRANSFER,
+    entry_tag,
+    text_attribute,
+)
 from ppplugin.io.document import Document
 from ppplugin.io.xmltree import line_of, read_xml
 from ppplugin.model.field_checks import Finding
@@ -105,6 +112,12 @@ class _Reader:
         path = (*at, len(entries))
         if rule["type"] == "object":
             entries.append(self.fields(child, rule["properties"], path))
+            return
+        if at[-1] == GROUPS:
+            self._attributes(child, [], path, [entry_tag(MEMBERS)])
+            entries.append([])
+            for _, member in self._children(child, [entry_tag(MEMBERS)], path, []):
+                self._append(entries[-1], member, rule["items"], path)
             return
         keys = PAIR if rule["type"] == "array" else (text_attribute(at[-1]),)
         if all(ids := self._leaf(child, keys, path)):

@@ -12,11 +12,12 @@ from ppplugin.formats.native.trees import Tree
 
 PAIR = ("from", "to")
 TRANSFER = ("from", "to", "value")
+GROUPS, MEMBERS = "sameSetup", "operations"
 
 
 def entry_tag(key: str) -> str:
     """`operations` holds `<operation>`."""
-    return key.removesuffix("s")
+    return "group" if key == GROUPS else key.removesuffix("s")
 
 
 def text_attribute(key: str | int) -> str:
@@ -56,5 +57,5 @@ def _add_element(parent: etree._Element, tag: str, fields: Tree) -> None:
 
 def _as_object(entry: Tree | list[str] | str, key: str) -> Tree:
     if isinstance(entry, list):
-        return dict(zip(PAIR, entry, strict=True))
+        return {MEMBERS: entry} if key == GROUPS else dict(zip(PAIR, entry, strict=True))
     return {text_attribute(key): entry} if isinstance(entry, str) else entry

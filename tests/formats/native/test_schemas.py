@@ -82,6 +82,7 @@ def test_the_schema_states_the_limits():
         "junctions": limits.NODES,
         "arcs": limits.ARCS,
         "orderRules": limits.ARCS,
+        "sameSetup": limits.ARCS,
     }
     assert network["$defs"]["amount"]["maximum"] == limits.NUMBER
 
