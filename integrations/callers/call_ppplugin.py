@@ -8,6 +8,7 @@ prints the operations in their best order, one a line. In a post, call `best_ord
 from __future__ import annotations
 
 import json
+import os
 import subprocess
 import sys
 from typing import Any
@@ -24,9 +25,16 @@ class PppluginFailed(Exception):
 def best_order(network: Any, program: str = "ppplugin", timeout: float = 300) -> list[str]:
     """The ids of the operations on the best route through a network document."""
     command = [program, "convert", "-", "-", "--to", "json", "--quiet", "--json-errors"]
+    # A CAM system points these at its own Python, which would break the one that ppplugin runs in.
+    foreign = {"PYTHONHOME", "PYTHONPATH", "LD_LIBRARY_PATH" if "APPIMAGE" in os.environ else ""}
     try:
         done = subprocess.run(
-            command, input=json.dumps(network).encode(), capture_output=True, timeout=timeout
+            command,
+            input=json.dumps(network).encode(),
+            capture_output=True,
+            env={key: value for key, value in os.environ.items() if key not in foreign},
+            timeout=timeout,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
     except (OSError, subprocess.TimeoutExpired) as error:
         raise PppluginFailed(f"{program} did not run to its end: {error}", 5) from error

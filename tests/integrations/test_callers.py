@@ -1,5 +1,6 @@
 import json
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -74,3 +75,31 @@ def test_tcl_quotes_any_text_as_json(folder):
     )
     done = subprocess.run([program("tclsh"), script], capture_output=True, check=True)
     assert json.loads(done.stdout) == 'a\t"b" \\ [c]\n'
+
+
+def test_a_hosts_python_settings_stay_with_the_host(folder, monkeypatch):
+    monkeypatch.setenv("PYTHONHOME", str(folder))
+    best_order = runpy.run_path(str(folder / "call_ppplugin.py"))["best_order"]
+    assert best_order(network(["a", "b"]), str(folder / "ppplugin")) == ["b", "a"]
+    (folder / "a.json").write_text(json.dumps(network(["a", "b"])))
+    command = [program("tclsh"), "call_ppplugin.tcl", "a.json", folder / "ppplugin"]
+    assert subprocess.run(command, cwd=folder, capture_output=True).stdout.split() == [b"b", b"a"]
+
+
+def test_the_python_caller_opens_no_window(folder, monkeypatch):
+    def run(command, creationflags, **_):
+        assert creationflags == 0x08000000
+        return subprocess.CompletedProcess(command, 0, b'{"steps": [{"operation": "a"}]}')
+
+    monkeypatch.setattr(subprocess, "CREATE_NO_WINDOW", 0x08000000, raising=False)
+    monkeypatch.setattr(subprocess, "run", run)
+    assert runpy.run_path(str(folder / "call_ppplugin.py"))["best_order"]({}) == ["a"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the stand-in is a shell script")
+def test_tcl_gives_up_on_a_program_that_does_not_answer(folder):
+    (folder / "slow").write_text("#!/bin/sh\nexec sleep 3\n")
+    (folder / "slow").chmod(0o755)
+    script = b"source call_ppplugin.tcl; catch {ppplugin::best_order {} ./slow 0.1} why; puts $why"
+    done = subprocess.run([program("tclsh")], input=script, cwd=folder, capture_output=True)
+    assert done.stdout == b"ppplugin did not answer within 0.1 s\n"
