@@ -48,7 +48,7 @@ def command(
     batch = Batch(catalogue.inputs, out, job_source.current())
     pool: ClusterPool | LocalPool
     if address := settings.scheduler:
-        pool = ClusterPool(address, settings)
+        pool = ClusterPool(address, settings, lambda message: say(f"warning: {message}"))
     else:
         pool = LocalPool(settings, flags.keywords.get("threads"), len(catalogue.inputs))
     with (

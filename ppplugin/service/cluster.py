@@ -1,9 +1,12 @@
 """Runs tasks on a Dask cluster. Each Dask thread drives a worker of the local pool's kind."""
 
+import contextlib
 import functools
 import importlib.metadata
 import logging
+import math
 import time
+from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
@@ -14,15 +17,18 @@ from ppplugin.service.task import Outcome, Task
 from ppplugin.settings import ServiceSettings
 
 _CONNECT_SECONDS = 10
-_FIRST_WORKER_SECONDS = 60
+_ANSWER_SECONDS = 60
+_NO_WORKER_SECONDS = 60.0
 _RECOUNT_SECONDS = 2
 _WORKERS = WorkerPool()
 
 
 class ClusterPool:
-    """The workers of a running Dask scheduler."""
+    """The workers of a running Dask scheduler. `warn` is told when there are none."""
 
-    def __init__(self, address: str, settings: ServiceSettings) -> None:
+    def __init__(
+        self, address: str, settings: ServiceSettings, warn: Callable[[str], None] = lambda _: None
+    ) -> None:
         try:
             import distributed
         except ImportError:
@@ -34,15 +40,19 @@ class ClusterPool:
         self._address = address
         self._settings = settings
         self._threads = 0
-        self._counted = 0.0
+        self._counted = -math.inf
+        self._warn = warn
+        self._patience = min(settings.timeout or math.inf, _NO_WORKER_SECONDS)
+        self._empty_since: float | None = None
         connect: Any = distributed.Client
         try:
             self._client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise self._unavailable(error) from error
         try:
-            self._client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
-            self._client.run(importlib.metadata.version, "ppplugin")
+            self._client.run(
+                importlib.metadata.version, "ppplugin", callback_timeout=_ANSWER_SECONDS
+            )
         except Exception as error:
             self.close()
             raise self._unavailable(error) from error
@@ -51,12 +61,22 @@ class ClusterPool:
     def size(self) -> int:
         """The cluster's threads, counted now and then, since workers come and go."""
         if time.monotonic() > self._counted + _RECOUNT_SECONDS:
-            try:
-                self._threads = sum(self._client.nthreads().values())
-            except Exception as error:
-                raise self._unavailable(error) from error
-            self._counted = time.monotonic()
+            self._count_threads()
         return max(1, self._threads)
+
+    def _count_threads(self) -> None:
+        try:
+            self._threads = sum(self._client.nthreads(callback_timeout=_ANSWER_SECONDS).values())
+        except Exception as error:
+            raise self._unavailable(error) from error
+        self._counted = time.monotonic()
+        if self._threads:
+            self._empty_since = None
+        elif self._empty_since is None:
+            self._empty_since = self._counted
+            self._warn(f"{self._address}: no worker is there; waiting {self._patience:g} s for one")
+        elif self._counted - self._empty_since >= self._patience:
+            raise self._unavailable(TimeoutError(f"no worker for {self._patience:g} s"))
 
     def submit(self, task: Task) -> Future[Outcome]:
         """Queue a task. Dask moves it to another worker if its own is lost."""
@@ -79,8 +99,9 @@ class ClusterPool:
         return local
 
     def close(self) -> None:
-        """Leave the cluster, which goes on running."""
-        self._client.close()
+        """Leave the cluster, which drops our tasks and goes on running."""
+        with contextlib.suppress(OSError):
+            self._client.close(timeout=_CONNECT_SECONDS)
 
     def _unavailable(self, error: BaseException) -> UnavailableError:
         cause = f"{type(error).__name__}: {error}".splitlines()[0]
@@ -106,4 +127,9 @@ def _run(task: Task, timeout: float | None, version: str) -> Outcome:
         raise UnavailableError(
             f"a Dask worker has ppplugin {ppplugin.__version__}; install {version}"
         )
-    return _WORKERS.run(task, timeout, threads=1)
+    from distributed import get_worker
+
+    worker = get_worker()
+    # Dask cannot stop a thread. When a task's client has gone, it only marks the task.
+    ours = worker.state.tasks[worker.get_current_task()]
+    return _WORKERS.run(task, timeout, threads=1, is_wanted=lambda: ours.state != "cancelled")

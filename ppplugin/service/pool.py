@@ -3,7 +3,8 @@
 import contextlib
 import json
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import replace
 from typing import Protocol
@@ -19,6 +20,7 @@ from ppplugin.settings import ReadSettings, ServiceSettings, SolveSettings
 CRASHES_ALLOWED = 3
 _TIMEOUT_SECONDS = 600.0
 _START_SECONDS = 120
+_POLL_SECONDS = 0.2
 # A worker converts this first, so that no file's clock runs while it imports.
 _WARM_UP = {
     "format": "ppplugin-network",
@@ -33,7 +35,7 @@ class Pool(Protocol):
 
     @property
     def size(self) -> int:
-        """How many tasks run at once."""
+        """How many tasks run at once. It raises `UnavailableError` if none ever will."""
 
     def submit(self, task: Task) -> Future[Outcome]:
         """Queue a task."""
@@ -53,15 +55,24 @@ class WorkerPool:
         with self._lock:
             self._idle += [self._start_worker() for _ in range(size)]
 
-    def run(self, task: Task, timeout: float | None, threads: int) -> Outcome:
-        """The task's outcome, on this many cores unless its settings name a number."""
+    def run(
+        self,
+        task: Task,
+        timeout: float | None,
+        threads: int,
+        is_wanted: Callable[[], bool] = lambda: True,
+    ) -> Outcome:
+        """The task's outcome, on this many cores unless its settings name a number.
+
+        Once it is no longer wanted, its worker is killed and `CancelledError` raised.
+        """
         solving = replace(task.job.solving, threads=task.job.solving.threads or threads)
         task = replace(task, job=replace(task.job, solving=solving))
         timeout = timeout or _TIMEOUT_SECONDS + 2 * (solving.time_limit or 0)
         for _ in range(CRASHES_ALLOWED):
             try:
                 with self._worker() as worker:
-                    return _outcome(worker.start(task_steps, task), timeout)
+                    return _outcome(worker.start(task_steps, task), timeout, is_wanted)
             except TimeoutError:
                 problem = f"no result after {timeout:g} s; raise --timeout, or set --time-limit"
                 return Outcome.failed(Failure(f"{task.name}: {problem}", exit_code=4))
@@ -90,7 +101,7 @@ class WorkerPool:
             if not worker.finished:
                 _await_start(worker)
             yield worker
-        except (TimeoutError, UnavailableError):
+        except (TimeoutError, UnavailableError, CancelledError):
             worker.kill()
             with self._lock:
                 self._all.discard(worker)
@@ -107,20 +118,25 @@ class WorkerPool:
 
 def _await_start(worker: Child) -> None:
     try:
-        _outcome(worker, _START_SECONDS)
+        _outcome(worker, _START_SECONDS, lambda: True)
     except (CrashError, TimeoutError):
         raise UnavailableError(
             "a worker does not start; check the memory and the installation"
         ) from None
 
 
-def _outcome(worker: Child, timeout: float) -> Outcome:
+def _outcome(worker: Child, timeout: float, is_wanted: Callable[[], bool]) -> Outcome:
     """`TimeoutError` if reading, or one part, takes longer than this."""
     told: list[Outcome] = []
+    deadline = time.monotonic() + timeout
     while not worker.finished:
-        if not (news := list(worker.receive(timeout))) and not worker.finished:
+        if not is_wanted():
+            raise CancelledError
+        if news := list(worker.receive(min(_POLL_SECONDS, deadline - time.monotonic()))):
+            told += filter(None, news)
+            deadline = time.monotonic() + timeout
+        elif not worker.finished and time.monotonic() >= deadline:
             raise TimeoutError
-        told += filter(None, news)
     return told[0]
 
 

@@ -2,12 +2,13 @@
 
 import json
 
+import psutil
 import pytest
 
 from ppplugin import UsageError
 from ppplugin.service.cluster import ClusterPool
 from ppplugin.settings import ServiceSettings
-from tests.service.helpers import BROKEN, contents, part, shop, trap, until
+from tests.service.helpers import BROKEN, contents, is_gone, part, shop, trap, until
 from tests.support import run
 
 distributed = pytest.importorskip("distributed", reason="the extra [dask] is not installed")
@@ -80,4 +81,29 @@ def test_a_lost_scheduler_ends_the_batch_with_its_summary(cluster, inbox, outbox
     assert batch.wait(120) == 5
     (line,) = batch.log.read_text().splitlines()
     assert "the cluster does not serve" in line
+    assert b"a.json,,pending" in (outbox / "summary.csv").read_bytes()
+
+
+def test_ctrl_c_ends_the_solve_and_a_cluster_without_workers_ends_the_batch(
+    cluster, inbox, outbox, start, tmp_path
+):
+    address, *_ = cluster
+    (inbox / "a.json").write_bytes(trap("hang", tmp_path / "pids"))
+    command = ("batch", inbox, "--out", outbox, "--scheduler", address)
+    batch = start(*command)
+    until((tmp_path / "pids").exists)
+    batch.terminate()
+    assert batch.wait(120) == 130
+    until(lambda: all(is_gone(int(pid)) for pid in (tmp_path / "pids").read_text().split()), 30)
+
+    (inbox / "a.json").write_bytes(trap("gate", tmp_path / "gate"))
+    batch = start(*command, "--timeout", 4)
+    until(lambda: list(tmp_path.glob("reached-*")))
+    for each in psutil.Process().children():
+        if not is_gone(each.pid) and "distributed.cli.dask_worker" in each.cmdline():
+            for member in [each, *each.children()]:
+                member.kill()
+    assert batch.wait(120) == 5
+    warning, error = batch.log.read_text().splitlines()
+    assert "waiting 4 s" in warning and "no worker for 4 s" in error
     assert b"a.json,,pending" in (outbox / "summary.csv").read_bytes()
