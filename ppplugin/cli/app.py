@@ -60,9 +60,7 @@ def build_app(arguments: list[str]) -> typer.Typer:
 
 def run() -> None:
     """Run the program and exit."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    _prepare_streams()
     as_json = _take_flag(sys.argv, _JSON_ERRORS)
     if not sys.argv[1:] and not as_json:
         sys.argv.append("--help")
@@ -79,6 +77,20 @@ def run() -> None:
     # Spares Python the search for cycles among all that numba has loaded.
     gc.freeze()
     sys.exit(code)
+
+
+def _prepare_streams() -> None:
+    """Without a standard error, as under `pythonw`, messages are dropped and the work goes on."""
+    # Else a file of ours would get a closed stream's number, and with it a library's chatter.
+    while (null := os.open(os.devnull, os.O_RDWR)) <= 2:
+        os.set_inheritable(null, True)
+    if sys.stderr is None:
+        sys.stderr = os.fdopen(null, "w", encoding="utf-8")
+    else:
+        os.close(null)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def _take_flag(arguments: list[str], flag: str) -> bool:

@@ -29,7 +29,9 @@ from ppplugin.pipeline.conversion import Conversion, Converted
 
 def say(message: str) -> None:
     """Print a message, with no control code in it. Standard output is kept for documents."""
-    typer.echo("\n".join(map(printable, message.split("\n"))), err=True)
+    # A message that cannot be shown must not turn a written routing into a failure.
+    with contextlib.suppress(OSError):
+        typer.echo("\n".join(map(printable, message.split("\n"))), err=True)
 
 
 def run_with_progress(conversion: Conversion, quiet: bool) -> Converted:
@@ -49,7 +51,7 @@ def show(*sections: str) -> None:
 
 def terminal_width() -> int | None:
     """The width for tables; None in a file or a pipe, where no line is folded."""
-    return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+    return shutil.get_terminal_size().columns if sys.stdout and sys.stdout.isatty() else None
 
 
 def standing(routing: Routing) -> list[str]:

@@ -2,20 +2,20 @@
 
 import contextlib
 import os
-import shutil
+import stat
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, BinaryIO
 
 from ppplugin import limits
 from ppplugin.errors import UnavailableError, UsageError
 from ppplugin.io.document import Document
-
-PathLike: TypeAlias = str | os.PathLike[str]
+from ppplugin.io.staging import PathLike as PathLike
+from ppplugin.io.staging import reporting as reporting
+from ppplugin.io.staging import staged, status_of
 
 STREAM = "-"
-TEMPORARY_SUFFIX = ".ppplugin.tmp"
 
 
 def is_stream(path: PathLike) -> bool:
@@ -28,7 +28,7 @@ def load(path: PathLike, encoding: str | None = None) -> Document:
     name = "standard input" if is_stream(path) else os.fspath(path)
     try:
         if is_stream(path):
-            data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+            data = _bytes_of(sys.stdin, name).read(limits.FILE_BYTES + 1)
         else:
             with open(path, "rb") as file:
                 data = file.read(limits.FILE_BYTES + 1)
@@ -66,62 +66,45 @@ def save(path: PathLike, data: bytes) -> None:
 
 
 def save_all(outputs: Mapping[Any, bytes]) -> None:
-    """Write several files; none replaces an earlier one until all are safely on disk."""
-    staged: dict[PathLike, Path] = {}
-    try:
-        for path, data in outputs.items():
-            if not _is_device(path):
-                name = f".{os.urandom(6).hex()}{TEMPORARY_SUFFIX}"
-                staged[path] = Path(os.path.realpath(path)).with_name(name)
-                with reporting(path):
-                    _write_through(staged[path], data)
-                with contextlib.suppress(OSError):
-                    shutil.copymode(path, staged[path])
-        for path, temporary in staged.items():
-            with reporting(path):
-                os.replace(temporary, os.path.realpath(path))
-    finally:
-        for temporary in staged.values():
-            with contextlib.suppress(OSError):
-                temporary.unlink()
-    for path, data in outputs.items():
-        if path not in staged:
+    """Write all the files or none: if one fails, those before it get their old contents back."""
+    devices = {path: data for path, data in outputs.items() if _is_device(path)}
+    regular = {path: data for path, data in outputs.items() if path not in devices}
+    with staged(regular) as new_files, contextlib.ExitStack() as undo:
+        for each in new_files if len(outputs) > 1 else ():
+            each.keep_earlier()
+            undo.callback(each.take_back)
+        for each in new_files:
+            each.put_in_place()
+        # These come last, since nothing can be taken back from them.
+        for path, data in devices.items():
             with reporting(path):
                 _write_device(path, data)
+        undo.pop_all()
 
 
 def _is_device(path: PathLike) -> bool:
     """Standard output, a pipe or the null device: written to, never replaced."""
     if is_stream(path):
         return True
-    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
-
-
-def _write_through(path: Path, data: bytes) -> None:
-    with open(path, "xb") as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
+    status = status_of(path)
+    return status is not None and stat.S_IFMT(status.st_mode) not in (stat.S_IFREG, stat.S_IFDIR)
 
 
 def _write_device(path: PathLike, data: bytes) -> None:
     if is_stream(path):
-        sys.stdout.buffer.write(data)
-        sys.stdout.buffer.flush()
+        stream = _bytes_of(sys.stdout, "standard output")
+        stream.write(data)
+        stream.flush()
     else:
         Path(path).write_bytes(data)
 
 
-@contextlib.contextmanager
-def reporting(path: PathLike, problem: str = "cannot be written") -> Iterator[None]:
-    """Turn the system's error into ours."""
-    try:
-        yield
-    except OSError as error:
-        cure = (
-            "check your access, that its folder exists and has room, and that nothing has it open"
-        )
-        raise UnavailableError(f"{path}: {problem} ({error.strerror}); {cure}") from error
+def _bytes_of(stream: object, name: str) -> BinaryIO:
+    """Under `pythonw` the streams are None, and a host program's may take text only."""
+    buffer: BinaryIO | None = getattr(stream, "buffer", None)
+    if buffer is None:
+        raise UnavailableError(f"this program was started without a {name}; name a file")
+    return buffer
 
 
 def _same_file(first: PathLike, second: PathLike) -> bool:

@@ -14,6 +14,9 @@ from ppplugin.io import files
 from ppplugin.service import names
 from ppplugin.service.task import Outcome
 
+# The stamp of a file that is listed and cannot be looked at. It waits like any other.
+_OUT_OF_REACH = (-1, -1)
+
 
 @dataclass
 class Attempt:
@@ -63,12 +66,14 @@ class Arrivals:
         """The file as it is now. A listing will not do: on Windows its sizes lag behind."""
         try:
             status = os.stat(self._folder / name)
+            stamp = None if names.is_hidden(status) else (status.st_size, status.st_mtime_ns)
+        except FileNotFoundError:
+            stamp = None
         except OSError:
-            status = None
-        if status is None or names.is_hidden(status):
+            stamp = _OUT_OF_REACH
+        if stamp is None:
             self.waiting.pop(name, None)
             return None
-        stamp = (status.st_size, status.st_mtime_ns)
         if name not in self.waiting or self.waiting[name].stamp != stamp:
             self.last_change = time.monotonic()
             self.waiting[name] = Arrival(stamp, self.last_change)

@@ -61,15 +61,18 @@ class Batch:
             try:
                 self._work(pool, resume)
             finally:
-                self._write_summary()
+                # This fails if the share is gone, and so keeps the summary off its mount point.
                 self._journal.compact()
+                self._write_summary()
         finally:
             lock.release()
 
     def _work(self, pool: Pool, resume: bool) -> None:
         waiting = list(reversed(list(self._inputs)))
         while (waiting or self._running) and not self._stopping:
-            if waiting and len(self._running) < _QUEUED_EACH * pool.size:
+            # Asked even when nothing waits: that is how a cluster reports that it has no workers.
+            room = _QUEUED_EACH * pool.size
+            if waiting and len(self._running) < room:
                 self._start(pool, waiting.pop(), resume)
                 continue
             for future in wait(self._running, _WAIT_SECONDS, FIRST_COMPLETED).done:
@@ -91,7 +94,8 @@ class Batch:
     def _finish(self, task: Task, outcome: Outcome) -> None:
         try:
             entry = self._journal.record(task, outcome)
-            folders.publish(self._out, outcome.outputs)
+            folders.make_parents(self._out, outcome.outputs)
+            files.save_all({self._out / name: data for name, data in outcome.outputs.items()})
         except UnavailableError as error:
             self._fail(task.name, error)
             return

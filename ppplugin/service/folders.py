@@ -2,14 +2,15 @@
 
 import contextlib
 import errno
+import json
 import os
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from ppplugin.errors import UnavailableError
-from ppplugin.io import files
+from ppplugin.io import files, staging
 from ppplugin.service.names import PARTS_MARK, STATE_FOLDER
 
 # The system may take a moment to free the lock of a process that was just killed.
@@ -78,16 +79,30 @@ def _try_lock(handle: int) -> bool:
     return True
 
 
-def publish(folder: Path, outputs: Mapping[str, bytes]) -> None:
-    """Put the outputs on disk, each whole or not at all.
+def make_parents(folder: Path, names: Iterable[str]) -> None:
+    """Make the subfolders that these outputs go into.
 
     The folder itself is never made here: if it is missing, its share may be unmounted.
     """
-    parents = {each for name in outputs for each in Path(name).parents}
+    parents = {each for name in names for each in Path(name).parents}
     for parent in sorted(parents - {Path()}):
         with files.reporting(folder / parent, "cannot be made"):
             (folder / parent).mkdir(exist_ok=True)
-    files.save_all({folder / name: data for name, data in outputs.items()})
+
+
+def read_record(path: Path) -> dict[str, str]:
+    """What `keep_record` wrote. A record that is missing or damaged is empty."""
+    with (
+        files.reporting(path, "cannot be read"),
+        contextlib.suppress(FileNotFoundError, ValueError, TypeError),
+    ):
+        return dict(json.loads(path.read_bytes()))
+    return {}
+
+
+def keep_record(path: Path, record: Mapping[str, str]) -> None:
+    """Keep something for a later run."""
+    files.save(path, json.dumps(record).encode())
 
 
 def flush(folder: Path) -> None:
@@ -107,6 +122,6 @@ def sweep(folder: Path) -> None:
         for entry in entries:
             if entry.name.endswith(PARTS_MARK):
                 sweep(Path(entry.path))
-            elif entry.name.startswith(".") and entry.name.endswith(files.TEMPORARY_SUFFIX):
+            elif entry.name.startswith(".") and entry.name.endswith(staging.TEMPORARY_SUFFIX):
                 with contextlib.suppress(OSError):
                     os.unlink(entry.path)

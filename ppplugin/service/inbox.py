@@ -1,7 +1,17 @@
 """The moves of an input: to working/, and from there to done/ or failed/.
 
-Where a file lies is the whole state, and each move is one rename, so a kill at any point leaves
-nothing to repair. docs/watch.md has the protocol.
+Each move is one rename, made under the lock, so a kill at any point leaves nothing to repair.
+
+1. The input moves to working/, where a newer file cannot replace it. After a kill, the next
+   start solves whatever lies there.
+2. It is solved. If the file or the settings have changed meanwhile, it is solved again.
+3. Each output is written under a hidden name, flushed to disk, and renamed. After a kill, the
+   next start removes the hidden files and writes the outputs again.
+4. On failure the error file is written likewise, under the next free name in failed/. After a
+   kill, the next start finds the same name free, and replaces or removes the error file.
+5. The input moves to done/ or failed/, and that is logged. A kill here can lose the log line.
+
+So each input ends in done/ or failed/ exactly once, and never before its outputs or error file.
 """
 
 import contextlib
@@ -11,6 +21,7 @@ from pathlib import Path
 
 from ppplugin.io import files
 from ppplugin.service import folders, names
+from ppplugin.service.mounted import MountedFolder
 
 _NOTICE = b"ppplugin watch keeps the files that it is working on in working/. Leave them there.\n"
 
@@ -22,12 +33,15 @@ class Inbox:
         self.path = path
         self.done = path / "done"
         self.failed = path / "failed"
-        self.working = path / names.STATE_FOLDER / "working"
-        self.notice = path / names.STATE_FOLDER / "README.txt"
+        self.state = path / names.STATE_FOLDER
+        self.working = self.state / "working"
+        self.notice = self.state / "README.txt"
         self.lock = folders.FolderLock(path, "watch")
+        self._mounted = MountedFolder(path)
 
     def open(self) -> list[str]:
         """Take the lock, and return the files that were taken earlier and are not finished."""
+        self._mounted.check()
         self.lock.acquire()
         try:
             return self._recover()
@@ -41,7 +55,8 @@ class Inbox:
                 folder.mkdir()
         with contextlib.suppress(OSError):
             self.notice.write_bytes(_NOTICE)
-        folders.sweep(self.failed)
+        for folder in (self.failed, self.state):
+            folders.sweep(folder)
         with files.reporting(self.working, "cannot be read"):
             for name in os.listdir(self.working):
                 if _are_linked(self.working / name, self.path / name):
@@ -52,7 +67,7 @@ class Inbox:
         """Move a file to working/, where a new file of its name cannot replace it."""
         with files.reporting(self.path / name, "cannot be taken"):
             self.working.mkdir(exist_ok=True)
-            if not os.path.lexists(self.working / name):
+            if not _exists(self.working / name):
                 os.rename(self.path / name, self.working / name)
 
     def has_lost(self, name: str) -> bool:
@@ -103,25 +118,26 @@ def _are_linked(first: Path, second: Path) -> bool:
     return one.st_nlink > 1 and one.st_ino != 0 and os.path.samestat(one, other)
 
 
+def _exists(path: Path) -> bool:
+    """Only a clear "not there" makes a name free: a share that stumbles must not cost a file."""
+    with files.reporting(path, "cannot be looked up"):
+        try:
+            os.lstat(path)
+        except (FileNotFoundError, NotADirectoryError):
+            return False
+    return True
+
+
 def _free_path(folder: Path, name: str) -> Path:
     """The name with the next free number, found in few looks even after thousands of repeats."""
 
     def path(number: int) -> Path:
         return folder / names.numbered(names.fitted(name), number)
 
-    def is_taken(number: int) -> bool:
-        # Only a clear "not there" makes a name free: a share that stumbles must not cost a file.
-        with files.reporting(path(number), "cannot be looked up"):
-            try:
-                os.lstat(path(number))
-            except (FileNotFoundError, NotADirectoryError):
-                return False
-        return True
-
     taken, free = 0, 1
-    while is_taken(free):
+    while _exists(path(free)):
         taken, free = free, free * 2
     while free - taken > 1:
         middle = (taken + free) // 2
-        taken, free = (middle, free) if is_taken(middle) else (taken, middle)
+        taken, free = (middle, free) if _exists(path(middle)) else (taken, middle)
     return path(free)

@@ -9,13 +9,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from ppplugin.errors import UnavailableError, UsageError
-from ppplugin.io import files
 from ppplugin.model.phrases import count, printable
-from ppplugin.service import folders
 from ppplugin.service.arrivals import Arrival, Arrivals, Attempt, seems_open_for_writing
 from ppplugin.service.inbox import Inbox
 from ppplugin.service.job_settings import JobSettingsSource
 from ppplugin.service.log import Log
+from ppplugin.service.outbox import Outbox
 from ppplugin.service.pool import Pool
 from ppplugin.service.retries import Retries
 from ppplugin.service.task import Outcome, Task, load_task
@@ -31,7 +30,7 @@ _PATIENCE = 10
 # Results that cannot be written wait in memory, so no more files are taken past this many.
 _MOST_HELD = 50
 # Subjects of a retry that no file can have as its name.
-_INBOX, _SETTINGS = "/inbox", "/settings"
+_INBOX, _OUTBOX, _SETTINGS = "/inbox", "/outbox", "/settings"
 
 
 class Watcher:
@@ -49,8 +48,8 @@ class Watcher:
         ours: Sequence[Path] = (),
     ) -> None:
         self._inbox = Inbox(inbox.absolute())
-        self._outbox = outbox.absolute()
-        _check(self._inbox, self._outbox)
+        self._outbox = Outbox(outbox.absolute(), self._inbox.state)
+        _check(self._inbox, self._outbox.path)
         self._job_source = job_source
         self._job = job_source.current()
         self._log = log
@@ -73,10 +72,9 @@ class Watcher:
         self._pool = pool
         self._open()
         try:
-            with files.reporting(self._outbox, "cannot be made"):
-                self._outbox.mkdir(parents=True, exist_ok=True)
-            folders.sweep(self._outbox)
-            self._log.say("started", f"{self._inbox.path} -> {self._outbox}")
+            if self._retries.attempt(_OUTBOX, self._outbox.check_mount):
+                self._outbox.open()
+            self._log.say("started", f"{self._inbox.path} -> {self._outbox.path}")
             while not self._stopping:
                 self._step()
                 if once and self._is_drained():
@@ -93,7 +91,9 @@ class Watcher:
     def _close(self, once: bool) -> int:
         left = len(self._taken) + len(self._arrivals.waiting)
         for name in self._taken if self._inbox.lock.is_held() else ():
-            self._inbox.give_back(name)
+            # Back in the inbox it would count as a new input, and be delivered again.
+            if not self._outbox.has_begun(name):
+                self._inbox.give_back(name)
         self._log.say("stopped", f"{count(left, 'file')} left for the next start")
         if once and (left or _INBOX in self._retries):
             return UnavailableError.exit_code
@@ -170,6 +170,7 @@ class Watcher:
     def _take(self, name: str, failed_trial: Attempt | None) -> None:
         if self._sees_writers and seems_open_for_writing(self._inbox.path / name):
             raise UnavailableError(f"{name}: a program is still writing it; let it close the file")
+        self._outbox.forget(name)
         self._inbox.take(name)
         del self._arrivals.waiting[name]
         self._taken[name] = failed_trial
@@ -200,11 +201,9 @@ class Watcher:
         return Attempt(task.key, future)
 
     def _finish(self, name: str, outcome: Outcome) -> None:
-        folders.publish(self._outbox, outcome.outputs)
-        for folder in {(self._outbox / each).parent for each in outcome.outputs}:
-            folders.flush(folder)
         error = _error_text(outcome, self._inbox.has_done(name)) if outcome.failures else None
-        kept = self._inbox.finish(name, error)
+        with self._outbox.delivering(name, outcome.outputs):
+            kept = self._inbox.finish(name, error)
         del self._taken[name]
         self._retries.clear(name)
         self._last_progress = time.monotonic()

@@ -90,3 +90,29 @@ def test_a_console_that_cannot_encode_a_name_shows_its_code():
     assert done.returncode == 0
     assert "\\u94bb\\u5b54" in done.stderr
     assert json.loads(done.stdout)["part"]["id"] == "钻孔"
+
+
+def without(redirections, *arguments):
+    command = ["sh", "-c", f'"$@" {redirections}', "sh", sys.executable, "-m", "ppplugin"]
+    return subprocess.run([*command, *arguments], capture_output=True, text=True, timeout=300)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a shell and /dev/full")
+class TestWithoutStandardStreams:
+    @pytest.mark.parametrize("redirections", ["<&- >&- 2>&-", "2>/dev/full"])
+    def test_files_are_converted(self, tmp_path, redirections):
+        assert without(redirections, "convert", BRACKET, tmp_path / "a.json").returncode == 0
+        assert json.loads((tmp_path / "a.json").read_bytes())["steps"]
+
+    def test_a_batch_and_a_watcher_run(self, inbox, outbox):
+        (inbox / "a.json").write_bytes(BRACKET.read_bytes())
+        assert without("<&- >&- 2>&-", "batch", inbox, "--out", outbox).returncode == 0
+        flags = ("--once", "--settle", "0.02", "--jobs", "1", "--log-format", "json")
+        assert without("<&- >&- 2>&-", "watch", inbox, outbox, *flags).returncode == 0
+        assert (inbox / "done/a.json").exists()
+
+    @pytest.mark.parametrize("source", ["-", BRACKET])
+    def test_a_stream_that_is_needed_is_named(self, tmp_path, source):
+        done = without("<&- >&-", "convert", source, "-", "--also", tmp_path / "a.json")
+        assert done.returncode == 5 and "started without a standard" in done.stderr
+        assert not os.listdir(tmp_path)

@@ -1,12 +1,20 @@
-"""Made-up parts with known values, and ways to wait for other processes."""
+"""Made-up parts with known values, and ways to run a watcher and to wait for it."""
 
+import contextlib
+import io
 import json
+import os
+import threading
 import time
 from concurrent.futures import Future
 
 import psutil
+import pytest
 
+from ppplugin.service.job_settings import JobSettingsSource
+from ppplugin.service.log import Log
 from ppplugin.service.task import task_steps
+from ppplugin.service.watch import Watcher
 
 BROKEN = b'{"format": "ppplugin-network", "version": 1, "part": {"id": "cut sh'
 
@@ -77,3 +85,57 @@ class InlinePool:
         future.set_result(run_task(task))
         self.after(task)
         return future
+
+
+def watcher(inbox, outbox, to=(), settle=0.01, **keywords):
+    stream = io.StringIO()
+    made = Watcher(
+        inbox, outbox, JobSettingsSource(keywords, to), Log(stream, as_json=True), settle
+    )
+    made.events = lambda kind: [
+        line for line in map(json.loads, stream.getvalue().splitlines()) if line["event"] == kind
+    ]
+    return made
+
+
+def drain(inbox, outbox, pool=None, stop_if=None, **keywords):
+    """Empty the inbox, or stop after the first round in which `stop_if` holds."""
+    made = watcher(inbox, outbox, **keywords)
+    if stop_if:
+        made._pause = lambda pause=made._pause: made.stop() if stop_if() else pause()
+    return made.run(pool or InlinePool(), once=True)
+
+
+@contextlib.contextmanager
+def running(inbox, outbox, **keywords):
+    made = watcher(inbox, outbox, **keywords)
+    thread = threading.Thread(target=made.run, args=(InlinePool(),))
+    thread.start()
+    try:
+        until(lambda: made.events("started"))
+        yield made
+    finally:
+        made.stop()
+        thread.join()
+
+
+def drop(path, data):
+    path.with_suffix(".tmp").write_bytes(data)
+    path.with_suffix(".tmp").replace(path)
+
+
+@contextlib.contextmanager
+def deliveries(outbox):
+    """The name and the contents of each file that appears, as a shop system would import them."""
+    seen, replace = [], os.replace
+
+    def noting(source, target):
+        with io.FileIO(source) as file:
+            data = file.read()
+        replace(source, target)
+        if target.parent == outbox:
+            seen.append((target.name, data))
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "replace", noting)
+        yield seen

@@ -1,56 +1,29 @@
 """The watcher's rules, with the solving done in this process."""
 
-import contextlib
 import errno
-import io
-import json
 import os
 import sys
-import threading
 import time
 
 import pytest
 
 import ppplugin
 from ppplugin import limits
-from ppplugin.service.job_settings import JobSettingsSource
 from ppplugin.service.log import Log
-from ppplugin.service.watch import Watcher
-from tests.service.helpers import BROKEN, InlinePool, contents, part, shop, until, value
+from tests.service.helpers import (
+    BROKEN,
+    InlinePool,
+    contents,
+    drain,
+    drop,
+    part,
+    running,
+    shop,
+    until,
+    value,
+    watcher,
+)
 from tests.support import SAMPLES
-
-
-def watcher(inbox, outbox, to=(), settle=0.01, **keywords):
-    stream = io.StringIO()
-    made = Watcher(
-        inbox, outbox, JobSettingsSource(keywords, to), Log(stream, as_json=True), settle
-    )
-    made.events = lambda kind: [
-        line for line in map(json.loads, stream.getvalue().splitlines()) if line["event"] == kind
-    ]
-    return made
-
-
-def drain(inbox, outbox, pool=None, **keywords):
-    return watcher(inbox, outbox, **keywords).run(pool or InlinePool(), once=True)
-
-
-@contextlib.contextmanager
-def running(inbox, outbox, **keywords):
-    made = watcher(inbox, outbox, **keywords)
-    thread = threading.Thread(target=made.run, args=(InlinePool(),))
-    thread.start()
-    try:
-        until(lambda: made.events("started"))
-        yield made
-    finally:
-        made.stop()
-        thread.join()
-
-
-def drop(path, data):
-    path.with_suffix(".tmp").write_bytes(data)
-    path.with_suffix(".tmp").replace(path)
 
 
 def test_good_and_bad_files_are_kept_apart(inbox, outbox):

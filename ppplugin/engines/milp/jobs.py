@@ -1,5 +1,6 @@
 """What runs in the solver's process. Importing this module does not load a solver."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -32,14 +33,28 @@ class _Answer(NamedTuple):
 
 def export(problem: Problem, suffix: str) -> Iterator[bytes]:
     """The model as an LP or an MPS file."""
-    import gzip
-
     from ppplugin.engines.milp.formulation import Formulation
 
-    Formulation(problem).model.write(f"model{suffix}")
-    # CBC may add to the name, and compress.
-    (written,) = Path().glob("model*")
-    yield gzip.decompress(written.read_bytes()) if written.suffix == ".gz" else written.read_bytes()
+    yield _write_model(Formulation(problem).model, suffix)
+
+
+def _write_model(model: Any, suffix: str) -> bytes:
+    """Write the model into the scratch folder, and return it. CBC ignores a write that fails."""
+    import gzip
+    import zlib
+
+    with contextlib.suppress(OSError, EOFError, ValueError, zlib.error):
+        model.write(f"model{suffix}")
+        # CBC may add to the name, and compress.
+        (written,) = Path().glob("model*")
+        data = written.read_bytes()
+        data = gzip.decompress(data) if written.suffix == ".gz" else data
+        if data.rstrip().endswith((b"\nEnd", b"\nENDATA")):
+            return data
+    raise UnavailableError(
+        f"{Path.cwd().parent}: the model could not be written whole to this temporary folder;"
+        " make room there, or name another in TMPDIR"
+    )
 
 
 def solve(
@@ -114,7 +129,7 @@ def _gurobi(model: Any, start: list[tuple[Any, float]] | None, seconds: float) -
     """python-mip's own interface does not load with gurobipy's licence, so go through a file."""
     import gurobipy
 
-    model.write("model.lp")
+    _write_model(model, ".lp")
     try:
         with gurobipy.Env(params={"OutputFlag": 0}) as environment:
             solver = gurobipy.read("model.lp", environment)
