@@ -87,11 +87,12 @@ BUILTIN = (
     _native("json", "ppplugin's own documents, as JSON", _is_json),
     Format(
         name="b2mml",
-        description="ISA-95 B2MML operations or product definition",
+        description="ISA-95 B2MML definition, schedule or work master",
         extensions=(".xml", ".b2mml"),
         detect=_is_b2mml,
         read=_lazy("b2mml", "read"),
         write=_lazy("b2mml", "write"),
+        write_back=_lazy("b2mml", "write_back"),
         read_route_through=_lazy("b2mml", "read_route_through"),
         options=(
             Setting("dependency", Dependency, "What a B2MML AfterEnd dependency names."),

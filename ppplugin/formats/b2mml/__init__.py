@@ -4,6 +4,7 @@ The Business To Manufacturing Markup Language (B2MML) is used courtesy of MESA I
 """
 
 from ppplugin.formats.b2mml.reader import read
-from ppplugin.formats.b2mml.writer import write
+from ppplugin.formats.b2mml.route import read_route_through
+from ppplugin.formats.b2mml.writer import write, write_back
 
-__all__ = ["read", "write"]
+__all__ = ["read", "read_route_through", "write", "write_back"]

@@ -13,11 +13,15 @@ _MOST_NOTES = 20
 
 @dataclass
 class Context:
-    """The settings, and the faults and warnings so far. `time_unit` is None while unstated."""
+    """The settings, and the faults and warnings so far. `time_unit` is None while unstated.
+
+    `pieces` is how many pieces the durations of a schedule are for.
+    """
 
     file: str
     settings: ReadSettings
     time_unit: TimeUnit | None = None
+    pieces: int | None = None
     _faults: dict[Fault, None] = field(default_factory=dict)
     _notes: dict[str, str] = field(default_factory=dict)
 

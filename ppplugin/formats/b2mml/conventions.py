@@ -9,8 +9,16 @@ from dataclasses import dataclass, field
 from ppplugin import limits
 from ppplugin.formats.b2mml import quantities
 from ppplugin.formats.b2mml.context import Context
-from ppplugin.formats.b2mml.elements import Element, add, children, first_text, name_of, remove
-from ppplugin.formats.b2mml.versions import PARAMETERS, SEGMENTS
+from ppplugin.formats.b2mml.elements import (
+    Element,
+    add,
+    allowed_in,
+    children,
+    first_text,
+    name_of,
+    remove,
+)
+from ppplugin.formats.b2mml.versions import PARAMETER_WRAPPER, PARAMETERS, PROPERTIES, SEGMENTS
 from ppplugin.formats.quantities import QuantityError
 
 FOR_LOT = ("SetupTime", "SetupCost", "PiecesPerCycle")
@@ -24,9 +32,12 @@ FOR_PART = (
     *(f"{kind}Change{what}" for what in ("Time", "Cost") for kind in ("Machine", "Tool", "Setup")),
 )
 RESULTS = ("RoutingSequence", "RoutingValue", "RoutingBound", "RoutingStatus", "RoutingWarning")
+ROLE = "EquipmentRole"
+SAME_SETUP = "SameSetup"
 
-_HOLDS = (*PARAMETERS, "EquipmentSpecificationProperty")
-_NAMES = {each.lower(): each for each in (*FOR_STEP, *FOR_SHOP, *FOR_CHOICE, *FOR_PART, *RESULTS)}
+_HOLDS = (*PARAMETERS, *PROPERTIES)
+_ON_EQUIPMENT = (*FOR_STEP, *FOR_SHOP, ROLE)
+_NAMES = {e.lower(): e for e in (*_ON_EQUIPMENT, *FOR_CHOICE, SAME_SETUP, *FOR_PART, *RESULTS)}
 # Names that may mean a convention, or something else: `Setup` is often a setup time.
 _NEAR = {
     **dict.fromkeys(("time", "cycletime", "runtime", "duration"), "ProcessingTime"),
@@ -53,20 +64,25 @@ Stated = dict[str, list[Value]]
 
 def entries(holder: Element) -> list[tuple[str, Element]]:
     """The conventions among a segment's parameters or a specification's properties."""
-    named = ((_fold(first_text(each, "ID")), each) for each in children(holder, *_HOLDS))
+    named = ((_fold(first_text(each, "ID")), each) for each in _entries(holder))
     return [(_NAMES[name], each) for name, each in named if name in _NAMES]
+
+
+def values_named(holder: Element, name: str) -> list[Value]:
+    """The values that the holder gives for one convention."""
+    return [value for found, entry in entries(holder) if found == name for value in _values(entry)]
 
 
 def read_stated(holder: Element, context: Context) -> Stated:
     """The values of each convention that the holder states. Warns of names that come close."""
     stated: Stated = {}
-    for entry in children(holder, *_HOLDS):
+    for entry in _entries(holder):
         written = first_text(entry, "ID")
         name, values = _NAMES.get(_fold(written)), _values(entry)
         if name is None:
             if near := _near(_fold(written)):
                 context.note(entry, f"{written!r} is not read; if it means {near}, name it so")
-        elif name not in (*FOR_STEP, *FOR_SHOP) and name_of(holder) not in SEGMENTS:
+        elif name not in _ON_EQUIPMENT and name_of(holder) not in SEGMENTS:
             context.fault(entry, f"{name} is no property of equipment; make it a segment parameter")
         elif values:
             stated.setdefault(name, []).extend(values)
@@ -117,17 +133,19 @@ def complain(value: Value, message: str, context: Context) -> None:
     context.fault(value.element, message)
 
 
-def put(holder: Element, name: str, value: Value, data_type: str) -> Element:
-    """Make this the convention's only value here, in the user's own entry if there is one."""
+def put(holder: Element, name: str, values: Sequence[Value], data_type: str) -> Element:
+    """Make these the convention's only values here, in the user's own entry if there is one."""
     entry = next((each for found, each in entries(holder) if found == name), None)
     if entry is None:
-        entry = add(holder, *_HOLDS)
+        is_wrapped = PARAMETER_WRAPPER in allowed_in(holder)
+        entry = add(add(holder, PARAMETER_WRAPPER) if is_wrapped else holder, *_HOLDS)
         add(entry, "ID", text=name)
-    kept = next((each.element for each in _values(entry) if each == value), None)
+    present = {each: each.element for each in reversed(_values(entry))}
+    kept = {present.get(each) for each in values}
     for old in children(entry, "Value"):
-        if old is not kept:
+        if old not in kept:
             remove(old)
-    if kept is None:
+    for value in (each for each in values if each not in present):
         new = add(entry, "Value")
         add(new, "ValueString", text=value.text)
         add(new, "DataType", text=data_type)
@@ -137,10 +155,23 @@ def put(holder: Element, name: str, value: Value, data_type: str) -> Element:
     return entry
 
 
+def remove_entry(entry: Element) -> None:
+    """Take a parameter or property out, with the wrapper that holds only it."""
+    parent = entry.getparent()
+    remove(entry)
+    if parent is not None and name_of(parent) == PARAMETER_WRAPPER and not _entries(parent):
+        remove(parent)
+
+
 def value_of(element: Element) -> Value:
     """What a `Value`, or an element of the same shape, holds."""
     text, unit, key = (first_text(element, n) for n in ("ValueString", "UnitOfMeasure", "Key"))
     return Value(text, unit, key, element)
+
+
+def _entries(holder: Element) -> list[Element]:
+    holders = (holder, *children(holder, PARAMETER_WRAPPER))
+    return [entry for each in holders for entry in children(each, *_HOLDS)]
 
 
 def _values(entry: Element) -> list[Value]:

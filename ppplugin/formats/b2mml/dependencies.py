@@ -8,15 +8,17 @@ from ppplugin import limits
 from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.conventions import value_of
 from ppplugin.formats.b2mml.elements import Element, children, content, name_of, texts
-from ppplugin.formats.b2mml.segments import Segment
+from ppplugin.formats.b2mml.segments import Ordering, Segment
 from ppplugin.formats.b2mml.versions import FACTORS, REFERENCES
 from ppplugin.model.hints import KnownIds
 
-_KINDS = {k.lower(): k for k in ("AfterEnd", "AfterStart", "NotInParallel", "PossibleParallel")}
-_ORDERING = ("AfterEnd", "AfterStart")
-# The members of a group may interleave with other work, which these two kinds speak of.
-_NOT_FOR_GROUPS = ("AfterStart", "NotInParallel")
-_DEPENDENT = "DependentOperationsSegmentID"
+# With a lag of 0, these two mean `AfterEnd` and `AfterStart`.
+_LAGGED = ("NoEarlierAfterEnd", "NoEarlierAfterStart")
+_ORDERING = ("AfterEnd", "AfterStart", *_LAGGED)
+_KINDS = {each.lower(): each for each in (*_ORDERING, "NotInParallel", "PossibleParallel")}
+# The members of a group may interleave with other work, which these kinds speak of.
+_NOT_FOR_GROUPS = ("AfterStart", "NoEarlierAfterStart", "NotInParallel")
+_DEPENDENT = ("DependentOperationsSegmentID", "DependentProcessSegmentID")
 
 
 @dataclass(frozen=True)
@@ -43,17 +45,15 @@ def read_references(segments: Sequence[Segment], context: Context) -> list[Refer
             references += _dependency(dependency, segment, index, context)
     linked = {frozenset((each.holder, target)) for each in references for target in each.targets}
     for segment in segments:
-        for element in filter(content, children(segment.element, _DEPENDENT)):
+        for element in filter(content, children(segment.element, *_DEPENDENT)):
             references.append(reference := index.resolve(element, segment, ""))
             if any(frozenset((segment, each)) not in linked for each in reference.targets):
-                problem = f"{_DEPENDENT} does not say how {content(element)!r} depends"
+                problem = f"{name_of(element)} does not say how {content(element)!r} depends"
                 context.fault(element, f"{problem}; add a SegmentDependency between the two")
     return references
 
 
-def orderings(
-    references: Sequence[Reference], direction: str
-) -> Iterator[tuple[Segment, Segment, Element]]:
+def orderings(references: Sequence[Reference], direction: str) -> Iterator[Ordering]:
     """Each pair of an earlier and a later segment, with the element that says so."""
     for each in references:
         if each.kind in _ORDERING:
@@ -85,8 +85,12 @@ def _dependency(
             element, f"{subject} is {kind}, which cannot be honoured for a group; use AfterEnd"
         )
     elif kind != "PossibleParallel":
-        for factor in children(element, *FACTORS):
-            if re.search("[1-9]", lag := value_of(factor).text or content(factor)):
+        lags = {each: value_of(each).text or content(each) for each in children(element, *FACTORS)}
+        if kind in _LAGGED and not any(lags.values()):
+            problem = f"{subject} is {kind} without its time lag, which cannot be honoured"
+            context.fault(element, f"{problem}; make it AfterEnd if there is no wait")
+        for factor, lag in lags.items():
+            if re.search("[1-9]", lag) or (lag and kind in _LAGGED and "0" not in lag):
                 problem = f"{subject} has the time lag {lag[:30]!r}, which cannot be honoured"
                 context.fault(factor, f"{problem}; remove it, or make the wait a segment")
     return references

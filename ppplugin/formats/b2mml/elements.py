@@ -27,7 +27,11 @@ def place_of(element: Element) -> str:
 
 def allowed_in(parent: Element) -> Sequence[str]:
     """The children that the schema allows here, in its order."""
-    return element_order(namespace_of(parent)).get(name_of(parent), ())
+    table, name = element_order(namespace_of(parent)), name_of(parent)
+    special = table.get(f"ProductionRequest/{name}")
+    if special and next(parent.iterancestors("{*}ProductionRequest"), None) is not None:
+        return special
+    return table.get(name, ())
 
 
 def children(parent: Element, *names: str) -> list[Element]:

@@ -1,25 +1,36 @@
 """Finds the definitions in a document, or says what else it is."""
 
 import re
+from collections.abc import Sequence
 
 from ppplugin.errors import InvalidInputError
-from ppplugin.formats.b2mml.elements import Element, name_of, namespace_of, place_of
-from ppplugin.formats.b2mml.versions import DEFINITIONS, VERSIONS, element_order
+from ppplugin.formats.b2mml.elements import Element, first_text, name_of, namespace_of, place_of
+from ppplugin.formats.b2mml.versions import (
+    DEFINITIONS,
+    KINDS,
+    REQUESTS,
+    SEGMENTS,
+    VERSIONS,
+    element_order,
+)
 from ppplugin.io.document import Document
 
 _VERB = re.compile(
     r"(Get|Show|Process|Acknowledge|Change|Respond|Cancel|Sync)(?!Segment(?!\w*Segment))(?=[A-Z])"
 )
 _FAMILY = re.compile(r"https?://www\.(wbf|mesa)\.org/xml/B(2M|atch)ML", re.IGNORECASE)
-_WANTED = "export the part's OperationsDefinition or ProductDefinition, with its segments"
+_WANTED = "export a definition, schedule or work master with the part's segments in it"
+_SEGMENTS = {each.casefold() for each in SEGMENTS}
 
 
 def find_definitions(document: Document, root: Element) -> list[Element]:
-    """Every definition in the document, at any depth of envelopes."""
+    """Every element that holds a part, at any depth of envelopes. All are of one kind."""
     found = [
         each for each in root.iter(*(f"{{*}}{name}" for name in DEFINITIONS)) if _is_outermost(each)
     ]
-    ours = [each for each in found if _FAMILY.match(namespace_of(each))] or found
+    found = [each for each in found if _FAMILY.match(namespace_of(each))] or found
+    kinds = [own for kind in KINDS if (own := [each for each in found if name_of(each) in kind])]
+    ours = next((own for own in kinds if any(map(has_segments, own))), kinds[0] if kinds else [])
     if not ours:
         raise not_a_routing(document, root)
     for definition in ours:
@@ -27,6 +38,25 @@ def find_definitions(document: Document, root: Element) -> list[Element]:
         if name_of(top := message_of(definition)).startswith(("Get", "Cancel")):
             raise not_a_routing(document, top)
     return ours
+
+
+def has_segments(definition: Element) -> bool:
+    """Whether anything in it is named like a segment."""
+    return any(name_of(each).casefold() in _SEGMENTS for each in definition)
+
+
+def part_id(definition: Element) -> str:
+    """The definition's ID. A request without one takes that of its schedule."""
+    own, schedule = first_text(definition, "ID"), definition.getparent()
+    if own or schedule is None or name_of(definition) not in REQUESTS:
+        return own
+    return first_text(schedule, "ID")
+
+
+def picked(definitions: Sequence[Element], part: str | None) -> list[Element]:
+    """The definitions that `ID` or `ID@VERSION` names."""
+    named = ((each, part_id(each)) for each in definitions)
+    return [e for e, name in named if part in (name, f"{name}@{first_text(e, 'Version')}")]
 
 
 def message_of(definition: Element) -> Element:
@@ -45,16 +75,21 @@ def not_a_routing(document: Document, root: Element) -> InvalidInputError:
     if top is None:
         problem = f"<{name_of(root)}> holds no element in a B2MML namespace"
         return document.error(f"{problem}; {_WANTED}", place_of(root))
+    problem = f"this is {described(top)}, which holds no routing"
+    return document.error(f"{problem}; {_WANTED}", place_of(top))
+
+
+def described(top: Element) -> str:
+    """What a message is, in words and by its element."""
     name = name_of(top)
     verb = _VERB.match(name)
     noun = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[verb.end() if verb else 0 :]).lower()
     if verb and verb[1] in ("Get", "Cancel"):
-        what = f"{noun} {verb[1].lower()} request"
-    else:
-        what = f"{noun} without segments" if "definition" in noun else noun
+        noun += f" {verb[1].lower()} request"
+    elif name in DEFINITIONS and not has_segments(top):
+        noun += " without segments"
     family = "BatchML" if "batchml" in namespace_of(top).lower() else "B2MML"
-    problem = f"this is a {family} {what} (<{name}>), which holds no routing"
-    return document.error(f"{problem}; {_WANTED}", place_of(top))
+    return f"a {family} {noun} (<{name}>)"
 
 
 def _is_outermost(definition: Element) -> bool:

@@ -9,29 +9,54 @@ from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.elements import (
     Element,
     allowed_in,
+    content,
     name_of,
     namespace_of,
     with_comments,
 )
-from ppplugin.formats.b2mml.versions import FACTORS, PARAMETERS, SEGMENTS, VERSIONS
+from ppplugin.formats.b2mml.versions import (
+    EQUIPMENT,
+    FACTORS,
+    PARAMETER_WRAPPER,
+    PARAMETERS,
+    PROPERTIES,
+    SEGMENT_KINDS,
+    SEGMENTS,
+    VERSIONS,
+)
 
 # libxml2 stores no higher line number in an element.
 _LAST_LINE = 65_535
 # Names that mean the same, in one version or another.
-_SYNONYMS = (SEGMENTS, PARAMETERS, FACTORS, ("SegmentID", "ProductSegmentID"))
+_SYNONYMS = (
+    *SEGMENT_KINDS,
+    EQUIPMENT,
+    PROPERTIES,
+    PARAMETERS,
+    FACTORS,
+    ("SegmentID", "ProductSegmentID"),
+)
 # To pass over one of these would change the route.
 _BINDING = {
     *SEGMENTS,
     *FACTORS,
     *PARAMETERS,
+    *EQUIPMENT,
+    *PROPERTIES,
+    PARAMETER_WRAPPER,
     "Duration",
     "EquipmentID",
-    "EquipmentSpecification",
-    "EquipmentSpecificationProperty",
     "SegmentDependency",
     "SegmentID",
     "ProductSegmentID",
     "UnitOfMeasure",
+}
+# What these say stands in their text. Elements in them would be read as nothing.
+_PLAIN_TEXT = {
+    "Duration": "PT30M",
+    "EquipmentID": "VMC-1",
+    "EquipmentClassID": "Lathes",
+    "QuantityString": "2",
 }
 
 
@@ -42,12 +67,33 @@ def repair_names(definition: Element, context: Context) -> None:
         allowed = allowed_in(parent)
         for child in list(parent):
             name, own = name_of(child), namespace_of(child)
-            if not name or (own == namespace and name in allowed) or own not in ("", *VERSIONS):
+            if not name or own not in ("", *VERSIONS):
+                continue
+            if name in _PLAIN_TEXT and name_of(parent) in (*SEGMENTS, *EQUIPMENT, "Quantity"):
+                _check_plain(child, context)
+            if own == namespace and (name in allowed or _is_read_anyway(name, parent)):
                 continue
             if official := _official(name, allowed):
                 _rename(child, parent, f"{{{namespace}}}{official}")
             else:
                 _report(child, parent, context)
+
+
+def _is_read_anyway(name: str, parent: Element) -> bool:
+    """Process segments have lost their `Duration` in 0700; a parameter may lack its wrapper."""
+    return (
+        name in ("Duration", "Parameter")
+        and name_of(parent) in SEGMENTS
+        and not _official(name, allowed_in(parent))
+    )
+
+
+def _check_plain(element: Element, context: Context) -> None:
+    name = name_of(element)
+    has_value = any(key.casefold() in ("value", "id") for key in map(str, element.keys()))
+    if not content(element) and (has_value or any(map(name_of, element))):
+        cure = f"write it as <{name}>{_PLAIN_TEXT[name]}</{name}>"
+        context.fault(element, f"<{name}> holds elements or attributes in place of text; {cure}")
 
 
 def arrange(top: Element, indent: str) -> None:
@@ -100,7 +146,11 @@ def _report(child: Element, parent: Element, context: Context) -> None:
         context.fault(child, f"{problem}; did you mean <{close[0]}>?")
     elif wrapped := next(inside, None):
         context.fault(child, f"{problem}; put its <{wrapped}> straight into <{name_of(parent)}>")
-    elif name in (*SEGMENTS, "SegmentDependency", "EquipmentSpecification"):
+    elif name == "SegmentDependency" and name_of(parent) in SEGMENTS:
+        context.fault(child, f"{problem}; remove it, and number the segments in their order")
+    elif name in (*SEGMENT_KINDS[0], "SegmentDependency", "EquipmentSpecification") or (
+        name in (*SEGMENTS, *EQUIPMENT) and len(child)
+    ):
         context.fault(child, f"{problem}; move it into the segment that it belongs to")
     else:
         context.note(child, f"{problem}; it is not read, and is kept in B2MML output")

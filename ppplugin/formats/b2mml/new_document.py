@@ -37,7 +37,11 @@ def new_definition(routing: Routing, direction: str) -> Definition:
         offers[segment] = [Offer(each, equipment, ()) for each in operation.options]
     ids = [each.id for each in offers]
     order = Order(dict.fromkeys(ids, ()), {}, {each: [] for each in ids}, ids)
-    return Definition(root, network, list(offers), offers, (), order, {}, direction, {})
+    groups = {str(number): each for number, each in enumerate(network.same_setup, 1)}
+    segments = list(offers)
+    return Definition(
+        root, network, segments, offers, (), order, {}, direction, {}, segments, groups
+    )
 
 
 def _describe(element: Element, identifier: str, *descriptions: str | None) -> None:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from ppplugin import limits
 from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.conventions import Stated, Value, amount, pieces, single
+from ppplugin.formats.b2mml.lots import cycle_time, duration_of
 from ppplugin.formats.b2mml.segments import Equipment, Segment
-from ppplugin.model.network import Option
+from ppplugin.model.network import UNITS_PER_HOUR, Option
 
 MANUAL = "manual"
 
@@ -78,8 +79,15 @@ def _offer(
         for name in ("ProcessingTime", "ProcessingCost", "SetupTime", "SetupCost")
     )
     capacity = pieces("PiecesPerCycle", _nearest("PiecesPerCycle", own), context)
-    time = time if own_time is None else own_time
-    option = Option("", tools, setups, time, cost, setup_time, setup_cost, capacity)
+    option = Option("", tools, setups, own_time, cost, setup_time, setup_cost, capacity)
+    if own_time is None:
+        hours = single("Quantity", behind.hours, context) if behind and segment.equipment else None
+        time = amount("Duration", hours, context) if hours else time
+        if time is not None:
+            option = replace(option, time=cycle_time(time, option, context.pieces))
+            if context.pieces and (setup_time or 0.0) > time:
+                problem = f"the SetupTime of segment {segment.id!r} is longer than its Duration"
+                context.note(segment.element, f"{problem}, so it is counted on top")
     return Offer(option, behind, stated)
 
 
@@ -92,10 +100,11 @@ def _amount(name: str, stated: Sequence[Stated], context: Context) -> float | No
 
 
 def _time(segment: Segment, context: Context) -> float | None:
-    """The segment's own time, or else the sum of those inside it."""
-    for own in (_amount("ProcessingTime", [segment.stated], context), segment.duration):
-        if own is not None:
-            return own
+    """The segment's own time, or else the sum of those inside it, as a `Duration` counts it."""
+    if (own := _amount("ProcessingTime", [segment.stated], context)) is not None:
+        return own * (context.pieces or 1)
+    if segment.duration is not None:
+        return segment.duration
     times = [time for each in segment.members if (time := _time(each, context)) is not None]
     return math.fsum(times) if times else None
 
@@ -103,12 +112,16 @@ def _time(segment: Segment, context: Context) -> float | None:
 def _note_uncounted(
     segments: Sequence[Segment], offers: Mapping[Segment, Sequence[Offer]], context: Context
 ) -> None:
+    # Exporters round each duration to the second.
+    second = UNITS_PER_HOUR[context.time_unit or "min"] / 3600
     longest = dict.fromkeys(segments, 0.0)
     for segment in reversed(segments):
         if segment in offers:
-            longest[segment] = max(each.option.time or 0.0 for each in offers[segment])
+            longest[segment] = max(
+                duration_of(each.option, context.pieces) or 0.0 for each in offers[segment]
+            )
         elif segment.role == "group":
             longest[segment] = math.fsum(longest[each] for each in segment.members)
-            if (segment.duration or 0.0) > longest[segment] * (1 + 1e-6) + 1e-6:
+            if (segment.duration or 0.0) > longest[segment] + second * len(segment.members):
                 problem = f"the group {segment.id!r} lasts longer than the segments in it"
                 context.note(segment.element, f"{problem}; only their times count")

@@ -48,12 +48,12 @@ def duration_text(time: float, unit: TimeUnit) -> str:
     return "PT" + ("".join(number + letter for number, letter in parts if number != "0") or "0S")
 
 
-def states(duration: str, time: float, unit: TimeUnit) -> bool:
-    """Whether the text is a valid `xsd:duration` of exactly this time."""
+def stated_by(duration: str, unit: TimeUnit) -> float | None:
+    """The time that a text states, if it is a valid `xsd:duration`."""
     try:
-        return bool(_XSD.fullmatch(duration)) and parse_time(duration, "", unit, None) == time
+        return parse_time(duration, "", unit, None) if _XSD.fullmatch(duration) else None
     except QuantityError:
-        return False
+        return None
 
 
 def _fraction(

@@ -5,18 +5,30 @@ from dataclasses import dataclass, field, replace
 from typing import get_args
 
 from ppplugin import limits
+from ppplugin.errors import InvalidInputError
 from ppplugin.formats.b2mml import envelope
 from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.conventions import pieces
-from ppplugin.formats.b2mml.dependencies import Reference, orderings, read_references
-from ppplugin.formats.b2mml.elements import Element, children, first_text, place_of
+from ppplugin.formats.b2mml.dependencies import Reference, read_references
+from ppplugin.formats.b2mml.elements import Element, first_text, name_of, place_of
+from ppplugin.formats.b2mml.equipment import read_equipment
 from ppplugin.formats.b2mml.layout import repair_names
 from ppplugin.formats.b2mml.links import draw_definition
+from ppplugin.formats.b2mml.lots import note_base_quantity, ordered_quantity
+from ppplugin.formats.b2mml.numbering import is_routing
 from ppplugin.formats.b2mml.options import Offer, read_offers
-from ppplugin.formats.b2mml.order import Order, read_order
+from ppplugin.formats.b2mml.order import Order
+from ppplugin.formats.b2mml.precedence import read_precedence
 from ppplugin.formats.b2mml.rates import read_rates, read_word
-from ppplugin.formats.b2mml.segments import Segment, classify, collect
-from ppplugin.formats.b2mml.versions import SEGMENTS
+from ppplugin.formats.b2mml.segments import (
+    Segment,
+    classify,
+    collect,
+    same_setup_groups,
+    segments_in,
+)
+from ppplugin.formats.b2mml.versions import REQUESTS
+from ppplugin.formats.base import FaultyPart
 from ppplugin.formats.branching import Drawing, Scope
 from ppplugin.io.document import Document
 from ppplugin.io.xmltree import read_xml
@@ -37,7 +49,11 @@ class DefinitionSource(Source):
 
 @dataclass(frozen=True)
 class Definition:
-    """One definition's network, and the elements behind each piece of it."""
+    """One definition's network, and the elements behind each piece of it.
+
+    `line` holds the operations and markers as the document runs through them. `same_setup` holds
+    the groups by their labels. `quantity` is what a work order produces, if it says so.
+    """
 
     element: Element
     network: Network
@@ -48,61 +64,77 @@ class Definition:
     links: Mapping[Pair, Scope]
     direction: str
     places: Mapping[FieldPath, str]
+    line: Sequence[Segment]
+    same_setup: Mapping[str, Sequence[str]]
+    quantity: int | None = None
 
 
-def read(document: Document, settings: ReadSettings) -> list[Network]:
-    """One network for each definition with segments."""
+def read(document: Document, settings: ReadSettings) -> list[Network | FaultyPart]:
+    """One network for each definition with segments, or its faults."""
     root, notes = read_xml(document)
-    numbered = list(enumerate(envelope.find_definitions(document, root)))
-    # A fault in another part must not keep the wanted one from being read.
-    wanted = [each for each in numbered if first_text(each[1], "ID") == settings.part]
-    networks, empty = [], []
-    for position, element in wanted or numbered:
+    found = envelope.find_definitions(document, root)
+    positions = {element: position for position, element in enumerate(found)}
+    wanted = envelope.picked(found, settings.part) or found
+    shared = DefinitionSource(
+        document.name,
+        "b2mml",
+        document.data,
+        encoding=document.encoding,
+        settings=replace(settings, shop=None),
+    )
+    parts: list[Network | FaultyPart] = []
+    empty = []
+    for element in wanted:
         context = Context(document.name, settings)
-        definition = read_definition(element, context)
+        try:
+            definition = read_definition(element, context)
+        except InvalidInputError as error:
+            parts.append(FaultyPart(_part(element), error))
+            continue
         if definition is None:
             empty.append(
-                f"{place_of(element)}: this definition has no segments, and is passed over"
+                f"{place_of(element)}: <{name_of(element)}> has no segments, and is passed over"
             )
             continue
-        source = DefinitionSource(
-            document.name,
-            "b2mml",
-            document.data,
-            definition.places,
-            (*notes, *context.notes),
-            _own_route(definition.network),
-            position=position,
-            encoding=document.encoding,
-            settings=replace(settings, shop=None),
+        source = replace(
+            shared,
+            places=definition.places,
+            notes=(*notes, *context.notes),
+            route=_own_route(definition),
+            position=positions[element],
         )
-        networks.append((definition.network, source))
-    if not networks:
-        raise envelope.not_a_routing(document, (wanted or numbered)[0][1])
-    first, source = networks[0]
-    networks[0] = first, replace(source, notes=(*source.notes, *empty[:20]))
-    return [replace(network, source=source) for network, source in networks]
+        parts.append(replace(definition.network, source=source))
+    if not parts:
+        raise envelope.not_a_routing(document, wanted[0])
+    for index, first in enumerate(parts):
+        if isinstance(first, Network) and first.source:
+            all_notes = (*first.source.notes, *empty[:20])
+            parts[index] = replace(first, source=replace(first.source, notes=all_notes))
+            break
+    return parts
 
 
 def read_definition(element: Element, context: Context) -> Definition | None:
     """The definition, or None if it has no segments."""
     repair_names(element, context)
     context.stop_on_faults()
-    if not children(element, *SEGMENTS):
+    if not segments_in(element):
         return None
     segments = collect(element, context)
     unit: TimeUnit | None = read_word("RoutingTimeUnit", get_args(TimeUnit), segments, context)
     context.time_unit = unit or context.settings.time_unit
+    read_equipment(segments, context)
     classify(segments, context)
     _check_basics(element, segments, context)
+    quantity, lot_size = _lot(element, segments, context)
     offers = read_offers(segments, context)
     network = _unordered_network(element, segments, offers, context)
+    same_setup = same_setup_groups(segments, context)
     references = read_references(segments, context)
     direction = _direction(element, segments, context)
-    pairs = list(orderings(references, direction))
-    order = read_order(segments, pairs, context)
+    order, line = read_precedence(segments, references, direction, context)
     context.stop_on_faults()
-    _note_doubts(element, segments, pairs, direction, context)
+    _note_doubts(element, segments, context)
     drawing = draw_definition(network, order)
     places = _places(element, segments, offers, drawing)
     return Definition(
@@ -113,6 +145,8 @@ def read_definition(element: Element, context: Context) -> Definition | None:
             or_nodes=list(drawing.or_nodes.values()),
             junctions=drawing.junctions,
             order_rules=drawing.order_rules,
+            lot_size=lot_size,
+            same_setup=list(same_setup.values()),
         ),
         segments,
         offers,
@@ -121,6 +155,9 @@ def read_definition(element: Element, context: Context) -> Definition | None:
         drawing.links,
         direction,
         places,
+        line,
+        same_setup,
+        quantity,
     )
 
 
@@ -130,12 +167,29 @@ def _check_basics(element: Element, segments: Sequence[Segment], context: Contex
         context.past_limit(element, "operations", limits.OPERATIONS)
     if deep := next((each for each in segments if len(each.scope) > limits.OR_DEPTH), None):
         context.past_limit(deep.element, "levels of nested choices", limits.OR_DEPTH)
-    if not first_text(element, "ID"):
+    if not envelope.part_id(element):
         context.fault(element, "the definition has no <ID>; give it the part's number")
     context.stop_on_faults()
     if not operations:
-        cure = "give each an EquipmentSpecification and a Duration"
-        context.fault(element, f"no segment has equipment or a duration; {cure}")
+        what = envelope.described(envelope.message_of(element))
+        problem = f"this is {what}, but no segment has equipment or a duration"
+        context.fault(element, f"{problem}, so it holds no routing; export both with each segment")
+        context.stop_on_faults()
+
+
+def _lot(element: Element, segments: Sequence[Segment], context: Context) -> tuple[int | None, int]:
+    """A work order's quantity, and the lot size. Tells the context what a `Duration` is for."""
+    values = [value for each in segments for value in each.stated.get("LotSize", ())]
+    lot_size = pieces("LotSize", values, context)
+    if name_of(element) not in REQUESTS:
+        note_base_quantity(segments, context)
+        return None, lot_size
+    quantity = ordered_quantity(segments, context, is_needed=not values)
+    context.pieces = quantity or lot_size
+    if not quantity and not values and (context.settings.lot_size or 1) > 1:
+        problem = "the work order states no quantity, so each Duration counts for one piece"
+        context.note(element, f"{problem}; if it is for more, give the parameter LotSize")
+    return quantity, lot_size if values else context.pieces
 
 
 def _unordered_network(
@@ -149,7 +203,7 @@ def _unordered_network(
         "RoutingObjective", get_args(Objective), segments, context
     )
     return Network(
-        Part(first_text(element, "ID"), _name(element), first_text(element, "Version") or None),
+        _part(element),
         [
             Operation(segment.id, [each.option for each in own], _name(segment.element))
             for segment, own in offers.items()
@@ -159,10 +213,11 @@ def _unordered_network(
         changeover=stated.changeover,
         objective=objective or "time",
         time_unit=stated.time_unit,
-        lot_size=pieces(
-            "LotSize", [v for s in segments for v in s.stated.get("LotSize", ())], context
-        ),
     )
+
+
+def _part(element: Element) -> Part:
+    return Part(envelope.part_id(element), _name(element), first_text(element, "Version") or None)
 
 
 def _name(element: Element) -> str | None:
@@ -176,21 +231,12 @@ def _direction(element: Element, segments: Sequence[Segment], context: Context) 
     return stated or context.settings.dependency
 
 
-def _note_doubts(
-    element: Element,
-    segments: Sequence[Segment],
-    pairs: Sequence[tuple[Segment, Segment, Element]],
-    direction: str,
-    context: Context,
-) -> None:
-    listed = {segment: index for index, segment in enumerate(segments)}
-    if not pairs and sum(each.role == "operation" for each in segments) > 1:
-        cure = "add AfterEnd dependencies where the order matters"
-        context.note(element, f"no dependency orders the segments, so any order is legal; {cure}")
-    elif pairs and all(listed[first] > listed[second] for first, second, _ in pairs):
-        other = "successor" if direction == "predecessor" else "predecessor"
-        problem = f"read as naming the {direction}, every dependency runs against the listed order"
-        context.note(pairs[0][2], f"{problem}; if that is wrong, pass --dependency {other}")
+def _note_doubts(element: Element, segments: Sequence[Segment], context: Context) -> None:
+    top = [each for each in segments if each.parent is None]
+    is_library = name_of(element) == "ProcessSegmentInformation" and len(top) > 1
+    if is_library and all(each.role == "group" for each in top) and not is_routing(segments):
+        problem = "these process segments are read as stages of one part"
+        context.note(element, f"{problem}; if each is a part, export it in a file of its own")
     for segment in segments:
         if segment.role == "marker" and "Choice" not in segment.stated:
             problem = f"segment {segment.id!r} has neither equipment nor a duration"
@@ -214,13 +260,12 @@ def _places(
     return {path: place_of(each) for path, each in found.items() if each is not None}
 
 
-def _own_route(network: Network) -> tuple[Assignment, ...]:
-    """The listed order, if the document leaves nothing else to choose."""
-    options = [each.options[0] for each in network.operations if len(each.options) == 1]
-    settled = all(len(each.tools) < 2 and len(each.setups) < 2 for each in options)
-    if network.or_nodes or len(options) < len(network.operations) or not settled:
-        return ()
-    return tuple(
-        Assignment(operation.id, option.machine, *next(iter(option.ways())))
-        for operation, option in zip(network.operations, options, strict=True)
-    )
+def _own_route(definition: Definition) -> tuple[Assignment, ...]:
+    """The document's own order, if it leaves nothing else to choose."""
+    steps = []
+    for segment in (each for each in definition.line if each.role == "operation"):
+        option, *others = (each.option for each in definition.offers[segment])
+        if others or len(option.tools) > 1 or len(option.setups) > 1 or definition.network.or_nodes:
+            return ()
+        steps.append(Assignment(segment.id, option.machine, *next(iter(option.ways()))))
+    return tuple(steps)

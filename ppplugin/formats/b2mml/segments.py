@@ -1,40 +1,75 @@
 """A definition's segments, and which of them are operations, groups and markers."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from itertools import islice
+from typing import Literal, TypeAlias
 
 from ppplugin import limits
 from ppplugin.formats.b2mml.context import Context
-from ppplugin.formats.b2mml.conventions import Stated, Value, amount, read_stated, single
-from ppplugin.formats.b2mml.elements import Element, children, content, first_text, texts
+from ppplugin.formats.b2mml.conventions import (
+    SAME_SETUP,
+    Stated,
+    Value,
+    amount,
+    read_stated,
+    single,
+)
+from ppplugin.formats.b2mml.elements import (
+    Element,
+    allowed_in,
+    children,
+    content,
+    first_text,
+    name_of,
+    texts,
+)
 from ppplugin.formats.b2mml.versions import SEGMENTS
-from ppplugin.formats.branching import Scope
+from ppplugin.formats.branching import Scope, unused
 
 DEPTH = 100
-_AUXILIARY = ("tool", "tooling", "fixture", "gauge", "auxiliary")
+_NAMES_SHOWN = 5
+# A schedule's segment needs no ID. These may stand in for it.
+_LABELS = ("ProductSegmentID", "OperationsSegmentID", "ProcessSegmentID")
 
 
 @dataclass(eq=False)
 class Equipment:
-    """An equipment specification that offers machines."""
+    """An equipment specification that may offer machines.
+
+    `hours` are its quantities of time. `partners` are ids in it that are needed with the first.
+    """
 
     element: Element
     ids: list[str]
     classes: list[str]
     stated: Stated
+    role: str = ""
+    use: str = ""
+    hours: Sequence[Value] = ()
+    inside: Sequence["Equipment"] = ()
+    partners: Sequence[str] = ()
+
+    @property
+    def names(self) -> list[str]:
+        """Its ids, or else its classes."""
+        return self.ids or self.classes
 
 
 @dataclass(eq=False)
 class Segment:
-    """A segment. An `inner` one lies in an operation. `id` is unique among all others."""
+    """A segment. An `inner` one lies in an operation. `id` is unique among all others.
+
+    `equipment` offers its alternative machines, and `besides` is what it needs with any of them.
+    """
 
     element: Element
     parent: "Segment | None"
     own_id: str
     stated: Stated
-    equipment: list[Equipment]
+    equipment: list[Equipment] = field(default_factory=list)
+    besides: list[Element] = field(default_factory=list)
     members: list["Segment"] = field(default_factory=list)
     role: Literal["operation", "group", "marker", "inner"] = "marker"
     id: str = ""
@@ -53,27 +88,71 @@ class Segment:
         """The operation that an inner segment lies in; any other segment itself."""
         return self.parent.owner if self.parent and self.role == "inner" else self
 
+    @property
+    def is_leaf(self) -> bool:
+        """Whether it is an operation or a marker."""
+        return self.role in ("operation", "marker")
+
+    @property
+    def is_routed(self) -> bool:
+        """Whether it was written as a step of a route."""
+        return "RoutingSequence" in self.stated
+
+    @property
+    def takes_dependencies(self) -> bool:
+        """Schedules and work masters have no element for them."""
+        return "SegmentDependency" in allowed_in(self.element)
+
+
+# An earlier and a later segment, and the element that says so.
+Ordering: TypeAlias = tuple[Segment, Segment, Element]
+
+
+def some(segments: Collection[Segment]) -> str:
+    """The first few segments, for a message."""
+    names = ", ".join(repr(each.id or each.own_id) for each in islice(segments, _NAMES_SHOWN))
+    more = len(segments) - _NAMES_SHOWN
+    return f"segment{'s' * (len(segments) > 1)} {names}" + (f" and {more} more" if more > 0 else "")
+
+
+def segments_in(holder: Element) -> list[Element]:
+    """The segments directly in a definition or a segment."""
+    names = [each for each in allowed_in(holder) if each in SEGMENTS]
+    return children(holder, *names) if names else []
+
 
 def collect(definition: Element, context: Context) -> list[Segment]:
-    """Every segment, in the order of the document."""
+    """Every segment in the order of the document, first the definition if it is one itself."""
     segments: list[Segment] = []
 
-    def visit(holder: Element, parent: Segment | None, depth: int) -> None:
-        for element in children(holder, *SEGMENTS):
+    def visit(elements: Sequence[Element], parent: Segment | None, depth: int) -> None:
+        taken = {first_text(each, "ID") for each in elements}
+        for element in elements:
             if depth > DEPTH:
                 context.past_limit(element, "levels of nested segments", DEPTH)
             if len(segments) >= limits.NODES:
                 context.past_limit(element, "segments", limits.NODES)
-            own_id, stated = first_text(element, "ID"), read_stated(element, context)
-            if len(texts(element, "ID")) != 1:
-                context.fault(element, "a segment has exactly one <ID>; give it one")
-            segments.append(Segment(element, parent, own_id, stated, _equipment(element, context)))
+            own_id = _own_id(element, len(segments) + 1, taken, context)
+            segment = Segment(element, parent, own_id, read_stated(element, context))
+            segments.append(segment)
             if parent is not None:
-                parent.members.append(segments[-1])
-            visit(element, segments[-1], depth + 1)
+                parent.members.append(segment)
+            if element is definition:
+                segment.role = "group"
+            visit(segments_in(element), segment, depth + 1)
 
-    visit(definition, None, 1)
+    visit([definition] if name_of(definition) in SEGMENTS else segments_in(definition), None, 1)
     return segments
+
+
+def _own_id(element: Element, number: int, taken: set[str], context: Context) -> str:
+    ids = texts(element, "ID")
+    if not ids and name_of(element).startswith("SegmentRequirement"):
+        label = next(filter(None, (first_text(element, each) for each in _LABELS)), "segment")
+        return unused(f"{label} ({number})" if label in taken else label, taken)
+    if len(ids) != 1:
+        context.fault(element, "a segment has exactly one <ID>; give it one")
+    return ids[0] if ids else ""
 
 
 def classify(segments: Sequence[Segment], context: Context) -> None:
@@ -91,17 +170,25 @@ def classify(segments: Sequence[Segment], context: Context) -> None:
     _check_choices(segments, context)
 
 
-def _equipment(segment: Element, context: Context) -> list[Equipment]:
-    found = []
-    for element in children(segment, "EquipmentSpecification"):
-        ids, classes = texts(element, "EquipmentID"), texts(element, "EquipmentClassID")
-        if first_text(element, "EquipmentUse").casefold() in _AUXILIARY:
-            continue
-        if ids or classes:
-            found.append(Equipment(element, ids, classes, read_stated(element, context)))
-        else:
-            context.note(element, "equipment without EquipmentID or EquipmentClassID is no machine")
-    return found
+def same_setup_groups(segments: Sequence[Segment], context: Context) -> dict[str, list[str]]:
+    """The operations under each `SameSetup` label. A label on a group is on all that is in it."""
+    labels: dict[Segment, dict[str, Value]] = {}
+    for each in segments:
+        labels.setdefault(each.owner, {}).update(
+            {v.text: v for v in each.stated.get(SAME_SETUP, ())}
+        )
+    groups: dict[str, dict[Segment, None]] = {}
+    count = 0
+    for segment in (each for each in segments if each.role == "operation"):
+        for label in (label for each in (segment, *segment.ancestors()) for label in labels[each]):
+            groups.setdefault(label, {})[segment] = None
+            if (count := count + 1) > limits.ARCS:
+                context.past_limit(segment.element, f"members of {SAME_SETUP} groups", limits.ARCS)
+    for segment, own in labels.items():
+        for label in (each for each in own if len(groups.get(each, ())) < 2):
+            problem = f"fewer than two operations have the {SAME_SETUP} label {label!r}"
+            context.note(segment.element, f"{problem}, so it binds nothing; check its spelling")
+    return {label: [each.id for each in own] for label, own in groups.items() if len(own) > 1}
 
 
 def _assign_roles(segments: Sequence[Segment]) -> None:
@@ -109,7 +196,7 @@ def _assign_roles(segments: Sequence[Segment]) -> None:
     holds_work: set[Segment | None] = set()
     for segment in reversed(segments):
         works = segment.duration or segment.stated.keys() & {"ProcessingTime", "ProcessingCost"}
-        if segment in divided:
+        if segment in divided or segment.role == "group":
             segment.role = "group"
         elif segment.equipment or (works and segment not in holds_work):
             segment.role = "operation"

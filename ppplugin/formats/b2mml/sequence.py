@@ -12,6 +12,7 @@ from ppplugin.formats.b2mml.elements import (
     children,
     content,
     first_text,
+    name_of,
     remove,
     rewrite,
     set_child,
@@ -21,6 +22,8 @@ from ppplugin.formats.b2mml.reader import Definition
 from ppplugin.formats.b2mml.segments import Segment
 from ppplugin.formats.b2mml.versions import REFERENCES, SEGMENTS
 from ppplugin.formats.branching import unused
+
+_NAMED_BY = ("ProcessSegmentID", "OperationsDefinitionID", "OperationsSegmentID")
 
 
 class Stretch(NamedTuple):
@@ -91,7 +94,8 @@ def reorder(definition: Definition, line: Sequence[Segment]) -> list[Stretch]:
             parent = current[-1].element if current else definition.element
             if each in nodes:
                 element = each.element
-                parent.extend(nodes.pop(each))
+                moved = nodes.pop(each)
+                parent.extend(moved if element is not definition.element else ())
             else:
                 element = _continuation(each, parent, taken)
             if each is not segment:
@@ -105,7 +109,9 @@ def reorder(definition: Definition, line: Sequence[Segment]) -> list[Stretch]:
 def _continuation(group: Segment, parent: Element, taken: set[str]) -> Element:
     element = add(parent, *SEGMENTS)
     add(element, "ID", text=unused(group.id, taken))
-    element.extend(map(copy.deepcopy, children(group.element, "Description")))
+    # A segment of an operations schedule must name what it stands for.
+    required = _NAMED_BY if name_of(element).startswith("SegmentRequirement") else ()
+    element.extend(map(copy.deepcopy, children(group.element, "Description", *required)))
     return element
 
 
@@ -118,15 +124,15 @@ def tie(definition: Definition, line: Sequence[Segment]) -> None:
     direct = [each for each in left if each.kind == "AfterEnd" and each.holder.role != "inner"]
     tied = {(first, second) for first, second, _ in orderings(direct, definition.direction)}
     for first, second in pairwise(line):
-        if (first, second) not in tied:
+        if (first, second) not in tied and first.takes_dependencies:
             holder, named = (
                 (second, first) if definition.direction == "predecessor" else (first, second)
             )
             dependency = add(holder.element, "SegmentDependency")
             add(dependency, "ID", text=f"{first.id} before {second.id}")
             add(dependency, "Dependency", text="AfterEnd")
-            is_product = definition.element.tag.endswith("ProductDefinition")
-            add(dependency, "ProductSegmentID" if is_product else "SegmentID", text=named.id)
+            own_name = f"{name_of(holder.element).removesuffix('Child')}ID"
+            add(dependency, own_name, "SegmentID", text=named.id)
 
 
 def _mend(reference: Reference, targets: Sequence[Segment]) -> None:

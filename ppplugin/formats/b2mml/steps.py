@@ -4,20 +4,33 @@ import math
 from collections.abc import Sequence
 
 from ppplugin.formats.b2mml import conventions
-from ppplugin.formats.b2mml.conventions import Value, entries, put
+from ppplugin.formats.b2mml.conventions import (
+    ROLE,
+    SAME_SETUP,
+    Value,
+    entries,
+    put,
+    remove_entry,
+    values_named,
+)
 from ppplugin.formats.b2mml.elements import (
     Element,
     add,
     allowed_in,
+    children,
     first_text,
+    name_of,
     remove,
     set_child,
 )
+from ppplugin.formats.b2mml.equipment import needs_role
+from ppplugin.formats.b2mml.lots import cycle_time, duration_of
 from ppplugin.formats.b2mml.options import Offer
-from ppplugin.formats.b2mml.quantities import duration_text, number_text, states
+from ppplugin.formats.b2mml.quantities import duration_text, number_text, stated_by
 from ppplugin.formats.b2mml.reader import Definition
 from ppplugin.formats.b2mml.segments import Segment
 from ppplugin.formats.b2mml.sequence import Stretch
+from ppplugin.formats.b2mml.versions import EQUIPMENT, REQUESTS
 from ppplugin.model.network import Machine
 from ppplugin.model.phrases import printable
 from ppplugin.model.routing import Routing, Step
@@ -33,6 +46,8 @@ class StepWriter:
         self._unit, self._changeover = network.time_unit, network.changeover
         self._machines = {each.id: each for each in network.machines}
         self._tool_costs: dict[str | None, float | None] = {t.id: t.cost for t in network.tools}
+        is_schedule = name_of(definition.element) in REQUESTS
+        self._pieces = (definition.quantity or routing.lot_size) if is_schedule else None
         self._written: set[Element] = set()
         segments = {each.id: each for each in definition.offers}
         valuation = Valuation(network)
@@ -45,12 +60,18 @@ class StepWriter:
 
     def write_steps(self) -> None:
         """State each step's choices, and remove the conventions that spoke of the network."""
-        steps = self._routing.steps
+        steps, labels = self._routing.steps, self._same_setup_labels()
+        for segment in self._definition.segments:
+            _keep_besides(segment)
         for (segment, offer), step, following in zip(
             self.chosen.items(), steps, [*steps[1:], None], strict=False
         ):
             self._put(segment.element, "RoutingSequence", step.sequence)
+            if own := labels.get(segment.id):
+                self._written.add(put(segment.element, SAME_SETUP, own, "string"))
             equipment = _keep_equipment(segment, offer)
+            if offer.equipment and _is_in_doubt(segment, equipment):
+                self._put(equipment, ROLE, "machine")
             self._write_choices(segment, equipment, offer, step)
             self._write_charges(equipment, step, following)
             self._sweep(equipment)
@@ -59,7 +80,8 @@ class StepWriter:
         for segment in self._definition.segments:
             self._sweep(segment.element, conventions.FOR_STEP if segment.role == "inner" else ())
             for each in segment.equipment:
-                self._sweep(each.element)
+                for element in _with_outer(each.element):
+                    self._sweep(element)
 
     def write_groups(self, stretches: Sequence[Stretch]) -> None:
         """Bring each group's duration and machines into line with the steps in it."""
@@ -67,18 +89,29 @@ class StepWriter:
         offered = {offer.equipment for own in self._definition.offers.values() for offer in own}
         for group, element, members in stretches:
             offers = [self.chosen[each] for each in members if each in self.chosen]
-            time = math.fsum(each.option.time or 0.0 for each in offers)
+            time = math.fsum(duration_of(each.option, self._pieces) or 0.0 for each in offers)
             self._write_duration(element, time if offers and group in timed else None)
             used = {each.equipment for each in offers}
             for each in group.equipment if element is group.element else ():
                 if not offers or (each in offered and each not in used):
                     remove(each.element)
 
+    def _same_setup_labels(self) -> dict[str, list[Value]]:
+        """For each step, the groups that it shares with another step."""
+        on_route = {each.id for each in self.chosen}
+        labels: dict[str, list[Value]] = {}
+        for label, group in self._definition.same_setup.items():
+            members = on_route.intersection(group)
+            for each in members if len(members) > 1 else ():
+                labels.setdefault(each, []).append(Value(label))
+        return labels
+
     def _write_choices(
         self, segment: Segment, equipment: Element, offer: Offer, step: Step
     ) -> None:
         time = offer.option.time
-        is_exact = self._write_duration(segment.element, time)
+        duration = self._write_duration(segment.element, duration_of(offer.option, self._pieces))
+        is_exact = duration is not None and cycle_time(duration, offer.option, self._pieces) == time
         on_equipment = dict(entries(equipment))
         is_stated = "ProcessingTime" in segment.stated or "ProcessingTime" in on_equipment
         values = (
@@ -94,13 +127,16 @@ class StepWriter:
             stays = name in segment.stated and name not in on_equipment
             self._put(segment.element if stays else equipment, name, value)
 
-    def _write_duration(self, segment: Element, time: float | None) -> bool:
-        """Returns whether the duration states the time exactly."""
+    def _write_duration(self, segment: Element, time: float | None) -> float | None:
+        """Keeps a text that states the time already. Returns what the text now states."""
+        if "Duration" not in allowed_in(segment) and not children(segment, "Duration"):
+            return None
         text = None if time is None else first_text(segment, "Duration")
-        if time is not None and not states(text or "", time, self._unit):
+        stated = stated_by(text or "", self._unit)
+        if time is not None and (stated is None or not math.isclose(stated, time, rel_tol=1e-14)):
             text = duration_text(time, self._unit)
         set_child(segment, "Duration", text)
-        return time is not None and states(text or "", time, self._unit)
+        return stated_by(text or "", self._unit)
 
     def _write_charges(self, equipment: Element, step: Step, following: Step | None) -> None:
         machine = self._machines.get(step.machine, Machine(step.machine))
@@ -124,9 +160,12 @@ class StepWriter:
         self._put(segment, "RoutingStatus", result.status)
         lot_size, notes = self._routing.lot_size, self._routing.notes
         self._put(segment, "RoutingWarning", printable(" | ".join(notes)) or None)
-        self._put(segment, "LotSize", lot_size if lot_size > 1 else None)
+        self._put(
+            segment, "LotSize", None if lot_size == (self._definition.quantity or 1) else lot_size
+        )
         self._put(segment, "RoutingTimeUnit", self._unit)
-        self._put(segment, "RoutingDependency", self._definition.direction)
+        if "SegmentDependency" in allowed_in(segment):
+            self._put(segment, "RoutingDependency", self._definition.direction)
         for what, rates in (("Time", self._changeover.time), ("Cost", self._changeover.cost)):
             self._put(segment, f"MachineChange{what}", rates.machine)
             self._put(segment, f"ToolChange{what}", rates.tool)
@@ -136,15 +175,15 @@ class StepWriter:
         self, holder: Element, name: str, value: str | float | None, key: str = "", unit: str = ""
     ) -> None:
         if isinstance(value, str):
-            self._written.add(put(holder, name, Value(value), "string"))
+            self._written.add(put(holder, name, [Value(value)], "string"))
         elif value is not None:
             unit = self._unit if name.endswith("Time") else unit
-            self._written.add(put(holder, name, Value(number_text(value), unit, key), "double"))
+            self._written.add(put(holder, name, [Value(number_text(value), unit, key)], "double"))
 
     def _sweep(self, holder: Element, spared: Sequence[str] = ()) -> None:
         for name, entry in entries(holder):
             if entry not in self._written and name not in spared:
-                remove(entry)
+                remove_entry(entry)
 
 
 def _chosen(offers: Sequence[Offer], step: Step, valuation: Valuation) -> Offer:
@@ -158,14 +197,43 @@ def _keep_equipment(segment: Segment, offer: Offer) -> Element:
     """Leave one machine. Returns what holds its properties: for manual work, the segment."""
     if offer.equipment is None:
         return segment.element
+    kept = _with_outer(offer.equipment.element)
     for other in segment.equipment:
-        if other is not offer.equipment:
-            remove(other.element)
+        for each in _with_outer(other.element):
+            if each not in kept:
+                remove(each)
     own = offer.equipment in segment.equipment
-    element = offer.equipment.element if own else add(segment.element, "EquipmentSpecification")
+    element = offer.equipment.element if own else add(segment.element, *EQUIPMENT)
     machine, classes = offer.option.machine, offer.equipment.classes
     is_class = not offer.equipment.ids and machine in classes
     set_child(element, "EquipmentClassID" if is_class else "EquipmentID", machine)
-    if "ID" in allowed_in(element):
-        set_child(element, "ID", first_text(element, "ID") or f"{segment.id} on {machine}")
+    _name(element, f"{segment.id} on {machine}")
     return element
+
+
+def _keep_besides(segment: Segment) -> None:
+    """Say of the equipment that is needed besides that it is no machine."""
+    for equipment in segment.equipment:
+        for partner in equipment.partners:
+            set_child(equipment.element, "EquipmentID", equipment.ids[0])
+            segment.besides.append(element := add(segment.element, *EQUIPMENT))
+            add(element, "EquipmentID", text=partner)
+            _name(element, f"{segment.id} with {partner}")
+    for element in filter(needs_role, segment.besides):
+        put(element, ROLE, [Value("auxiliary")], "string")
+
+
+def _is_in_doubt(segment: Segment, machine: Element) -> bool:
+    """Whether a reader could take other equipment for the machine."""
+    roles = any(needs_role(each) or values_named(each, ROLE) for each in segment.besides)
+    return roles or machine.getparent() is not segment.element
+
+
+def _name(equipment: Element, default: str) -> None:
+    if "ID" in allowed_in(equipment):
+        set_child(equipment, "ID", first_text(equipment, "ID") or default)
+
+
+def _with_outer(equipment: Element) -> list[Element]:
+    """A specification, and those that it lies in."""
+    return [equipment, *equipment.iterancestors(*(f"{{*}}{name}" for name in EQUIPMENT))]

@@ -13,15 +13,40 @@ VERSIONS = {
     LATEST: "0700",
 }
 
-DEFINITIONS = ("OperationsDefinition", "ProductDefinition")
-SEGMENTS = ("OperationsSegment", "OperationsSegmentChild", "ProductSegment")
-PARAMETERS = ("Parameter", "ParameterSpecification")
+REQUESTS = ("ProductionRequest", "OperationsRequest")
+# What holds one part. Only the first of these kinds that a document has is read.
+KINDS = (
+    ("OperationsDefinition", "ProductDefinition"),
+    REQUESTS,
+    ("WorkMaster",),
+    ("ProcessSegmentInformation", "ProcessSegment"),
+)
+DEFINITIONS = tuple(name for kind in KINDS for name in kind)
+SEGMENT_KINDS = (
+    ("OperationsSegment", "OperationsSegmentChild", "ProductSegment"),
+    ("SegmentRequirement", "SegmentRequirementChild"),
+    ("WorkMaster", "WorkMasterChild"),
+    ("ProcessSegment", "ProcessSegmentChild"),
+)
+SEGMENTS = tuple(name for kind in SEGMENT_KINDS for name in kind)
+_EQUIPMENT = ("EquipmentSpecification", "EquipmentSegmentSpecification", "EquipmentRequirement")
+EQUIPMENT = (*_EQUIPMENT, *(f"{name}Child" for name in _EQUIPMENT))
+PROPERTIES = tuple(f"{name}Property" for name in _EQUIPMENT)
+MATERIALS = (
+    *("MaterialSpecification", "MaterialSegmentSpecification", "MaterialRequirement"),
+    *("MaterialProducedRequirement", "MaterialConsumedRequirement"),
+)
+PARAMETERS = ("Parameter", "ParameterSpecification", "SegmentParameter", "ProcessSegmentParameter")
+PARAMETER_WRAPPER = "ProductionParameter"
 REFERENCES = ("SegmentID", "ProductSegmentID", "ProcessSegmentID")
 FACTORS = ("TimingFactor", "DependencyFactor")
 
 
 @functools.cache
 def element_order(namespace: str) -> Mapping[str, Sequence[str]]:
-    """For each element of a routing document, the children that its schema allows, in order."""
+    """For each element of a routing document, the children that its schema allows, in order.
+
+    Where production and operations schedules differ, the key is `ProductionRequest/NAME`.
+    """
     table = json.loads(Path(__file__).with_name("element_order.json").read_bytes())
     return {name: names.split() for name, names in table["versions"][VERSIONS[namespace]].items()}

@@ -1,19 +1,21 @@
 """From a routing to B2MML: the user's own document if there is one, or else a new one."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from lxml import etree
 
-from ppplugin.errors import InvalidInputError, PppluginError
+from ppplugin.errors import InvalidInputError, PppluginError, UsageError
 from ppplugin.formats.b2mml import envelope, sequence
 from ppplugin.formats.b2mml.context import Context
-from ppplugin.formats.b2mml.elements import Element, name_of, remove
+from ppplugin.formats.b2mml.elements import Element, remove
 from ppplugin.formats.b2mml.layout import arrange
 from ppplugin.formats.b2mml.new_document import new_definition
+from ppplugin.formats.b2mml.one_part import definition_alone
 from ppplugin.formats.b2mml.reader import Definition, DefinitionSource, read, read_definition
 from ppplugin.formats.b2mml.steps import StepWriter
-from ppplugin.formats.b2mml.versions import SEGMENTS
+from ppplugin.formats.base import FaultyPart
 from ppplugin.io.document import Document
 from ppplugin.io.xmltree import parse_xml
 from ppplugin.model.network import Network
@@ -27,11 +29,43 @@ _REPORT = "nothing was written; please report this, with the input"
 
 def write(routing: Routing) -> bytes:
     """The routing as B2MML. It is read back before it is returned."""
-    definition = _own_definition(routing.network)
+    source, definition = routing.network.source, None
+    if isinstance(source, DefinitionSource):
+        own = definition_alone(source.name, source.data, source.encoding, source.position)
+        definition = read_definition(own, Context(source.name, source.settings))
     if definition is None or not _fits(definition.network, routing.network):
-        source = routing.network.source
         asked = source.dependency if source else "predecessor"
         definition = new_definition(routing, definition.direction if definition else asked)
+    _leave_route(definition, routing)
+    return _checked(_bytes([definition.element]), [routing])
+
+
+def write_back(routings: Sequence[Routing]) -> bytes:
+    """The one document that all these parts were read from, with their routes."""
+    first = routings[0].network.source
+    if len(routings) == 1 or not isinstance(first, DefinitionSource):
+        (routing,) = routings
+        return write(routing)
+    document = Document(first.name, first.data, first.encoding)
+    elements = envelope.find_definitions(document, parse_xml(document))
+    routed = {}
+    for routing in routings:
+        source, definition = routing.network.source, None
+        if isinstance(source, DefinitionSource) and source.data == first.data:
+            element = elements[source.position]
+            definition = read_definition(element, Context(source.name, source.settings))
+        if definition is None or not _fits(definition.network, routing.network):
+            problem = f"part {routing.part.id!r} is not as it was read from {first.name}"
+            raise UsageError(f"{problem}; write it to a file of its own")
+        _leave_route(definition, routing)
+        routed[definition.element] = routing
+    for each in elements:
+        if each not in routed and envelope.has_segments(each):
+            remove(each)
+    return _checked(_bytes(list(routed)), [routed[each] for each in elements if each in routed])
+
+
+def _leave_route(definition: Definition, routing: Routing) -> None:
     writer = StepWriter(definition, routing)
     taken = {(), *(definition.links.get((each.or_node, each.link)) for each in routing.links)}
     markers = {s: None for s in definition.segments if s.role == "marker" and s.scope in taken}
@@ -39,24 +73,6 @@ def write(routing: Routing) -> bytes:
     writer.write_steps()
     writer.write_groups(sequence.reorder(definition, line))
     sequence.tie(definition, line)
-    data = _bytes(definition.element)
-    if routing.steps:
-        _check_reads_back(data, routing)
-    return data
-
-
-def _own_definition(network: Network) -> Definition | None:
-    """The definition that the network was read from, alone in its envelope."""
-    source = network.source
-    if not isinstance(source, DefinitionSource):
-        return None
-    document = Document(source.name, source.data, source.encoding)
-    elements = envelope.find_definitions(document, parse_xml(document))
-    own = elements.pop(source.position)
-    for other in elements:
-        if any(name_of(each) in SEGMENTS for each in other):
-            remove(other)
-    return read_definition(own, Context(source.name, source.settings))
 
 
 def _fits(written: Network, network: Network) -> bool:
@@ -65,21 +81,34 @@ def _fits(written: Network, network: Network) -> bool:
     return replace(written, **{name: getattr(network, name) for name in changeable}) == network
 
 
-def _bytes(definition: Element) -> bytes:
-    top, tree = envelope.message_of(definition), definition.getroottree()
+def _bytes(definitions: Sequence[Element]) -> bytes:
+    tree = definitions[0].getroottree()
     margin = (tree.getroot().text or "").rpartition("\n")[2]
-    arrange(top, margin if margin.isspace() else "  ")
+    for top in dict.fromkeys(map(envelope.message_of, definitions)):
+        arrange(top, margin if margin.isspace() else "  ")
     root = tree.getroot()
     nodes = [*reversed(list(root.itersiblings(preceding=True))), root, *root.itersiblings()]
     lines = [etree.tostring(each, encoding="unicode", with_tail=False) for each in nodes]
     return "\n".join([_DECLARATION, *lines, ""]).encode()
 
 
-def _check_reads_back(data: bytes, routing: Routing) -> None:
-    """The document alone must give the same route, as its listed order, and the same value."""
+def _checked(data: bytes, routings: Sequence[Routing]) -> bytes:
+    """The document alone must give the same routes, as its listed order, and the same values."""
+    planned = [each for each in routings if each.steps]
+    if planned:
+        parts = read(Document("the output", data), ReadSettings())
+        # A route without steps leaves nothing that reads as a part.
+        idle = {each.part for each in routings if not each.steps}
+        for network, routing in zip((p for p in parts if p.part not in idle), planned, strict=True):
+            _check_same(network, routing)
+    return data
+
+
+def _check_same(network: Network | FaultyPart, routing: Routing) -> None:
     label = routing.network.label
     try:
-        (network,) = read(Document("the output", data), ReadSettings())
+        if isinstance(network, FaultyPart):
+            raise network.error
         again = verify(network, network.source.route if network.source else ())
     except (InvalidInputError, IllegalRouteError) as error:
         raise PppluginError(

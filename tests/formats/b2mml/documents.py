@@ -3,11 +3,14 @@
 import functools
 from xml.sax.saxutils import escape
 
+import pytest
 from lxml import etree
 
 from ppplugin.engines.solving import solve_network
+from ppplugin.errors import InvalidInputError
 from ppplugin.formats import Document, ReadSettings, b2mml
-from ppplugin.formats.b2mml.versions import VERSIONS
+from ppplugin.formats.b2mml.versions import SEGMENTS, VERSIONS
+from ppplugin.model.graph import bits, predecessor_masks
 from ppplugin.pipeline.reading import networks_from
 from ppplugin.settings import SolveSettings
 from tests.formats.b2mml.schema_order import schema_file
@@ -21,6 +24,28 @@ DIALECTS = [
     ("V0600", "Operations"),
     ("0700", "Operations"),
 ]
+SCHEMAS = {
+    "Production": "ProductionSchedule",
+    "Product": "ProductDefinition",
+    "OperationsRequest": "OperationsSchedule",
+    "Operations": "OperationsDefinition",
+    "Work": "WorkDefinition",
+    "ProcessSegment": "ProcessSegment",
+}
+_REQUIRED = ("SegmentRequirement", "EquipmentRequirement", "MaterialRequirement")
+# The names for a part, a segment, equipment, material and a parameter.
+KINDS = {
+    "ProductionRequest": ("ProductionRequest", *_REQUIRED, "ProductionParameter"),
+    "OperationsRequest": ("OperationsRequest", *_REQUIRED, "SegmentParameter"),
+    "WorkMaster": (
+        *("WorkMaster", "WorkMaster", "EquipmentSpecification", "MaterialSpecification"),
+        "Parameter",
+    ),
+    "ProcessSegment": (
+        *("ProcessSegmentInformation", "ProcessSegment", "EquipmentSegmentSpecification"),
+        *("MaterialSegmentSpecification", "Parameter"),
+    ),
+}
 
 
 def tag(name, *parts):
@@ -44,6 +69,16 @@ def on(machine="", *parts, **properties):
     named = tag("EquipmentID", machine) if machine else ""
     stated = entries("EquipmentSpecificationProperty", properties)
     return tag("EquipmentSpecification", "<ID>spec</ID>", named, *parts, stated)
+
+
+def quantity(amount, unit="", key=""):
+    return value(amount, unit, key).replace("Value", "Quantity")
+
+
+def material(name, use, *parts):
+    return tag(
+        "MaterialSpecification", tag("MaterialDefinitionID", name), tag("MaterialUse", use), *parts
+    )
 
 
 def after(*targets, kind="AfterEnd", by="SegmentID", more=""):
@@ -86,6 +121,26 @@ def solve(data, **settings):
     return solve_network(read(data, **settings), SolveSettings())
 
 
+def order(network):
+    ids = [each.id for each in network.operations]
+    masks = predecessor_masks(network)
+    return {f"{ids[a]}<{b}" for b, mask in zip(ids, masks, strict=True) for a in bits(mask)}
+
+
+def options(network):
+    return {each.id: list(each.options) for each in network.operations}
+
+
+def refusal(data, **settings):
+    with pytest.raises(InvalidInputError) as caught:
+        read_all(data, **settings)
+    return str(caught.value)
+
+
+def notes(network):
+    return "\n".join(network.source.notes)
+
+
 def route(routing):
     return [(step.operation, step.machine, step.tool, step.setup) for step in routing.steps]
 
@@ -104,7 +159,7 @@ def written(routing):
 
 def listed(root):
     """The ids of the segments, from top to bottom."""
-    segments = root.iter("{*}OperationsSegment", "{*}OperationsSegmentChild", "{*}ProductSegment")
+    segments = root.iterdescendants(*(f"{{*}}{name}" for name in SEGMENTS))
     return [each.findtext("{*}ID") for each in segments]
 
 
@@ -114,13 +169,42 @@ def texts(root, name):
 
 @functools.cache
 def _schema(version, kind):
-    return etree.XMLSchema(etree.parse(schema_file(version, f"{kind}Definition")))
+    return etree.XMLSchema(etree.parse(schema_file(version, kind)))
 
 
 def assert_valid(root):
     name = etree.QName(root)
-    kind = "Product" if "Product" in name.localname else "Operations"
+    kind = next(kind for word, kind in SCHEMAS.items() if word in name.localname)
     _schema(VERSIONS[name.namespace], kind).assertValid(root)
+
+
+def recast(data, kind):
+    """An operations definition without dependencies as a document of another kind."""
+    root = etree.fromstring(data)
+    namespace = etree.QName(root).namespace
+    version = VERSIONS[namespace]
+    part, step, equipment, material, parameter = KINDS[kind]
+    if version == "0700":
+        parameter = {"Parameter": "ParameterSpecification"}.get(parameter, parameter)
+        parameter = "ProcessSegmentParameter" if kind == "ProcessSegment" else parameter
+    names = {"OperationsDefinition": part, "OperationsSegment": step}
+    names |= {"EquipmentSpecification": equipment, "MaterialSpecification": material}
+    names |= {"Parameter": parameter, "ParameterSpecification": parameter}
+    for element in list(root.iter("{*}*")):
+        name = etree.QName(element).localname
+        stem = name.removesuffix("Child").removesuffix("Property")
+        new = names.get(stem, stem) + name.removeprefix(stem)
+        if version == "0700" and new == "WorkMaster" and element is not root:
+            new += "Child"
+        element.tag = f"{{{namespace}}}{new}"
+        if new == "ProductionParameter":
+            inner = etree.Element(f"{{{namespace}}}Parameter")
+            inner.extend(list(element))
+            element.append(inner)
+        if version == "0700" and new.startswith("SegmentRequirement"):
+            for each in ("ProcessSegmentID", "OperationsDefinitionID", "OperationsSegmentID"):
+                etree.SubElement(element, f"{{{namespace}}}{each}").text = "x"
+    return etree.tostring(root)
 
 
 def shuffled(data, random):

@@ -17,6 +17,13 @@ CREDIT = (
     "The Business To Manufacturing Markup Language (B2MML) is used courtesy of MESA International."
 )
 XSD = "{http://www.w3.org/2001/XMLSchema}"
+TYPES = (f"{XSD}complexType", f"{XSD}group")
+PARTS = (
+    *("CoreComponents", "Common", "ProductDefinition", "OperationsDefinition"),
+    *("ProductionSchedule", "OperationsSchedule", "ProcessSegment", "WorkDefinition"),
+)
+UNREAD = ("SegmentResponse", "RequestedSegmentResponse", "WorkflowSpecification", "WorkDirective")
+SPECIAL = "ProductionRequest/"
 
 
 def schema_file(version, kind):
@@ -26,30 +33,39 @@ def schema_file(version, kind):
 
 def orders(version):
     """For each element of a routing document that has several kinds of children, their order."""
-    parts = ("CoreComponents", "Common", "ProductDefinition", "OperationsDefinition")
-    paths = [schema_file(version, part) for part in parts]
+    paths = [schema_file(version, part) for part in PARTS]
     top = [each for path in paths if path.exists() for each in etree.parse(path).getroot()]
-    types = {each.get("name"): each for each in top if each.tag == f"{XSD}complexType"}
-    pending = [each for each in top if each.tag == f"{XSD}element"]
-    globals_ = {each.get("name"): each for each in pending}
+    types = {each.get("name"): each for each in top if each.tag in TYPES}
+    globals_ = {each.get("name"): each for each in top if each.tag == f"{XSD}element"}
+    pending = [("", each) for each in globals_.values()]
     sequences, seen = {}, set()
     while pending:
-        element = pending.pop(0)
-        if element not in seen:
-            seen.add(element)
-            children = own_elements(types.get(element.get("type"), element))
+        prefix, element = pending.pop(0)
+        name = element.get("name")
+        if (prefix, element) not in seen and name not in UNREAD:
+            seen.add((prefix, element))
+            children = own_elements(types.get(element.get("type"), element), types)
             children = [globals_.get(each.get("ref"), each) for each in children]
             names = [each.get("name") or each.get("ref") for each in children]
-            sequences.setdefault(element.get("name"), []).append(names)
-            pending += children
-    merged = {name: merge(lists) for name, lists in sequences.items()}
-    return {name: " ".join(merged[name]) for name in sorted(merged) if merged[name]}
+            sequences.setdefault(f"{prefix}{name}", []).append(names)
+            pending += [(SPECIAL if f"{name}/" == SPECIAL else prefix, each) for each in children]
+    merged = {name: " ".join(merge(lists)) for name, lists in sequences.items()}
+    for key in [each for each in merged if each.startswith(SPECIAL)]:
+        if merged.setdefault(key.removeprefix(SPECIAL), merged[key]) == merged[key]:
+            del merged[key]
+    return {name: merged[name] for name in sorted(merged) if merged[name]}
 
 
-def own_elements(node):
+def own_elements(node, types):
+    """The elements of a type, with those of its base type and of the groups that it names."""
     found = []
     for child in node.iterchildren(f"{XSD}*"):
-        found += [child] if child.tag == f"{XSD}element" else own_elements(child)
+        named = types.get(child.get("base") or child.get("ref"))
+        if child.tag == f"{XSD}element":
+            found.append(child)
+        else:
+            found += [] if named is None else own_elements(named, types)
+            found += own_elements(child, types)
     return found
 
 

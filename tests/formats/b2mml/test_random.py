@@ -97,7 +97,7 @@ def is_legal(network, order):
 @pytest.mark.parametrize("seed", range(40))
 def test_the_network_allows_exactly_the_routes_that_the_dependencies_allow(seed):
     top, items, before = random_part(seed)
-    network = d.read(d.document(*(each.xml() for each in top)))
+    network = d.read(d.document(*(each.xml() for each in top)), order="free")
     legal = legal_routes(items, before)
     operations = [each for each in items if each.machines]
     sizes = range(len(operations) + 1)

@@ -1,7 +1,5 @@
 import pytest
 
-from ppplugin.errors import InvalidInputError
-from ppplugin.model.graph import bits, predecessor_masks
 from ppplugin.model.network import Machine, Option, Part
 from ppplugin.model.shop import Shop
 from tests.formats.b2mml.documents import (
@@ -9,9 +7,13 @@ from tests.formats.b2mml.documents import (
     NAMESPACES,
     after,
     document,
+    notes,
     on,
+    options,
+    order,
     read,
     read_all,
+    refusal,
     segment,
     solve,
     tag,
@@ -22,26 +24,6 @@ from tests.support import SAMPLES, run, shared
 PUMP = (SAMPLES / "pump-housing.b2mml.xml").read_bytes()
 SHAFTS = (SAMPLES / "shafts.b2mml.xml").read_bytes()
 FIRST = segment("a", 1, on("M"))
-
-
-def order(network):
-    ids = [each.id for each in network.operations]
-    masks = predecessor_masks(network)
-    return {f"{ids[a]}<{b}" for b, mask in zip(ids, masks, strict=True) for a in bits(mask)}
-
-
-def options(network):
-    return {each.id: list(each.options) for each in network.operations}
-
-
-def refusal(data, **settings):
-    with pytest.raises(InvalidInputError) as caught:
-        read_all(data, **settings)
-    return str(caught.value)
-
-
-def notes(network):
-    return "\n".join(network.source.notes)
 
 
 @pytest.mark.parametrize(("version", "kind"), DIALECTS)
@@ -81,10 +63,6 @@ def test_the_direction_switch_turns_every_dependency():
 def test_the_direction_that_a_file_states_wins():
     assert order(read(PUMP, dependency="successor")) == order(read(PUMP))
     assert "wins over --dependency" in notes(read(PUMP, dependency="successor"))
-
-
-def test_no_dependencies_at_all_is_worth_a_warning():
-    assert "any order is legal" in notes(read(document(FIRST, segment("b", 1, on("M")))))
 
 
 @pytest.mark.parametrize(
@@ -166,7 +144,8 @@ def test_classes_and_ids():
     both = on("", mill, tag("EquipmentID", "M1"), tag("EquipmentID", "M2"))
     fixture = on("vice", tag("EquipmentUse", "fixture"))
     network = read(
-        document(segment("a", 1, both, fixture), segment("b", 1, on("", mill), on("", saw)))
+        document(segment("a", 1, both, fixture), segment("b", 1, on("", mill), on("", saw))),
+        options={"equipment": "alternatives"},
     )
     machines = {name: [each.machine for each in own] for name, own in options(network).items()}
     assert machines == {"a": ["M1", "M2"], "b": ["M1", "M2", "saw"]}

@@ -172,7 +172,9 @@ def test_each_part_of_an_envelope_gets_the_envelope_to_itself():
 def test_parts_with_the_same_id_get_their_own_definitions(tmp_path):
     (tmp_path / "in.xml").write_bytes(SHAFTS.replace(b"SH-20/A", b"SH-10"))
     assert run("convert", tmp_path / "in.xml", tmp_path / "out", "--to", "b2mml").returncode == 0
-    sizes = {each.name: len(listed(etree.parse(each))) for each in (tmp_path / "out").iterdir()}
+    sizes = {
+        each.name: len(listed(etree.parse(each).getroot())) for each in (tmp_path / "out").iterdir()
+    }
     assert sizes == {"SH-10.xml": 5, "SH-10-2.xml": 2}
 
 
