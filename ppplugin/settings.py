@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args, get_origin
 
@@ -78,13 +79,12 @@ class Setting:
             raise UsageError(f"{name} is one of {', '.join(get_args(kind))}, not {value!r}")
         if kind in (LIST, PAIRS):
             return self._collection(value)
-        if kind is Path and isinstance(value, str | os.PathLike):
-            return Path(value)
-        if kind is str and type(value) is int:
-            return str(value)
-        is_number = kind is float and isinstance(value, int)
-        if (is_number or isinstance(value, kind)) and (self.most is None or 0 < value < self.most):
+        if isinstance(value, Shop) and self.keyword == "shop":
             return value
+        if (meant := _as_kind(value, kind)) is not None and (
+            not self.most or 0 < meant < self.most
+        ):
+            return meant
         below = f" and below {self.most:,}" if self.most and self.most < math.inf else ""
         span = f" above 0{below}" if self.most else ""
         span = " of seconds" * (self.metavar == "SECONDS") + span
@@ -110,6 +110,21 @@ class Setting:
         return pairs
 
 
+def _as_kind(value: Any, kind: type) -> Any:
+    """What plainly stands for a value of this kind, such as 5.0 or numpy's 5 for 5; else None."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if kind is Path:
+        text = os.fspath(value) if isinstance(value, os.PathLike) else value
+        return Path(text) if isinstance(text, str) and "\0" not in text else None
+    if kind is str and is_number and isinstance(value, Integral):
+        return str(value)
+    if kind is int:
+        return int(value) if is_number and value % 1 == 0 else None
+    if kind is float:
+        return (value if type(value) is int else float(value)) if is_number else None
+    return value if isinstance(value, kind) else None
+
+
 def _setting(
     kind: Any, help: str, metavar: str | None = None, default: Any = None, **more: Any
 ) -> Any:
@@ -132,7 +147,7 @@ class _Checked:
     def __post_init__(self) -> None:
         for setting in declared(self):
             value = getattr(self, setting.keyword)
-            if value is not None and not isinstance(value, Shop):
+            if value is not None:
                 object.__setattr__(self, setting.keyword, setting.checked(value))
 
 

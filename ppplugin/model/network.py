@@ -18,7 +18,8 @@ def freeze(model: object, *names: str) -> None:
     """Turn the named fields into tuples, so that a script may pass lists."""
     for name in names:
         items = getattr(model, name)
-        if isinstance(items, str):
+        items = () if items is None else items
+        if isinstance(items, str) or not isinstance(items, Iterable):
             raise UsageError(f"{type(model).__name__}.{name} takes a list: write [{items!r}]")
         frozen = tuple(tuple(item) if isinstance(item, list) else item for item in items)
         object.__setattr__(model, name, frozen)
@@ -123,7 +124,11 @@ class Rates:
     transfer: Mapping[str, Mapping[str, float]] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "transfer", {a: dict(row) for a, row in self.transfer.items()})
+        try:
+            rows = {a: dict(row) for a, row in (self.transfer or {}).items()}
+        except (AttributeError, TypeError, ValueError):
+            raise UsageError("Rates.transfer is a table such as {'SAW': {'VMC': 5}}") from None
+        object.__setattr__(self, "transfer", rows)
 
     def move(self, origin: str, destination: str) -> float:
         """The transfer between two machines, without the tool and setup change that go with it."""
