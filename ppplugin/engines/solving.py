@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ppplugin.engines.choose import run_engine
 from ppplugin.engines.clampings import legal_selection
+from ppplugin.engines.dp.plain import ProgrammeFor
 from ppplugin.engines.first_route import NoSelectionError, first_route
 from ppplugin.engines.incumbent import FalseBoundError, Incumbent
 from ppplugin.engines.numbering import compile_problem
@@ -57,6 +58,7 @@ def solve_network(
     settings: SolveSettings,
     progress: ProgressCallback | None = None,
     started: float | None = None,
+    programme_for: ProgrammeFor | None = None,
 ) -> Routing:
     """Find the best route that the settings allow. The limit counts from `started`, or from now."""
     started = time.monotonic() if started is None else started
@@ -74,7 +76,7 @@ def solve_network(
         return replace(_judged(found, settings, incumbent), baseline=given)
 
     try:
-        run_engine(problem, settings, incumbent)
+        run_engine(problem, settings, incumbent, programme_for)
         incumbent.report(final=True)
     except FalseBoundError as error:
         raise _engine_fault(network, incumbent, str(error)) from error

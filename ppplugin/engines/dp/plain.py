@@ -10,16 +10,21 @@ present clamping. While any are held, the next step keeps the clamping, or they 
 
 import math
 from collections.abc import Callable, Iterator
+from typing import TypeAlias
 
 from ppplugin.engines import tuning
 from ppplugin.engines.dp.frontier import Frontier
 from ppplugin.engines.incumbent import Incumbent, slack
 from ppplugin.engines.problem import Mode, Problem
 
+ProgrammeFor: TypeAlias = Callable[[Problem], "Programme"]
 
-def solve_small(problem: Problem, incumbent: Incumbent) -> bool:
+
+def solve_small(
+    problem: Problem, incumbent: Incumbent, programme_for: ProgrammeFor | None = None
+) -> bool:
     """Prove the optimum, unless that takes too many steps for plain Python, or too long."""
-    programme = _Programme(problem)
+    programme = (programme_for or Programme)(problem)
     if not (programme.explore(incumbent) and programme.evaluate(incumbent)):
         return False
     if (route := programme.best_route()) is None:
@@ -29,7 +34,9 @@ def solve_small(problem: Problem, incumbent: Incumbent) -> bool:
     return True
 
 
-class _Programme:
+class Programme:
+    """The states of one problem, and their values."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._frontier = Frontier(problem)
