@@ -66,6 +66,20 @@ def _native(name: str, description: str, detect: Callable[[Document], bool]) -> 
     )
 
 
+def _records(form: str, is_of_form: Callable[[Document], bool]) -> Format:
+    name, is_other = f"{form}-records", _lazy("native.detect", f"is_other_{form}")
+    read = partial(_lazy("records", "read"), name)
+    return Format(
+        name=name,
+        description=f"another system's {form.upper()} export",
+        extensions=(f".{form}",),
+        detect=lambda document: is_of_form(document) and is_other(document),
+        read=read,
+        read_route_through=partial(_lazy("records", "read_route_through"), name),
+        write_back=partial(_lazy("writeback", "write_back"), "records", read),
+    )
+
+
 def _table(name: str, description: str, detect: Callable[[Document], bool] | None) -> Format:
     return Format(
         name=name,
@@ -76,15 +90,23 @@ def _table(name: str, description: str, detect: Callable[[Document], bool] | Non
         read_shop=_lazy("table", "read_shop") if name == "xlsx" else None,
         read_route_through=_lazy("table", "read_route_through"),
         write=_lazy("spreadsheet", f"write_{name}"),
+        write_back=partial(
+            _lazy("writeback", "write_back"),
+            "workbook" if name == "xlsx" else "delimited",
+            _lazy("table", "read"),
+        ),
     )
 
 
+DEFAULT = _native("json", "ppplugin's own documents, as JSON", _is_json)
+"""What is written where nothing names a format."""
 SOURCE = Format(name="source", description="the input's own document, holding only the route")
 """It stands for another format, which `registry.for_network` finds."""
 
 # In the order of detection: the more particular format first, plain text last.
 BUILTIN = (
-    _native("json", "ppplugin's own documents, as JSON", _is_json),
+    _records("json", _is_json),
+    DEFAULT,
     Format(
         name="b2mml",
         description="ISA-95 B2MML definition, schedule or work master",
@@ -99,6 +121,7 @@ BUILTIN = (
             Setting("equipment", Equipment, "What several pieces of B2MML equipment mean."),
         ),
     ),
+    _records("xml", _is_xml),
     _native("xml", "ppplugin's own documents, as XML", _is_xml),
     _table("xlsx", "Excel workbook", _zip_with(b"xl/workbook")),
     Format(
@@ -143,5 +166,3 @@ BUILTIN = (
     ),
     SOURCE,
 )
-DEFAULT = BUILTIN[0]
-"""What is written where nothing names a format."""

@@ -14,7 +14,9 @@ _UNIT_WORDS: dict[TimeUnit, str] = {
 UNITS: dict[str, TimeUnit] = {w: unit for unit, words in _UNIT_WORDS.items() for w in words.split()}
 
 _LONGEST = 100
-_AMOUNT = r"([\d.,]+) ?(" + "|".join(sorted([*UNITS, "m"], key=len, reverse=True)) + r")\.? ?"
+_AMOUNT = (
+    r"([\d.,]+) ?(" + "|".join(sorted([*UNITS, "m"], key=len, reverse=True)) + r")\.?(?:, | )?"
+)
 _ISO = "p(?=.)(?:{0}y)?(?:{0}m)?(?:{0}w)?(?:{0}d)?(?:t(?=.)(?:{0}h)?(?:{0}m)?(?:{0}s)?)?".format(
     r"([0-9]+(?:[.,][0-9]+)?)"
 )

@@ -32,6 +32,7 @@ class Decoded:
 
     text: str
     notes: tuple[str, ...] = ()
+    encoding: str = "utf-8"
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -72,8 +73,18 @@ def decode(name: str, data: bytes, encoding: str | None) -> Decoded:
         as_utf8 = _attempt(data, "utf-8")
         if as_utf8 is not None and _trim(as_utf8) != text:
             cure = "leave --encoding out if names look wrong"
-            return Decoded(text, (f"read as {encoding}, but it looks like UTF-8; {cure}",))
-    return Decoded(text)
+            return Decoded(text, (f"read as {encoding}, but it looks like UTF-8; {cure}",), chosen)
+    return Decoded(text, (), chosen)
+
+
+def encode_like(text: str, data: bytes, encoding: str) -> bytes:
+    """Text in the encoding that `decode` found for the data, with the same marks around it."""
+    mark = next((each for each, _ in _MARKS if data.startswith(each)), b"")
+    if mark and encoding != "utf-8-sig":
+        encoding += "-le" if mark.startswith(codecs.BOM_UTF16_LE) else "-be"
+    encoding = encoding.removesuffix("-sig")
+    end = "\x1a".encode(encoding)
+    return mark + text.encode(encoding) + end * data.endswith(end)
 
 
 def _decode_legacy(name: str, data: bytes, start: int) -> Decoded:
@@ -85,7 +96,7 @@ def _decode_legacy(name: str, data: bytes, start: int) -> Decoded:
             f"{place}: this is not UTF-8, so it was read as Windows Western text ({_WESTERN}),"
             f" which gives {word.decode(_WESTERN)!r}; if that is wrong, pass --encoding"
         )
-        return Decoded(_trim(data.decode(_WESTERN)), (note,))
+        return Decoded(_trim(data.decode(_WESTERN)), (note,), _WESTERN)
     readings = [
         f"{page} ({word.decode(page, errors='ignore')!r})"
         for page in _OTHER_PAGES

@@ -33,7 +33,7 @@ def parse_xml(document: Document) -> etree._Element:
 
 def read_xml(document: Document) -> tuple[etree._Element, tuple[str, ...]]:
     """The root element, and any warning about the encoding, for `Source.notes`."""
-    decoded = _decode(document)
+    decoded = decode_xml(document)
     source = _without_doctype(document, _declaration_first(decoded.text))
     parser = etree.XMLParser(
         encoding="utf-8", resolve_entities=False, load_dtd=False, no_network=True
@@ -55,8 +55,8 @@ def line_of(element: etree._Element) -> str:
     return f"line {line}"
 
 
-def _decode(document: Document) -> text.Decoded:
-    """A byte-order mark wins, then `--encoding`, then the declaration.
+def decode_xml(document: Document) -> text.Decoded:
+    """The text. A byte-order mark wins, then `--encoding`, then the declaration.
 
     `--encoding` may be meant for other files of a batch, so declared UTF-8 that is UTF-8 stands.
     """

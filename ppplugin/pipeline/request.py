@@ -10,7 +10,6 @@ from ppplugin.formats import registry
 from ppplugin.io import files
 from ppplugin.io.document import Document
 from ppplugin.io.files import PathLike
-from ppplugin.model.shop import Shop
 from ppplugin.pipeline.reading import shop_from
 from ppplugin.settings import READING, SOLVING, STEERING, ReadSettings, SolveSettings
 
@@ -53,7 +52,7 @@ def load_settings(keywords: Mapping[str, Any]) -> tuple[ReadSettings, SolveSetti
     for keyword in keywords.keys() - known.keys():
         raise UsageError(f"there is no setting {keyword!r}{did_you_mean(keyword, known)}")
     given: dict[str, Any] = {
-        keyword: value if isinstance(value, Shop) else known[keyword].checked(value)
+        keyword: known[keyword].checked(value)
         for keyword, value in keywords.items()
         if value is not None and not (value == "" and known[keyword].kind is Path)
     }

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from ppplugin.formats.native.json_places import JsonSource
 from ppplugin.formats.native.parsed import NotANumber, Parsed, check_entries, spell
@@ -40,16 +40,31 @@ class _Repeats(dict[str, Any]):
     repeated: list[str]
 
 
-def parse(document: Document) -> Parsed:
-    """The tree of a JSON document."""
+class Loaded(NamedTuple):
+    """Any JSON file within the limits: its text, that with plain line ends, and its value."""
+
+    decoded: text.Decoded
+    content: str
+    value: object
+    has_repeats: bool
+
+
+def load(document: Document) -> Loaded:
+    """The file, or an error that names the slip."""
     decoded = text.decode(document.name, document.data, document.encoding)
     content = decoded.text.replace("\r\n", "\n").replace("\r", "\n")
     check_entries(document, content.count("{") + content.count("["))
     tree, has_repeats = _load(document, content)
+    if _too_deep([tree]):
+        raise document.error(_TOO_DEEP)
+    return Loaded(decoded, content, tree, has_repeats)
+
+
+def parse(document: Document) -> Parsed:
+    """The tree of a JSON document."""
+    decoded, content, tree, has_repeats = load(document)
     if not isinstance(tree, dict):
         raise document.error(f"a ppplugin document is one object in {{ }}, not {spell(tree)}")
-    if _too_deep(tree):
-        raise document.error(_TOO_DEEP)
     source = JsonSource(document.name, "json", document.data, notes=decoded.notes, text=content)
     kind = next((kind for kind in KINDS if tree.get("format") == f"ppplugin-{kind}"), None)
     if kind is None and "steps" in tree and "operations" not in tree:
@@ -97,7 +112,7 @@ def _slip(error: json.JSONDecodeError) -> str:
 
 def _too_deep(tree: object) -> bool:
     level: list[Any] = [tree]
-    for _ in range(_DEPTH):
+    for _ in range(_DEPTH + 1):
         level = [
             child
             for each in level

@@ -104,6 +104,11 @@ OPERATIONS_HELP = (
         " taken, with all its operations; other work may come between them. A row with nothing but"
         " a choice and a branch is a branch that does nothing.",
     ),
+    (
+        "same setup",
+        "Add this column where a tolerance needs work done without unclamping. Operations with the"
+        " same label in it, such as A, are done in one clamping.",
+    ),
     ("notes", "For people only."),
     ("Several parts", "Add a column 'part', or copy the sheet and change its Part."),
 )

@@ -1,6 +1,8 @@
 """Operation tables, shop data and routings in CSV, TSV and XLSX. docs/tables.md describes them."""
 
-from ppplugin.formats.base import StatedRoute
+from collections.abc import Sequence
+
+from ppplugin.formats.base import FaultyPart, StatedRoute
 from ppplugin.formats.table.delimited import read_delimited
 from ppplugin.formats.table.fitting import fit
 from ppplugin.formats.table.grid import Log, Sheet
@@ -14,7 +16,7 @@ from ppplugin.model.source import Source
 from ppplugin.settings import ReadSettings
 
 
-def read(document: Document, settings: ReadSettings) -> list[Network]:
+def read(document: Document, settings: ReadSettings) -> list[Network | FaultyPart]:
     """One network for each part in the table."""
     log = Log(document.name)
     sheets = _sheets(document, OPERATIONS, log)
@@ -31,9 +33,14 @@ def read_shop(document: Document, settings: ReadSettings) -> Shop:
 def read_route_through(document: Document, settings: ReadSettings, network: Network) -> StatedRoute:
     """The steps of a routing, completed and spelled as in this network."""
     log = Log(document.name)
-    sheets = _sheets(document, ROUTING, log)
-    route = StatedRoute(fit(read_steps(sheets, network, log), network, log))
-    route.notes, route.lot_size = log.notes(), stated_lot_size(sheets)
+    return route_in(_sheets(document, ROUTING, log), network, log)
+
+
+def route_in(sheets: Sequence[Sheet], network: Network, log: Log) -> StatedRoute:
+    """The same from sheets, whichever file they came from."""
+    steps = read_steps(sheets, network, log)
+    route = StatedRoute(fit(steps, network, log))
+    route.notes, route.lot_size, route.part = log.notes(), stated_lot_size(sheets), steps.part
     return route
 
 

@@ -53,7 +53,10 @@ class Table:
         known = {column for columns in self.columns.values() for column in columns}
         for row in self.body():
             record = Record(self, row)
-            if _keys(row) == keys or record.is_aside():
+            if self.sheet.only_data and row.cells:
+                yield record
+                continue
+            if not row.cells or _keys(row) == keys or record.is_aside():
                 continue
             if known.isdisjoint(row.cells):
                 problem = "the row is left out, since it fills no column that is read"
@@ -127,8 +130,8 @@ class Record:
 
     def is_aside(self) -> bool:
         """Whether the row is a comment, a total, or the units of the header."""
-        first = next(iter(self.row.cells.values()))
-        if first.kind != "text":
+        first = next(iter(self.row.cells.values()), None)
+        if first is None or first.kind != "text" or self.table.sheet.only_data:
             return False
         if all(map(_RULE.fullmatch, texts(self.row))):
             return True
@@ -180,7 +183,7 @@ def is_unit_row(table: Table, row: Row) -> bool:
     """Whether the row holds nothing but the units of the header right above it."""
     columns = [column for name in MEASURES for column in table.columns.get(name, ())]
     stated = [row.cells[at].text.casefold().strip("()[].") for at in columns if at in row.cells]
-    is_next = row.number == table.header.number + 1
+    is_next = row.number == table.header.number + 1 and not table.sheet.only_data
     return is_next and any(text in UNITS or _MONEY_UNIT.fullmatch(text) for text in stated)
 
 

@@ -21,10 +21,10 @@ def read_delimited(document: Document, log: Log, score: Callable[[Sequence[str]]
     decoded = decoding.decode(document.name, document.data, document.encoding)
     for note in decoded.notes:
         log.note("", note)
-    text = decoded.text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if text.count("\n") > MOST_LINES:
+    text = decoded.text
+    if (text.count("\n") or text.count("\r")) > MOST_LINES:
         raise log.error("", f"it is past the limit of {MOST_LINES:,} lines; split it")
-    lines = [line + "\n" for line in text.split("\n")]
+    lines = lines_of(text)
     if max(map(len, lines)) > _LONGEST_LINE:
         raise log.error("", f"a line is past the limit of {_LONGEST_LINE:,} characters")
     if hint := _HINT.fullmatch(lines[0]):
@@ -34,10 +34,16 @@ def read_delimited(document: Document, log: Log, score: Callable[[Sequence[str]]
     rows = list(_rows(lines, separator, log))
     sheet = Sheet(None, rows, separator=separator)
     cut_short = len(rows) > 2 and rows[-1].width < min(rows[-2].width, rows[-3].width)
-    if cut_short and not text.endswith("\n"):
+    if cut_short and not text.endswith(("\n", "\r")):
         message = "the last row is shorter than the others; check that the file is whole"
         log.note(sheet.place(rows[-1].number), message)
     return sheet
+
+
+def lines_of(text: str) -> list[str]:
+    """The lines, each with a plain line end."""
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return [line + "\n" for line in text.split("\n")]
 
 
 def _separator(lines: Sequence[str], score: Callable[[Sequence[str]], int]) -> str:
@@ -60,7 +66,7 @@ def _loosely(line: str, separator: str) -> list[str]:
 
 def _rows(lines: Sequence[str], separator: str, log: Log) -> Iterator[Row]:
     count = 0
-    for number, fields in enumerate(_records(lines, separator, log), start=1):
+    for number, (fields, _) in enumerate(records_in(lines, separator, log), start=1):
         cells = {at: cell for at, each in enumerate(fields) if each and (cell := _cell(each))}
         count += len(cells)
         if count > MOST_CELLS:
@@ -73,8 +79,8 @@ def _rows(lines: Sequence[str], separator: str, log: Log) -> Iterator[Row]:
             yield Row(number, cells, width=len(fields))
 
 
-def _records(lines: Sequence[str], separator: str, log: Log) -> Iterator[list[str]]:
-    """Each row's fields. A quotation mark that is never closed must not swallow later rows."""
+def records_in(lines: Sequence[str], separator: str, log: Log) -> Iterator[tuple[list[str], int]]:
+    """Each row's fields and last line. A quote that is never closed must not swallow later rows."""
     start = 0
     while start < len(lines):
         first, rest = start, (lines[at] for at in range(start, len(lines)))
@@ -82,7 +88,7 @@ def _records(lines: Sequence[str], separator: str, log: Log) -> Iterator[list[st
         try:
             for fields in reader:
                 start = first + reader.line_num
-                yield fields
+                yield fields, start
             return
         except csv.Error:
             place = f"line {start + 1}"
@@ -92,8 +98,8 @@ def _records(lines: Sequence[str], separator: str, log: Log) -> Iterator[list[st
             if fields[-1].endswith("\n"):
                 problem = "a quotation mark is not closed"
                 raise log.error(place, f"{problem}; close or remove it") from None
-            yield fields
             start += 1
+            yield fields, start
 
 
 def _cell(field: str) -> Cell | None:

@@ -31,8 +31,12 @@ class Entry:
 
 @dataclass
 class Draft:
-    """The operations and choices of a part. `branches` gives the place of each choice's own."""
+    """The operations and choices of a part. `branches` gives the place of each choice's own.
+
+    `groups` holds, for each label under `same setup`, the ids that bear it with their places.
+    """
 
     operations: dict[str, Entry] = field(default_factory=dict)
     choices: dict[str, Entry] = field(default_factory=dict)
     branches: dict[str, dict[str, str]] = field(default_factory=dict)
+    groups: dict[str, dict[str, str]] = field(default_factory=dict)

@@ -46,13 +46,18 @@ class Row:
 
 @dataclass(frozen=True)
 class Sheet:
-    """A workbook's sheet, or (with no name) a text file with its separator."""
+    """A workbook's sheet, or (with no name) a text file with its separator.
+
+    With `only_data` it was made of records: the first row is the header, every other row is work,
+    and no blank cell continues the one above.
+    """
 
     name: str | None
     rows: Sequence[Row]
     hidden: bool = False
     hidden_columns: Sequence[range] = ()
     separator: str | None = None
+    only_data: bool = False
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """`sheet 'Ops', row 4, column C`, or as much of that as is known."""

@@ -136,7 +136,7 @@ ROLES = (
     *("setups", "time", "other time", "output", "setup time", "cleanup time", "fixed time"),
     *("time unit", "setup time unit", "base quantity", "capacity", "lot size", "cost"),
     *("setup cost", "hourly rate", "after", "before", "choice", "branch", "part", "part name"),
-    *("revision", "active"),
+    *("revision", "active", "same setup"),
 )
 
 OPERATIONS = Vocabulary(
@@ -157,12 +157,14 @@ OPERATIONS = Vocabulary(
         "choice": "choice, choices, choice id, or, or node, or group, alternative group > feature",
         "branch": "branch, branches, branch id > alternative, alt, variant, link",
         "part": _PART,
+        "same setup": "same setup, same setup group, same clamping, one clamping, clamping group,"
+        " gleiche aufspannung, 同一装夹",
         "part name": "part name, part description",
         "revision": "revision, rev, part revision",
         "remark": "note, notes, comment, comments, remark, remarks",
     },
     required=[["machine", "eligible machines"], ["time", "cost", "output", "time unit"]],
-    lists={"after", "before", "tools", "other machines", "remark", "waiting"},
+    lists={"after", "before", "tools", "other machines", "same setup", "remark", "waiting"},
     compounds={role: role for role in (*ROLES, "batch size", "eligible machines", "waiting")},
 )
 ROUTING = Vocabulary(

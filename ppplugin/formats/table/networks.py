@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
+from ppplugin.errors import Fault, InvalidInputError
+from ppplugin.formats.base import FaultyPart
 from ppplugin.formats.table.assigned import Assigned, read_assignments
 from ppplugin.formats.table.columns import (
     HEADER_WITHIN,
@@ -18,7 +20,7 @@ from ppplugin.formats.table.grid import Log, Row, Sheet
 from ppplugin.formats.table.headers import OPERATIONS, heading
 from ppplugin.formats.table.ids import Names
 from ppplugin.formats.table.options import Resources
-from ppplugin.formats.table.parts import read_parts
+from ppplugin.formats.table.parts import PartReader
 from ppplugin.formats.table.quantities import Quantities
 from ppplugin.formats.table.roles import open_operations
 from ppplugin.formats.table.shop_sheets import Kind, ShopSheets, kind_of
@@ -32,12 +34,15 @@ _PROSE = re.compile("help|notes?|readme|instructions?|about|info|cover|legend")
 
 def networks_in(
     sheets: Sequence[Sheet], source: Source, settings: ReadSettings, log: Log
-) -> list[Network]:
+) -> list[Network | FaultyPart]:
     """One network for each part, with the file's own shop data in it."""
     _refuse_routing(sheets, log)
     assigned = read_assignments(settings.columns)
     found, shop_sheets = _sort(sheets, assigned, log)
     tables = [open_operations(sheet, header, assigned, log) for sheet, header in found]
+    for table in [each for each in tables if len(tables) > 1 and not each.body()]:
+        log.note(table.sheet.place(), "the sheet has no rows below its header, and is left out")
+        tables.remove(table)
     if not tables:
         raise _no_operations(sheets, shop_sheets, assigned, log)
     numbers = [Quantities(table, settings) for table in tables]
@@ -48,12 +53,11 @@ def networks_in(
     machines = [machine for each in shops for machine in each.machines]
     tools = Names(tool.id for each in shops for tool in each.tools)
     known = Resources(Names(machine.id for machine in machines), tools, Names())
-    networks: dict[tuple[str, str | None], Network] = {}
+    parts = PartReader(source, settings, known)
+    networks: dict[tuple[str, str | None], Network | FaultyPart] = {}
     for table, quantities in zip(tables, numbers, strict=True):
-        fallback_id = (table.sheet.name if len(tables) > 1 else None) or PurePath(source.name).stem
-        for network in read_parts(
-            table, quantities, known, fallback_id or "part", source, settings
-        ):
+        fallback_id = (table.sheet.name if len(found) > 1 else None) or PurePath(source.name).stem
+        for network in parts.read(table, quantities, fallback_id or "part"):
             if (
                 networks.setdefault((network.part.id, network.part.revision), network)
                 is not network
@@ -61,12 +65,14 @@ def networks_in(
                 problem = f"part {network.part.id!r} is on an earlier sheet too"
                 raise log.error(table.sheet.place(), f"{problem}; put its rows on one sheet")
     priced = {machine.id for machine in machines if machine.cost is not None}
-    for network in networks.values():
-        if (settings.objective or network.objective) == "cost":
-            _check_priced(network, priced, log)
-    log.check()
     notes = log.notes()
-    return [_finished(each, shop, settings.shop, reader, notes) for each in networks.values()]
+    return [
+        each
+        if isinstance(each, FaultyPart)
+        else _unpriced(each, priced, settings)
+        or _finished(each, shop, settings.shop, reader, notes)
+        for each in networks.values()
+    ]
 
 
 def shop_in(sheets: Sequence[Sheet], settings: ReadSettings, log: Log) -> Shop:
@@ -100,6 +106,9 @@ def _sort(
     shop_sheets: list[tuple[Kind, Sheet]] = []
     for sheet in sheets:
         if not sheet.rows or (len(sheets) > 1 and _is_prose(sheet)):
+            continue
+        if sheet.only_data:
+            tables.append((sheet, sheet.rows[0]))
             continue
         header = _assigned_header(sheet, assigned) or find_header(sheet, OPERATIONS)
         kind = None if sheet.name is None else kind_of(sheet)
@@ -135,15 +144,19 @@ def _is_prose(sheet: Sheet) -> bool:
     return named is not None and find_header(sheet, OPERATIONS) is None
 
 
-def _check_priced(network: Network, priced: set[str], log: Log) -> None:
+def _unpriced(network: Network, priced: set[str], settings: ReadSettings) -> FaultyPart | None:
     """A row whose figures were forgotten would be free, and so be chosen."""
+    if (settings.objective or network.objective) != "cost":
+        return None
+    faults = []
     for index, operation in enumerate(network.operations):
         for number, option in enumerate(operation.options):
             is_blank = option.time is None and option.cost is None
             if is_blank and option.machine not in priced and network.source:
                 place = network.source.place(("operations", index, "options", number, "cost"))
                 problem = f"operation {operation.id!r} has no cost on machine {option.machine!r}"
-                log.fault(place, f"{problem}; add one, or write 0")
+                faults.append(Fault(f"{problem}; add one, or write 0", place))
+    return FaultyPart(network.part, InvalidInputError(network.label, faults)) if faults else None
 
 
 def _has_weak_id(header: Sequence[str]) -> bool:

@@ -37,7 +37,7 @@ class Resources:
 def options_in(record: Record, numbers: Quantities, known: Resources) -> Iterator[Option]:
     """One option for each machine that the row names. Faults go to the log."""
     log = record.table.log
-    machines = _machines(record, read_optional_id(record, "machine"), "machine", known)
+    machines = machines_in(record, read_optional_id(record, "machine"), "machine", known)
     if not machines:
         return
     tools, setups = (
@@ -47,7 +47,7 @@ def options_in(record: Record, numbers: Quantities, known: Resources) -> Iterato
     times = dict(zip(machines, _run_times(record, numbers, len(machines)), strict=True))
     other_time = numbers.time(record, "other time")
     for cell, _ in record.cells("other machines"):
-        for machine in _machines(record, cell.text, "other machines", known):
+        for machine in machines_in(record, cell.text, "other machines", known):
             times.setdefault(machine, times[machines[0]] if other_time is None else other_time)
     base, capacity = _pieces_timed(record, numbers)
     setup_time = numbers.setup_time(record)
@@ -58,7 +58,7 @@ def options_in(record: Record, numbers: Quantities, known: Resources) -> Iterato
         yield Option(name, tools, setups, time, cost, setup_time, setup_cost, capacity)
 
 
-def _machines(record: Record, text: str | None, role: str, known: Resources) -> list[str]:
+def machines_in(record: Record, text: str | None, role: str, known: Resources) -> list[str]:
     """The machines in a cell. A comma or a slash parts them only where that is plain."""
     if text is None or means_nothing(text):
         return []
@@ -91,17 +91,23 @@ def _run_times(record: Record, numbers: Quantities, machines: int) -> list[float
         unit = record.table.units.get(column) or UNITS.get(terms_of(title).per or "", "h")
         rate = numbers.number(record, "output")
         return [convert_time(1 / rate, unit, numbers.unit) if rate else None] * machines
+    if listed := listed_times(record, machines):
+        return [numbers.time(record, "time", each) for each in listed]
+    text = record.text("time") or "" if machines > 1 else ""
+    if machines == 2 and "," in (record.text("machine") or "") and re.fullmatch(r"\d+,\d+", text):
+        problem = f"{quoted(text)} may be one time or two; part the machines with semicolons"
+        record.table.log.fault(record.place("time"), f"{problem}, and two times as well")
+    return [numbers.time(record)] * machines
+
+
+def listed_times(record: Record, machines: int) -> list[str]:
+    """The pieces of the cell `time`, if it lists one for each of several machines."""
     text = record.text("time") or "" if machines > 1 else ""
     commas = "," in (record.text("machine") or "") and (
         machines > 2 or id_list(text) != text or ", " in text
     )
     listed = pieces_of(id_list(text), "[;；|/,]" if commas else "[;；|/]")
-    if machines > 1 and len(listed) == machines:
-        return [numbers.time(record, "time", each) for each in listed]
-    if machines == 2 and "," in (record.text("machine") or "") and re.fullmatch(r"\d+,\d+", text):
-        problem = f"{quoted(text)} may be one time or two; part the machines with semicolons"
-        record.table.log.fault(record.place("time"), f"{problem}, and two times as well")
-    return [numbers.time(record)] * machines
+    return listed if len(listed) == machines else []
 
 
 def _pieces_timed(record: Record, numbers: Quantities) -> tuple[float, int]:

@@ -85,7 +85,7 @@ def _graph(draft: Draft, log: Log) -> tuple[_Graph, bool]:
 
     Also whether any cell does.
     """
-    finder = _Finder(draft, log)
+    finder = Finder(draft, log)
     entries = [(("operation", e.id), ("operation", e.id), e) for e in draft.operations.values()]
     entries += [(("start", e.id), ("end", e.id), e) for e in draft.choices.values()]
     leading: _Graph = {node: {} for start, end, _ in entries for node in (start, end)}
@@ -122,7 +122,7 @@ def _spell_cycle(cycle: Sequence[_Node], leading: _Graph) -> tuple[str, str]:
     return written[-1], f"the order has a cycle: {spelled}; remove one of these from 'after'"
 
 
-class _Finder:
+class Finder:
     """Finds the operations and choices that a cell names."""
 
     def __init__(self, draft: Draft, log: Log) -> None:
@@ -142,12 +142,12 @@ class _Finder:
         self._count = 0
 
     def find(self, text: str, place: str) -> Iterator[_Node]:
-        for written in self._split(text, place):
+        for written in self.split(text, place):
             self._count += 1
             if self._count > limits.ARCS:
                 problem = f"'after' is past the limit of {limits.ARCS:,} entries"
                 raise self._log.error(place, f"{problem}; name only direct predecessors")
-            name = self._id_of(written)
+            name = self.id_of(written)
             found = [(k, name) for k, of in self._kinds.items() if name and name in of]
             if len(found) == 1:
                 yield found[0]
@@ -159,18 +159,19 @@ class _Finder:
                 hint = self._hints.hint(written)
                 self._log.fault(place, f"{problem}{hint}; correct it, and part ids with semicolons")
 
-    def _id_of(self, written: str) -> str | None:
+    def id_of(self, written: str) -> str | None:
+        """The operation or choice with this id, number or name."""
         others = self._also.get(loose(written), ())
         return self._names.find(written) or (min(others) if len(others) == 1 else None)
 
-    def _split(self, text: str, place: str) -> list[str]:
+    def split(self, text: str, place: str) -> list[str]:
         """The ids in a cell. A known id is never split, whatever it holds."""
-        pieces = [text] if self._id_of(text) else pieces_of(id_list(text), "\n")
+        pieces = [text] if self.id_of(text) else pieces_of(id_list(text), "\n")
         for separators in (r"[;；|\n]", "[,，、]", r" and |[&+/]", " "):
             split: list[str] = []
             for piece in pieces:
                 parts = pieces_of(piece, separators) or [piece]
-                whole, each = self._id_of(piece), all(map(self._id_of, parts))
+                whole, each = self.id_of(piece), all(map(self.id_of, parts))
                 if whole and each and len(parts) > 1 and "," in separators:
                     problem = f"{quoted(piece)} may be one id or several"
                     self._log.fault(place, f"{problem}; rename {whole!r}, or use semicolons")

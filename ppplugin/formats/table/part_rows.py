@@ -12,7 +12,7 @@ from ppplugin.formats.table.headers import OPERATIONS, heading
 from ppplugin.formats.table.ids import Names, id_text, plain_id
 from ppplugin.formats.table.words import terms_of
 
-_OFF = {"0", "false", "no", "nein", "falsch", "n"}
+OFF = {"0", "false", "no", "nein", "falsch", "n"}
 _STOCK = re.compile(
     r"steel|stahl|alu|^al\b|brass|bronze|copper|titan|iron|inox|aisi|stainless|plastic|nylon|钢|铝"
     r"|^(c45|s235|s355|42crmo4|[67]0[678][125]|30[34]|316l?|1\.\d{4}|pom|pa6|abs|peek)\b",
@@ -126,7 +126,7 @@ def starts_again(values: Sequence[object], ids: Sequence[str]) -> bool:
 
 
 def _is_active(record: Record) -> bool:
-    if (record.text("active") or "").casefold() in _OFF:
+    if (record.text("active") or "").casefold() in OFF:
         record.table.log.note(
             record.place(), "the row is marked as not active, and is left out", "off"
         )
@@ -152,6 +152,9 @@ def _filled_down(
                     raise table.log.error(table.sheet.place(records[0].row.number, column), problem)
                 values = [name] * len(values)
             values.append(names.unify(name, place, table.log))
+            continue
+        if table.sheet.only_data:
+            values.append("")
             continue
         values.append(values[-1] if at and keys[at - 1] == keys[at] else "")
     return values

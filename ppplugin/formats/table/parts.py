@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from ppplugin import limits
+from ppplugin.errors import InvalidInputError
+from ppplugin.formats.base import FaultyPart
 from ppplugin.formats.table.columns import Record, Table
 from ppplugin.formats.table.draft import Draft
-from ppplugin.formats.table.grid import quoted
+from ppplugin.formats.table.grid import Log, quoted
 from ppplugin.formats.table.headers import OPERATIONS
 from ppplugin.formats.table.identity import identified
 from ppplugin.formats.table.links import draw_table
 from ppplugin.formats.table.options import Resources
-from ppplugin.formats.table.order import order_of
+from ppplugin.formats.table.order import enclosing, order_of
 from ppplugin.formats.table.part_rows import split_parts, title_labels
 from ppplugin.formats.table.quantities import Quantities
 from ppplugin.formats.table.roles import column_roles
@@ -31,31 +33,63 @@ _OPTION_FIELDS = {
 }
 
 
-def read_parts(
-    table: Table,
-    numbers: Quantities,
-    known: Resources,
-    fallback_id: str,
-    source: Source,
-    settings: ReadSettings,
-) -> Iterator[Network]:
-    """The parts of one table, without shop data. Each carries the places of its own rows."""
-    log = table.log
-    labels = title_labels(table)
-    parts = split_parts(table, labels.get("part", fallback_id), labels)
-    report_unread(table, OPERATIONS)
-    log.check()
-    check_unread(table, [each.records for each in parts])
-    for name, revision, rows in parts:
+@dataclass(frozen=True)
+class Origin:
+    """The rows that a network was read from, and how. Writing back needs them.
+
+    `parts` holds the rows of every part in the file.
+    """
+
+    table: Table
+    records: Sequence[Record]
+    draft: Draft
+    known: Resources
+    settings: ReadSettings
+    parts: Sequence[Sequence[Record]]
+
+
+@dataclass(frozen=True)
+class PartReader:
+    """Reads the tables of one file."""
+
+    source: Source
+    settings: ReadSettings
+    known: Resources
+    _parts: list[Sequence[Record]] = field(default_factory=list)
+
+    def read(
+        self, table: Table, numbers: Quantities, fallback_id: str
+    ) -> Iterator[Network | FaultyPart]:
+        """The parts of one table, without shop data. Each carries the places of its own rows."""
+        log = table.log
+        labels = title_labels(table)
+        parts = split_parts(table, labels.get("part", fallback_id), labels)
+        report_unread(table, OPERATIONS)
+        log.check()
+        check_unread(table, [each.records for each in parts])
+        self._parts.extend(each.records for each in parts)
+        for name, revision, rows in parts:
+            try:
+                yield self._network(Part(name, None, revision), rows, numbers, labels)
+            except InvalidInputError as error:
+                log.faults.clear()
+                yield FaultyPart(Part(name, None, revision), error)
+
+    def _network(
+        self, part: Part, rows: Sequence[Record], numbers: Quantities, labels: Mapping[str, str]
+    ) -> Network:
+        table, log = rows[0].table, rows[0].table.log
         records = identified(rows)
-        draft = gather(records, numbers, known, log)
+        draft = gather(records, numbers, self.known, log)
         log.check()
         _check_size(draft, table)
-        drawing = draw_table(draft, order_of(draft, log, settings), log)
-        entries = draft.operations.values()
+        drawing = draw_table(draft, order_of(draft, log, self.settings), log)
+        entries, groups = draft.operations.values(), _groups(draft, log)
         places = {(): records[0].place(), ("part",): records[0].place("part"), **_places(draft)}
-        yield Network(
-            Part(name, _first(records, "part name") or labels.get("part name"), revision),
+        places |= {("sameSetup", at): place for at, place in enumerate(groups.values())}
+        origin = Origin(table, records, draft, self.known, self.settings, self._parts)
+        network = Network(
+            replace(part, name=_first(records, "part name") or labels.get("part name")),
             [Operation(each.id, each.options, each.name, each.description) for each in entries],
             drawing.arcs,
             list(drawing.or_nodes.values()),
@@ -64,9 +98,32 @@ def read_parts(
             _rated_machines(draft, numbers),
             objective=_objective(draft, labels, table),
             time_unit=numbers.unit,
-            lot_size=_lot_size(records, numbers, labels, settings),
-            source=replace(source, places=places, columns=column_roles(records[0].table)),
+            lot_size=_lot_size(records, numbers, labels, self.settings),
+            same_setup=list(groups),
+            source=replace(
+                self.source, places=places, columns=column_roles(records[0].table), details=origin
+            ),
         )
+        log.check()
+        return network
+
+
+def _groups(draft: Draft, log: Log) -> dict[tuple[str, ...], str]:
+    """The operations that share each label, with its first place. A choice stands for its own."""
+    groups = {}
+    for label, members in draft.groups.items():
+        group = tuple(
+            entry.id
+            for entry in draft.operations.values()
+            if entry.id in members or any(c in members for c, _ in enclosing(draft, entry.branch))
+        )
+        place = next(iter(members.values()))
+        if len(group) > 1:
+            groups[group] = place
+        else:
+            problem = f"only one operation has the label {quoted(label)}, so it binds nothing"
+            log.note(place, f"{problem}; write it beside each operation of the clamping")
+    return groups
 
 
 def _lot_size(

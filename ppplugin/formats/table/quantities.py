@@ -211,7 +211,8 @@ class Quantities:
             for digits in re.findall(r"\d[\d.,]*\d|[.,]\d+", _normal(cell.text))
         ]
         marks = {next(iter(each)) for each in map(readings, numbers) if len(each) == 1}
-        if not marks and self._table.sheet.separator == "," and not any("," in n for n in numbers):
+        is_plain = self._table.sheet.separator == "," or self._table.sheet.only_data
+        if not marks and is_plain and not any("," in each for each in numbers):
             return "."
         return marks.pop() if len(marks) == 1 else None
 
@@ -238,7 +239,10 @@ class Quantities:
 
     def _remarks(self, column: int) -> Iterable[tuple[str, str]]:
         table = self._table
-        if column in table.header.cells:
+        # The brackets in a record's path hold a condition, and no remark.
+        if column in table.header.cells and not (
+            table.sheet.only_data and "[" in table.title(column)
+        ):
             yield heading(table.title(column)).remark, table.head(column)
         for row in table.body()[:1]:
             if is_unit_row(table, row) and column in row.cells:

@@ -1,9 +1,11 @@
 """Reads a routing from a table: one of ours, or a planner's own list of steps."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
+from ppplugin.formats.base import StatedRoute
 from ppplugin.formats.no_guessing import counts_steps, step_numbers
 from ppplugin.formats.table.columns import (
     Record,
@@ -13,23 +15,27 @@ from ppplugin.formats.table.columns import (
     texts,
     why_no_header,
 )
-from ppplugin.formats.table.grid import Log, Sheet, quoted
+from ppplugin.formats.table.grid import Log, Sheet
 from ppplugin.formats.table.headers import OPERATIONS, ROUTING
-from ppplugin.formats.table.ids import Names, id_text, read_id
+from ppplugin.formats.table.ids import Names, id_text, loose, read_id
+from ppplugin.formats.table.part_rows import title_labels
 from ppplugin.formats.table.words import terms_of
 from ppplugin.model.network import Network
 from ppplugin.model.routing import Assignment
 
 
-def read_steps(sheets: Sequence[Sheet], network: Network, log: Log) -> list[tuple[Assignment, str]]:
+def read_steps(sheets: Sequence[Sheet], network: Network, log: Log) -> StatedRoute:
     """The steps as they are written, each with its place."""
     table = _routing_table(sheets, network, log)
     _find_id_column(table, network)
     rows = [each for each in table.records() if each.has("machine") or _is_step(each)]
-    records = _of_part(rows, network, log)
+    records, part = _of_part(rows, network, log)
     _find_counter(table, records)
     _check_sequence(records, log)
-    steps = []
+    steps = StatedRoute()
+    steps.part = part or _summary(table.sheet).get("part") or title_labels(table).get("part")
+    if steps.part and loose(steps.part) == loose(network.part.id):
+        steps.part = network.part.id
     for record in records:
         operation, machine = _written(record, "operation"), _written(record, "machine")
         if operation and machine:
@@ -44,13 +50,14 @@ def read_steps(sheets: Sequence[Sheet], network: Network, log: Log) -> list[tupl
 
 def stated_lot_size(sheets: Sequence[Sheet]) -> int | None:
     """The number in a row `Lot size`, as our own routings have below their steps."""
-    for row in (row for sheet in sheets for row in sheet.rows):
-        match texts(row):
-            case [label, size] if label.casefold() == "lot size" and re.fullmatch(
-                "[1-9][0-9]{0,8}", size
-            ):
-                return int(size)
-    return None
+    sizes = (_summary(sheet).get("lot size", "") for sheet in sheets)
+    return next((int(each) for each in sizes if re.fullmatch("[1-9][0-9]{0,8}", each)), None)
+
+
+def _summary(sheet: Sheet) -> dict[str, str]:
+    """The rows that hold only a label and its text, other than a header."""
+    pairs = [texts(row) for row in sheet.rows if len(row.cells) == 2]
+    return {label.casefold(): text for label, text in pairs if not ROUTING.fields([text])}
 
 
 def _routing_table(sheets: Sequence[Sheet], network: Network, log: Log) -> Table:
@@ -87,9 +94,21 @@ def _find_id_column(table: Table, network: Network) -> None:
     best = candidates[0] if hits(candidates[0]) else max(candidates[:20], key=hits)
     if not hits(best) and "name" in table.columns:
         best = table.columns["name"][0]
+    best = next((c for c in candidates[:20] if _names_other_steps(table, c, best, network)), best)
     table.columns["operation"] = [best]
     if best in table.columns.get("sequence", ()):
         del table.columns["sequence"]
+
+
+def _names_other_steps(table: Table, column: int, ids: int, network: Network) -> bool:
+    """Whether a column holds the operations' names, beside numbers that were given out anew."""
+    uses = Counter(loose(each.name or "") for each in network.operations)
+    named = {loose(e.name): e.id for e in network.operations if e.name and uses[loose(e.name)] == 1}
+    rows = [row.cells for row in table.body() if column in row.cells and ids in row.cells]
+    pairs = [(named.get(loose(each[column].text)), each[ids].text) for each in rows]
+    if not all(name for name, _ in pairs) or not step_numbers([text for _, text in pairs]):
+        return False
+    return any(loose(name or "") != loose(text) for name, text in pairs)
 
 
 def _is_step(record: Record) -> bool:
@@ -105,7 +124,10 @@ def _written(record: Record, name: str) -> str | None:
     return None
 
 
-def _of_part(records: Sequence[Record], network: Network, log: Log) -> Sequence[Record]:
+def _of_part(
+    records: Sequence[Record], network: Network, log: Log
+) -> tuple[Sequence[Record], str | None]:
+    """The rows of the network's part, or of the only part; and what they call it."""
     parts: dict[str | None, list[Record]] = {}
     current = None
     for record in records:
@@ -117,11 +139,8 @@ def _of_part(records: Sequence[Record], network: Network, log: Log) -> Sequence[
         if own is None or None in parts:
             cure = "name the network's part in each of its rows, or keep only those"
             raise log.error(records[0].place("part"), f"the steps are of several parts; {cure}")
-        return parts[own]
-    if names and own is None:
-        problem = f"the steps are of part {quoted(names[0])}, the network of {network.part.id!r}"
-        log.note(records[0].place("part"), problem)
-    return records
+        return parts[own], own
+    return records, next(iter(names), None)
 
 
 def _find_counter(table: Table, records: Sequence[Record]) -> None:

@@ -14,9 +14,11 @@ from ppplugin.formats.table.ids import (
     loose,
     means_nothing,
     read_id,
+    read_list,
     read_optional_id,
 )
 from ppplugin.formats.table.options import Resources, options_in
+from ppplugin.formats.table.part_rows import OFF
 from ppplugin.formats.table.quantities import Quantities
 
 _WORK = ("machine", "tools", "setups", "time", "cost")
@@ -36,7 +38,7 @@ class _Gatherer:
         self.draft = Draft()
         self._states_order = states_order
         self._numbers, self._known, self._log = numbers, known, log
-        self._operations, self._choices = Names(), Names()
+        self._operations, self._choices, self._groups = Names(), Names(), Names()
         self._branch_names: dict[str, Names] = {}
         self._last: Entry | None = None
         self._ways = 0
@@ -100,7 +102,9 @@ class _Gatherer:
     def _continued(self, record: Record) -> Entry | None:
         """The operation above, for a row whose id is left blank."""
         entry, name = self._last, record.text("name") or record.text("description")
-        if entry is None:
+        if record.table.sheet.only_data:
+            problem = "the record has no operation"
+        elif entry is None:
             problem = "the row has no operation, and continues none"
         elif name and loose(name) not in (loose(entry.name or ""), loose(entry.description or "")):
             problem = f"the row has no operation, and its name is not that of {entry.id!r} above"
@@ -139,6 +143,11 @@ class _Gatherer:
             self._log.note(record.place("operation"), f"{problem}; {cure}", f"name {entry.id}")
         entry.name, entry.description = entry.name or name, entry.description or description
         self._add_after(entry, record)
+        for label in read_list(record, "same setup", self._groups):
+            if label.casefold() not in OFF:
+                self.draft.groups.setdefault(label, {}).setdefault(
+                    entry.id, record.place("same setup")
+                )
 
     def _add_after(self, entry: Entry, record: Record) -> None:
         cells = [(id_text(cell, at, self._log), at) for cell, at in record.cells("after")]

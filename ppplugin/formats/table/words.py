@@ -37,14 +37,14 @@ _LEXICON = {
     " qualified option list set 可选 可用 候选",
     "other": "alternative alternate alt backup secondary ausweich alternativ 备选 替代",
     "tool": "tool tooling cutter werkzeug werkzeuge 刀具",
-    "fixture": "fixture jig vorrichtung aufspannung spannung 夹具 装夹",
+    "fixture": "fixture jig wcs wcsplane vorrichtung aufspannung spannung 夹具 装夹",
     "setup": "setup changeover preparation prep setting rüst ruest rust rüsten einricht"
     " vorbereitung 准备 准终 换型 换模 调机 调整 设置",
     "cleanup": "cleanup teardown cleaning abrüst reinigung aufräum 清理",
     "time": "time duration dur zeit zeiten dauer 时间 工时 时长 耗时",
     "run": "run running cycle processing machining production operating cutting execution"
     " bearbeitung fertigung ausführung zyklus lauf 加工 运行 生产 节拍",
-    "run time": "ct te smv sam",
+    "run time": "ct te smv sam timelong",
     "setup time": "tr",
     "labour": "labor labour man personal personen lohn 人工",
     "total": "total actual gesamt 总 实际",

@@ -22,20 +22,21 @@ from ppplugin.io.xmltree import parse_xml
 _Cells: TypeAlias = dict[int, dict[int, Cell]]
 
 _WORKBOOK = "xl/workbook.xml"
+_RELATIONS = "xl/_rels/workbook.xml.rels"
 _REFERENCE = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,7})")
 _TRUE = ("1", "true")
 
 
 def read_workbook(document: Document) -> list[Sheet]:
     """Every worksheet, in the order of the tabs."""
-    package = _Package(document)
+    package = Package(document)
     try:
         return list(package.sheets())
     except (ValueError, LookupError, OverflowError):
         raise document.error("the workbook is damaged; save it again", package.member) from None
 
 
-class _Package:
+class Package:
     """The archive's XML members, within one budget for all of them."""
 
     def __init__(self, document: Document) -> None:
@@ -47,40 +48,59 @@ class _Package:
         self._cells = 0
 
     def sheets(self) -> Iterator[Sheet]:
+        """Every worksheet, in the order of the tabs."""
         if _WORKBOOK not in self._names:
             raise self._document.error("this is no .xlsx workbook; save it as .xlsx")
-        targets, kinds = self._relations()
+        relations = self.relations(_RELATIONS, "/xl")
+        kinds = {kind: path for _, kind, path in relations if path.casefold() in self._names}
         strings: list[str] = []
         if "sharedStrings" in kinds:
             strings = [
-                rich_text(each) for each in self._xml(kinds["sharedStrings"]).iterfind("{*}si")
+                rich_text(each) for each in self.xml(kinds["sharedStrings"]).iterfind("{*}si")
             ]
-        styles = read_styles(self._xml(kinds["styles"])) if "styles" in kinds else []
-        for tab in self._xml(_WORKBOOK).iterfind("{*}sheets/{*}sheet"):
-            ids = [tab.get(key) for key in tab.attrib if str(key).endswith("}id")]
-            root = self._xml(targets[ids[0]])
+        styles = read_styles(self.xml(kinds["styles"])) if "styles" in kinds else []
+        for tab, member in self._tabs():
+            root = self.xml(member)
             hidden = tab.get("state", "visible") != "visible"
             rows = self._rows(root, strings, styles)
             yield Sheet(tab.get("name", ""), rows, hidden, _hidden_columns(root))
 
-    def _relations(self) -> tuple[dict[str | None, str], dict[str, str]]:
-        """The workbook's members by their id, and by their kind."""
-        targets, kinds = {}, {}
-        for each in self._xml("xl/_rels/workbook.xml.rels").iterfind("{*}Relationship"):
-            path = posixpath.normpath(posixpath.join("/xl", each.get("Target", ""))).lstrip("/")
-            targets[each.get("Id")] = path
-            if path.casefold() in self._names:
-                kinds[each.get("Type", "").rpartition("/")[2]] = path
-        return targets, kinds
+    def sheet_members(self) -> dict[str, str]:
+        """The member of each sheet, by the sheet's name."""
+        return {tab.get("name", ""): member for tab, member in self._tabs()}
 
-    def _xml(self, name: str) -> etree._Element:
+    def _tabs(self) -> Iterator[tuple[etree._Element, str]]:
+        targets = {key: path for key, _, path in self.relations(_RELATIONS, "/xl")}
+        for tab in self.xml(_WORKBOOK).iterfind("{*}sheets/{*}sheet"):
+            ids = [tab.get(key) for key in tab.attrib if str(key).endswith("}id")]
+            yield tab, targets[ids[0]]
+
+    def relations(self, name: str, folder: str) -> list[tuple[str | None, str, str]]:
+        """The id, the kind and the member of each relation in a list. A sheet may have no list."""
+        if name != _RELATIONS and name.casefold() not in self._names:
+            return []
+        return [
+            (
+                each.get("Id"),
+                each.get("Type", "").rpartition("/")[2],
+                posixpath.normpath(posixpath.join(folder, each.get("Target", ""))).lstrip("/"),
+            )
+            for each in self.xml(name).iterfind("{*}Relationship")
+        ]
+
+    def data(self, name: str) -> bytes:
+        """A member's bytes."""
+        return read_member(self._document, self._archive, self._names.get(name.casefold(), name))
+
+    def xml(self, name: str) -> etree._Element:
+        """A member's root element."""
         self.member = name
         stored = self._names.get(name.casefold())
         size = self._archive.getinfo(stored).file_size if stored else 0
         # A member costs at least its length, so that naming a long one many times gains nothing.
         least = max(size // 32, 100)
         self._spend(least)
-        data = read_member(self._document, self._archive, stored or name)
+        data = self.data(name)
         self._spend(max(data.count(b"<") - data.count(b"</") - least, 0))
         try:
             return parse_xml(Document(self._document.name, data))
@@ -105,7 +125,7 @@ class _Package:
                 hidden.add(number)
             for element in row.iterfind("{*}c"):
                 reference = element.get("r")
-                column = _position(reference)[1] if reference else column + 1
+                column = position(reference)[1] if reference else column + 1
                 if len(element) and (cell := read_cell(element, strings, styles)):
                     self._put(cells, number, column, cell)
         self._fill_merged(root, cells)
@@ -116,7 +136,7 @@ class _Package:
         numbers = sorted(cells)
         for merged in root.iterfind("{*}mergeCells/{*}mergeCell"):
             first, _, last = merged.get("ref", "").partition(":")
-            (top, column), (bottom, _) = _position(first), _position(last or first)
+            (top, column), (bottom, _) = position(first), position(last or first)
             if cell := cells.get(top, {}).get(column):
                 for number in numbers[bisect_right(numbers, top) : bisect_right(numbers, bottom)]:
                     self._put(cells, number, column, cell)
@@ -133,7 +153,7 @@ class _Package:
         return self._document.error(f"the workbook is past the limit of {limit}; {cure}")
 
 
-def _position(reference: str) -> tuple[int, int]:
+def position(reference: str) -> tuple[int, int]:
     """The row number and the column index of a reference such as `B7`."""
     found = _REFERENCE.fullmatch(reference.upper())
     if found is None:

@@ -1,0 +1,55 @@
+"""Tells ppplugin's own documents from other exports, also where they are at fault."""
+
+import re
+
+from ppplugin.errors import PppluginError
+from ppplugin.io.document import Document
+
+_MARK = re.compile(r"""["'<:]pp+lugin[-_ ]?(net|rout|shop)""", re.IGNORECASE)
+_OUR_LISTS = rb"<(arcs|orNodes|orderRules|junctions|changeover)>"
+_ONLY_OURS = {"arcs", "orNodes", "orderRules", "junctions", "changeover"}
+_SHOP = {"$schema", "format", "version", "timeUnit", "machines", "tools"}
+_NETWORK = {*_SHOP, "part", "objective", "lotSize", "operations", "sameSetup"}
+_OPERATION = {"id", "name", "description", "options"}
+
+
+def is_other_xml(document: Document) -> bool:
+    """Whether the root is neither one of ours, nor a slip for one, nor a spreadsheet's."""
+    start = re.match(r"(?:\s++|<!--.*?-->|<[?!][^>]*+>)*+<([\w.:-]+)", document.head, re.DOTALL)
+    root = start[1].rpartition(":")[2] if start else ""
+    if root == "Workbook" or "plugin" in root.casefold() or _MARK.search(document.head):
+        return False
+    is_like = b"<option " in document.data and re.search(_OUR_LISTS, document.data)
+    return not is_like
+
+
+def is_other_json(document: Document) -> bool:
+    """Whether the document neither names one of our formats nor is built like one."""
+    from ppplugin.formats.native.json_parse import load
+
+    if _MARK.search(document.head):
+        return False
+    try:
+        tree = load(document).value
+    except PppluginError:
+        return False
+    if not isinstance(tree, dict):
+        return isinstance(tree, list) and any(tree)
+    if any(isinstance(each, str) and "ppplugin" in each.casefold() for each in tree.values()):
+        return False
+    operations, steps = (_objects(tree.get(key)) for key in ("operations", "steps"))
+    if steps and not operations:
+        is_timed = any(
+            isinstance(value, int | float)
+            for step in steps
+            for key, value in step.items()
+            if key != "sequence"
+        )
+        return is_timed or not any({"operation", "machine"} <= each.keys() for each in steps)
+    keys = {key for each in operations for key in each}
+    is_like = tree.keys() <= _NETWORK and keys <= _OPERATION
+    return not (is_like or (tree.keys() & _ONLY_OURS and ("options" in keys or not operations)))
+
+
+def _objects(value: object) -> list[dict[str, object]]:
+    return [each for each in value if isinstance(each, dict)] if isinstance(value, list) else []

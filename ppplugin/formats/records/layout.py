@@ -1,0 +1,257 @@
+"""Says which fields within and around a kind of record are columns, and under which headers.
+
+It only finds the words for a header. What a header means is left to the table reader.
+"""
+
+import re
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+
+from ppplugin.formats.quantities import unit_named
+from ppplugin.formats.records.outline import VALUE, Kind, Outline, role_of
+from ppplugin.formats.table.assigned import IGNORE, Assigned
+from ppplugin.formats.table.headers import MEASURES, OPERATIONS, heading
+from ppplugin.formats.table.words import terms_of
+
+MACHINE = {"machine", "eligible machines"}
+WORK = {"operation", "step", "process"}
+OF_PART = {"part", "part name", "revision"}
+ALTERNATIVE = {"other", "eligible"}
+
+_DEPTH = 6
+_UNITS = {"time unit", "setup time unit"}
+_OF_OPTION = {*MACHINE, *MEASURES, *_UNITS, "tools", "setups", "active", "waiting"}
+_OF_OPTION |= {"capacity", "batch size", "base quantity", "fixed time"}
+_INHERITED = {*MACHINE, *OF_PART, *_UNITS, "lot size", "batch size", "base quantity", "active"}
+_INHERITED |= {"tools", "setups", "hourly rate", "choice", "branch", "same setup", "after"}
+# Words that say nothing until it is known what they belong to, the best for an id first.
+_GENERIC = (
+    "id",
+    "code",
+    "number",
+    "no",
+    "nr",
+    "key",
+    "ref",
+    "name",
+    "title",
+    "description",
+    "type",
+)
+_CONTAINER = re.compile(
+    r"(.*(head(er)?|kopf|general|info(rmation)?|data|details?|propert(y|ies)|attributes?|fields?"
+    r"|param(eter)?s?|values|meta))?"
+)
+_PLAN = re.compile(r".*(plan|routing|route)s?")
+_OWNERS = {"part", "job", "routing", "order", "material"}
+# What holds a time or a machine of its own, which is not that of the operation.
+_OTHER_THINGS = {"tool", "fixture", "after", "before", "wait", "labour", "aside", "total"}
+
+
+@dataclass
+class Layout:
+    """The columns of one kind of record.
+
+    `own` gives the headers of the record's fields, `nested` those of each kind of alternative
+    within it, and `around` those of each kind around it. `left_out` names fields of these last two.
+    """
+
+    kind: Kind
+    own: dict[Kind, list[str]]
+    nested: dict[Kind, dict[Kind, list[str]]] = field(default_factory=dict)
+    around: dict[Kind, dict[Kind, list[str]]] = field(default_factory=dict)
+    left_out: list[str] = field(default_factory=list)
+
+
+class Layouts:
+    """Makes layouts under the user's `--column` flags."""
+
+    def __init__(self, assigned: Sequence[Assigned]) -> None:
+        self._assigned = assigned
+        self._given = {each.source: each.role for each in assigned}
+        self._around = cache(self._inherited)
+
+    def role(self, title: str) -> str | None:
+        """The role of a header, by a flag or by its words."""
+        return self._given.get(title) or role_of(title)
+
+    def roles(self, *levels: dict[Kind, list[str]]) -> set[str | None]:
+        """The roles of all these fields."""
+        return {self.role(each) for level in levels for own in level.values() for each in own}
+
+    def given_roles(self, level: dict[Kind, list[str]]) -> set[str]:
+        """The roles that flags give to these fields."""
+        return {self._given[t] for own in level.values() for t in own if t in self._given}
+
+    def every(self, outline: Outline) -> list[Layout]:
+        """The layout of each kind that could be a record."""
+        return [
+            self.of(each) for each in outline.root.walk() if each.children and not each.is_wrapper
+        ]
+
+    def of(self, kind: Kind) -> Layout:
+        """The layout if the operations are of this kind."""
+        layout = Layout(kind, {})
+        for inner in _lists_in(kind):
+            fields = self._of_alternative(inner)
+            is_work = inner.meanings & WORK and not inner.meanings & {
+                *ALTERNATIVE,
+                "machine",
+                "centre",
+            }
+            if self.roles(fields) & MACHINE and not is_work and not inner.meanings & _OTHER_THINGS:
+                layout.nested[inner] = self._kept(fields, _OF_OPTION, layout.left_out)
+        layout.own = self._titles(kind, list(_fields(kind, layout.nested)))
+        inner_kind = kind
+        for outer in kind.ancestors():
+            fields = self._around(outer, inner_kind)
+            has_part = "part" in self.roles(layout.own, *layout.around.values())
+            if has_part and not outer.repeated:
+                fields = {k: own for k, own in fields.items() if own != ["part id"]}
+            unread = [t for own in fields.values() for t in own if self.role(t) == "setup time"]
+            layout.around[outer] = self._kept(fields, _INHERITED, [])
+            layout.left_out += [each for each in unread if each not in self._given]
+            inner_kind = outer
+        self._align([layout.own, *layout.nested.values(), *layout.around.values()])
+        return layout
+
+    def _titles(self, holder: Kind, fields: Sequence[Kind]) -> dict[Kind, list[str]]:
+        """A header for each field: its path, without a start that only hides its meaning."""
+        labels = {each: _labels(holder, each) for each in fields if not each.given}
+        short = {each: _shortened(own) for each, own in labels.items()}
+        nearest: dict[str | None, int] = {}
+        for each in sorted(short, key=lambda each: len(labels[each]) - len(short[each])):
+            dropped = len(labels[each]) - len(short[each])
+            found = OPERATIONS.lookup(".".join(short[each]))
+            is_hidden = not all(
+                _CONTAINER.fullmatch(heading(w).key) for w in labels[each][:dropped]
+            )
+            if found and nearest.setdefault(found[0], dropped) < dropped and is_hidden:
+                short[each] = labels[each]
+        return {
+            each: [self._assigned[at].source for at in each.given] or [".".join(short[each])]
+            for each in fields
+        }
+
+    def _of_alternative(self, kind: Kind) -> dict[Kind, list[str]]:
+        fields = self._titles(kind, list(_fields(kind, ())))
+        names_machine = self.roles(fields) & MACHINE and not fields.get(kind)
+        if kind.meanings & {"machine", "centre"} and not (kind.given or names_machine):
+            _name_by(fields, kind, "machine")
+        return fields
+
+    def _inherited(self, outer: Kind, inner: Kind) -> dict[Kind, list[str]]:
+        """The single values beside the records. An `id` there is that of their holder."""
+        beside = [each for each in outer.walk(_DEPTH) if each.repeated and each is not outer]
+        found = list(_fields(outer, {inner, *beside}))
+        flagged = [e for b in beside if not _within(b, inner) for e in b.walk() if e.given]
+        fields = self._titles(outer, [*found, *flagged])
+        role = role_of(outer.name)
+        if role in ("machine", "tools", "setups", "choice", "branch"):
+            _name_by(fields, outer, role if role in ("choice", "branch") else outer.name)
+        elif is_part(outer) or outer.parent is None:
+            if not any(map(_is_part_id, (each for own in fields.values() for each in own))):
+                _name_by(fields, outer, "part id", _GENERIC[:6])
+            _name_by(fields, outer, "part name", _GENERIC[7:10])
+        # The version of the outermost element is that of the file's format.
+        return {k: own for k, own in fields.items() if outer.parent or own != ["version"]}
+
+    def _kept(
+        self, fields: dict[Kind, list[str]], roles: set[str], left_out: list[str]
+    ) -> dict[Kind, list[str]]:
+        """Units of time are always kept, so that the table reader reads them or asks."""
+        kept = {}
+        for kind, titles in fields.items():
+            role = self.role(titles[0])
+            if role is None or (role in _UNITS and roles is _INHERITED):
+                is_read = all(unit_named(each.value) for each in kind.nodes if each.value)
+            else:
+                is_read = role in roles
+            if titles[0] in self._given or is_read:
+                kept[kind] = titles
+            else:
+                left_out += titles
+        return kept
+
+    def _align(self, levels: Sequence[dict[Kind, list[str]]]) -> None:
+        """A role that two levels give is one column, in which the inner value wins."""
+        first: dict[object, str] = {}
+        for level in levels:
+            best: dict[object, tuple[int, Kind]] = {}
+            for kind, (title, *_) in level.items():
+                role, rank = OPERATIONS.lookup(title) or (None, 0)
+                if role not in (None, IGNORE, "part", *_UNITS) and title not in self._given:
+                    said = terms_of(title)
+                    key = ("machine" if role in MACHINE else role, said.unit, said.per)
+                    best[key] = min(best.get(key, (rank, kind)), (rank, kind), key=lambda e: e[0])
+            for alike, (_, kind) in best.items():
+                level[kind] = [first.setdefault(alike, level[kind][0])]
+
+
+def is_part(kind: Kind) -> bool:
+    """Whether the name is that of a part, its plan or its order."""
+    is_owner = kind.meanings & _OWNERS and not kind.meanings & {"operation", "step"}
+    return bool(is_owner or not kind.name or _PLAN.fullmatch(heading(kind.name).key))
+
+
+def _is_part_id(title: str) -> bool:
+    return role_of(title) == "part" and "material" not in terms_of(title).meanings
+
+
+def _within(kind: Kind, outer: Kind) -> bool:
+    return kind is outer or outer in kind.ancestors()
+
+
+def _lists_in(kind: Kind, depth: int = _DEPTH) -> Iterator[Kind]:
+    """The outermost kinds within a record that have fields and may stand several times."""
+    for each in kind.children.values() if depth else ():
+        is_entry = each.repeated or each.meanings & ALTERNATIVE or kind.meanings & ALTERNATIVE
+        if is_entry and each.children and not each.is_wrapper:
+            yield each
+        else:
+            yield from _lists_in(each, depth - 1)
+
+
+def _fields(kind: Kind, apart: Container[Kind]) -> Iterator[Kind]:
+    """The kinds within that hold values, each unit right behind its value."""
+    if kind.filled or (kind.given and not kind.children):
+        yield kind
+    for each in sorted(kind.children.values(), key=lambda e: not VALUE.fullmatch(e.label.lower())):
+        if each not in apart:
+            yield from _fields(each, apart)
+
+
+def _labels(holder: Kind, kind: Kind) -> list[str]:
+    labels = []
+    for each in (kind, *kind.ancestors()):
+        if each is holder:
+            break
+        labels.append(each.label)
+    labels = [each for each in labels[::-1] if each]
+    while labels[1:] and VALUE.fullmatch(labels[-1].casefold()):
+        labels.pop()
+    return labels or [holder.name or "value"]
+
+
+def _shortened(labels: Sequence[str]) -> Sequence[str]:
+    for start in range(len(labels)):
+        rest, dropped = labels[start:], labels[:start]
+        if OPERATIONS.lookup(".".join(rest)):
+            is_generic = len(rest) == 1 and heading(rest[0]).key in (*_GENERIC, "unit", "quantity")
+            in_container = all(_CONTAINER.fullmatch(heading(each).key) for each in dropped)
+            is_foreign = any(terms_of(each).meanings & _OTHER_THINGS for each in dropped)
+            of_owner = all(terms_of(each).meanings & _OWNERS for each in dropped)
+            is_foreign = is_foreign or (of_owner and role_of(".".join(rest)) in MEASURES)
+            return rest if in_container or not (is_generic or is_foreign) else labels
+    return labels
+
+
+def _name_by(
+    fields: dict[Kind, list[str]], holder: Kind, title: str, words: Sequence[str] = _GENERIC[:9]
+) -> None:
+    """Give this header to the holder's own text, or else to its best id."""
+    by_word = {heading(own[0]).key: kind for kind, own in fields.items() if not kind.given}
+    found = [holder] * (holder in fields) + [by_word[each] for each in words if each in by_word]
+    for kind in found[:1]:
+        fields[kind] = [title]

@@ -1,0 +1,146 @@
+"""The outline of an export: one `Kind` for all the nodes that have the same path."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ppplugin.formats.records.tree import Node, Tree
+from ppplugin.formats.table.headers import MEASURES, OPERATIONS, heading
+from ppplugin.formats.table.words import terms_of
+
+MOST_KINDS = 10_000
+
+VALUE = re.compile(r"v|val|amount|(string|text|real|double|int|num|numeric)?value(string)?|wert")
+_KEYS = ("name", "title", "key", "label", "field", "id", "code", "type", "kind", "n", "k")
+_SORTS = ("type", "kind", "category", "class", "role", "name")
+_BESIDE_VALUE = ("description", "datatype", "valuetype", *_KEYS)
+_ENTRY = ("", "item", "row", "record", "entry", "element", "line")
+_RESOURCES = {"machine", "centre", "tool", "fixture", "labour", "aside"}
+
+
+@dataclass(eq=False)
+class Kind:
+    """`label` is the nodes' name; for a property with a name and a value, it is that name.
+
+    `given` holds the positions of the `--column` flags that name these nodes.
+    """
+
+    label: str
+    parent: "Kind | None" = field(repr=False)
+    given: tuple[int, ...] = ()
+    nodes: list[Node] = field(default_factory=list, repr=False)
+    children: "dict[object, Kind]" = field(default_factory=dict, repr=False)
+    repeated: bool = False
+    filled: bool = False
+
+    @cached_property
+    def is_wrapper(self) -> bool:
+        """Whether it only holds a list."""
+        if self.nodes[0].form != "element":
+            return self.nodes[0].form == "list"
+        inner = list(self.children.values())
+        return len(inner) == 1 and (inner[0].repeated or bool(inner[0].children))
+
+    @cached_property
+    def name(self) -> str:
+        """What the nodes are called. An `Item` of `Operations` is called by its list."""
+        parent = self.parent
+        is_entry = self.label.casefold() in _ENTRY and parent and parent.is_wrapper
+        return parent.name if parent and is_entry else self.label
+
+    @property
+    def meanings(self) -> frozenset[str]:
+        """What its name says; or its last word, if the whole is not understood."""
+        last = re.split(r"(?<=[a-z])(?=[A-Z])|[\W_]+", self.name)[-1]
+        return terms_of(self.name).meanings or terms_of(last).meanings
+
+    @property
+    def path(self) -> str:
+        """A path that `--rows` takes."""
+        names = [each.nodes[0].name for each in (self, *self.ancestors())][::-1]
+        is_xml = self.nodes[0].form == "element"
+        return "/" + "/".join(names) if is_xml else ".".join(filter(None, names)) or "$"
+
+    def ancestors(self) -> Iterator["Kind"]:
+        """The kinds around this one, from the inside out."""
+        kind = self.parent
+        while kind is not None:
+            yield kind
+            kind = kind.parent
+
+    def walk(self, depth: int = 1000) -> Iterator["Kind"]:
+        """This kind and those within it."""
+        yield self
+        for each in self.children.values() if depth else ():
+            yield from each.walk(depth - 1)
+
+
+@dataclass(frozen=True)
+class Outline:
+    """The outermost kind, and the kind of each node that is read."""
+
+    root: Kind
+    kinds: Mapping[Node, Kind]
+
+
+def outline_of(tree: Tree, given: Mapping[Node, tuple[int, ...]]) -> Outline:
+    """The outline. `given` holds the nodes that flags name."""
+    root, count = Kind(tree.root.name, None, given.get(tree.root, ())), 0
+    kinds = {tree.root: root}
+    passed_over: set[Node] = set()
+    for node in tree.root.walk():
+        if (kind := kinds.get(node)) is None:
+            continue
+        kind.nodes.append(node)
+        kind.filled = kind.filled or bool(node.value.strip())
+        seen: set[Kind] = set()
+        for child in node.children:
+            flags = given.get(child, ())
+            if child in passed_over and not flags:
+                continue
+            label, key = _label(child)
+            passed_over.update(key)
+            if (label, flags) not in kind.children:
+                kind.children[label, flags] = Kind(label, kind, flags)
+                if (count := count + 1) > MOST_KINDS:
+                    problem = f"its different names are past the limit of {MOST_KINDS:,}"
+                    raise tree.document.error(f"{problem}; export only the routings")
+            own = kinds[child] = kind.children[label, flags]
+            own.repeated = own.repeated or own in seen or not label
+            seen.add(own)
+    return Outline(root, kinds)
+
+
+def role_of(title: str) -> str | None:
+    """The role that a header would give to its column."""
+    found = OPERATIONS.lookup(title)
+    return found[0] if found else None
+
+
+def _label(node: Node) -> tuple[str, Sequence[Node]]:
+    """`<Field name="Machine">` and `<Resource type="Machine">` are both labelled `Machine`.
+
+    The nodes that only describe the property come second.
+    """
+    if not 0 < len(node.children) < 12 or node.form == "list":
+        return node.name, ()
+    name = node.name or (node.parent.name if node.parent else "")
+    own = {heading(each.name).key: each for each in node.children}
+    keys = [own[each] for each in _KEYS if each in own and own[each].value[:1].isalpha()]
+    if not keys:
+        return node.name, ()
+    role = role_of(name)
+    for sort in (own[each] for each in _SORTS if each in own) if role else ():
+        said = terms_of(sort.value)
+        if role in MEASURES and (said.meanings or said.per):
+            return f"{sort.value} {name}", [sort]
+        is_resource = terms_of(name).meanings == {"centre"} and sort.name.casefold() != "name"
+        if is_resource and said.meanings and said.meanings <= _RESOURCES:
+            return sort.value, [sort]
+    rest = [e for key, e in own.items() if key not in _BESIDE_VALUE and not VALUE.fullmatch(key)]
+    has_value = node.value or any(map(VALUE.fullmatch, own))
+    if has_value and not role and all("unit" in terms_of(each.name).meanings for each in rest):
+        key = next((each for each in keys if role_of(each.value)), keys[0])
+        return key.value[:200], [each for name, each in own.items() if name in _BESIDE_VALUE]
+    return node.name, ()

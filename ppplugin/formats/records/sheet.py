@@ -1,0 +1,242 @@
+"""Turns records into the rows of a sheet, which remembers the nodes behind each cell."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from ppplugin.formats.no_guessing import question
+from ppplugin.formats.records.layout import (
+    ALTERNATIVE,
+    MACHINE,
+    OF_PART,
+    WORK,
+    Layout,
+    Layouts,
+    is_part,
+)
+from ppplugin.formats.records.links import Link, links_in
+from ppplugin.formats.records.outline import Kind, Outline
+from ppplugin.formats.records.tree import Node, Tree
+from ppplugin.formats.table.grid import MOST_CELLS, Cell, Log, Row, Sheet, clean
+from ppplugin.formats.table.headers import heading
+
+# The nodes under each header.
+Fields: TypeAlias = dict[str, list[Node]]
+
+_GROUP = re.compile(r"nc(file|prog)|program|phase|feature|group")
+_GROUPS = {*WORK, "setup", "fixture", "machine", "centre", "place", "area", "tool", "sequence"}
+
+
+class Line(NamedTuple):
+    """One row: its record, the alternative within that, and the nodes of its cells.
+
+    `alternatives` are all those of the record, and `own` the record's fields without them.
+    """
+
+    record: Node
+    alternative: Node | None
+    fields: Fields
+    alternatives: Sequence[Node]
+    own: Fields
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecordSheet(Sheet):
+    """Row 0 is the header, and row 1 the first of the `lines`."""
+
+    tree: Tree = field(repr=False)
+    outline: Outline = field(repr=False)
+    titles: Sequence[str]
+    lines: Sequence[Line] = field(repr=False)
+    links: Mapping[Node, Sequence[Link]] = field(repr=False)
+
+    def place(self, row: int | None = None, column: int | None = None) -> str:
+        """`line 12, runTime`, or as much of that as is known."""
+        line, title = self.lines[(row or 1) - 1], None if column is None else self.titles[column]
+        node = (line.fields.get(title or "") or [line.alternative or line.record])[0]
+        return ", ".join(filter(None, [self.tree.line(node), title and title[:60]]))
+
+
+class Flattener:
+    """Makes the sheet of one file."""
+
+    def __init__(self, tree: Tree, outline: Outline, layouts: Layouts, log: Log) -> None:
+        self._tree, self._outline, self._layouts, self._log = tree, outline, layouts, log
+        self._around: dict[Node, Fields] = {}
+
+    def sheet(self, records: Sequence[Node], chosen: Sequence[Layout]) -> RecordSheet:
+        """One row for each record, or for each alternative within it."""
+        by_kind, kinds = {each.kind: each for each in chosen}, self._outline.kinds
+        lines: list[Line] = []
+        cells = 0
+        for record in records:
+            own = self._lines(record, by_kind[kinds[record]])
+            lines += own
+            if (cells := cells + sum(len(each.fields) for each in own)) > MOST_CELLS:
+                raise self._log.error(
+                    "", f"it is past the limit of {MOST_CELLS:,} values; split it"
+                )
+        levels = [
+            e for c in chosen for e in (*reversed(c.around.values()), c.own, *c.nested.values())
+        ]
+        titles = list(dict.fromkeys(t for level in levels for own in level.values() for t in own))
+        self._check_parts(lines, self._with_role(titles, OF_PART), chosen)
+        self._identify(lines, titles, len(chosen) > 1)
+        links = self._link(lines, titles, by_kind)
+        for layout in chosen:
+            self._warn(layout)
+        columns = {title: at for at, title in enumerate(titles)}
+        rows = [Row(0, {at: Cell(title) for title, at in columns.items()})]
+        for number, line in enumerate(lines, start=1):
+            filled = sorted((columns[title], _cell(nodes)) for title, nodes in line.fields.items())
+            rows.append(Row(number, dict(filled)))
+        return RecordSheet(
+            None,
+            rows,
+            only_data=True,
+            tree=self._tree,
+            outline=self._outline,
+            titles=titles,
+            lines=lines,
+            links=links,
+        )
+
+    def _lines(self, record: Node, layout: Layout) -> list[Line]:
+        kinds = self._outline.kinds
+        around: Fields = {}
+        for outer in reversed(list(record.ancestors())):
+            if outer not in self._around:
+                self._around[outer] = self._fields(outer, layout.around[kinds[outer]])
+            around |= self._around[outer]
+        own = self._fields(record, layout.own)
+        inner = [each for each in record.walk() if kinds.get(each) in layout.nested]
+        lines = [
+            Line(record, e, around | own | self._fields(e, layout.nested[kinds[e]]), inner, own)
+            for e in inner
+        ]
+        # A record may name its usual machine itself, and only the others in its list.
+        machines = self._with_role(own, MACHINE) if lines else []
+        listed = {_texts(each.fields, machines) for each in lines}
+        if not lines or (machines and _texts(own, machines) not in listed):
+            lines.insert(0, Line(record, None, around | own, inner, own))
+        return lines
+
+    def _fields(self, holder: Node, titles: Mapping[Kind, Sequence[str]]) -> Fields:
+        fields: Fields = {}
+        for node in holder.walk() if titles else ():
+            kind = self._outline.kinds.get(node)
+            for title in titles.get(kind, ()) if kind and clean(node.value) else ():
+                fields.setdefault(title, []).append(node)
+        return fields
+
+    def _with_role(self, titles: Collection[str], roles: Collection[str]) -> list[str]:
+        return [each for each in titles if self._layouts.role(each) in roles]
+
+    def _check_parts(
+        self, lines: Sequence[Line], titles: Sequence[str], chosen: Sequence[Layout]
+    ) -> None:
+        """Records in different lists are one part only if the lists are known to be its stages."""
+        kinds = self._outline.kinds
+        doubtful = {
+            outer
+            for layout in chosen
+            for outer, fields in layout.around.items()
+            if outer.repeated and not self._is_stage(outer, fields)
+        }
+        first: dict[object, Node] = {}
+        for line in lines if doubtful else ():
+            for outer in (each for each in line.record.ancestors() if kinds[each] in doubtful):
+                kind = kinds[outer]
+                if first.setdefault((kind, _texts(line.fields, titles)), outer) is not outer:
+                    doubt = f"the operations stand in several {kind.path} that name no other part"
+                    answers = (
+                        ("--column part=PATH", "with the field that does"),
+                        (f'--column "ignore={kind.path}"', "if they are all one part"),
+                    )
+                    fields = ", ".join(e.label for e in kind.children.values() if e.filled)
+                    problem = f"{question(doubt, *answers)}. Its fields are {fields or 'none'}"
+                    raise self._log.error(self._tree.line(outer), problem)
+
+    def _is_stage(self, kind: Kind, fields: dict[Kind, list[str]]) -> bool:
+        roles = self._layouts.roles(fields)
+        if kind.given or roles & {"ignore", "choice", "branch"}:
+            return True
+        is_named = kind.meanings & _GROUPS or _GROUP.search(heading(kind.name).key)
+        return bool(is_named) and not (is_part(kind) or kind.meanings & ALTERNATIVE)
+
+    def _identify(self, lines: Sequence[Line], titles: list[str], is_mixed: bool) -> None:
+        """Add the id that the rows need, where only the nesting or a record's own name gives it."""
+        firsts = {line.record: line for line in reversed(lines)}
+        if self._with_role(titles, ("operation", "sequence")):
+            return
+        named_by = self._with_role(titles, (*OF_PART, "name", "description"))
+        names = Counter(_texts(line.fields, named_by) for line in firsts.values())
+        is_named = len(names) == len(firsts) and self._with_role(titles, ("name", "description"))
+        if is_mixed and not self._tree.is_xml:
+            ids = {record: record.name for record in firsts}
+        elif len(lines) > len(firsts) and not is_named:
+            ids, counts = {}, Counter[tuple[str, ...]]()
+            parts = self._with_role(titles, OF_PART)
+            for record, line in reversed(firsts.items()):
+                counts[part := _texts(line.fields, parts)] += 1
+                ids[record] = str(counts[part])
+        else:
+            return
+        titles.append("operation id")
+        for line in lines:
+            made = Node("", "bare", None, line.record.start, value=ids[line.record])
+            line.fields["operation id"] = [made]
+
+    def _link(
+        self, lines: Sequence[Line], titles: list[str], kinds: Collection[Kind]
+    ) -> dict[Node, list[Link]]:
+        """Put each pair of a separate list into the column `after` of its later operation."""
+        by_id: dict[tuple[Node, str], dict[Node, None]] = {}
+        names = self._with_role(titles, ("operation", "sequence", "name"))
+        for line in lines:
+            for name in filter(None, _texts(line.fields, names)):
+                for outer in line.record.ancestors():
+                    by_id.setdefault((outer, name), {})[line.record] = None
+        ids = {name for _, name in by_id}
+        scopes = {outer for outer, _ in by_id}
+        links: dict[Node, list[Link]] = {}
+        for link in links_in(self._tree, self._outline, kinds, ids, self._log):
+            scope = next(each for each in link.entry.ancestors() if each in scopes)
+            records = by_id.get((scope, clean(link.later.value)), {})
+            if len({each.parent for each in records}) != 1:
+                problem = f"{link.later.value[:60]!r} does not name one operation; correct it"
+                self._log.fault(self._tree.line(link.later), problem)
+            for record in records:
+                links.setdefault(record, []).append(link)
+        if links:
+            title = next(iter(self._with_role(titles, ("after",))), "after")
+            titles += [] if title in titles else [title]
+            for line in (each for each in lines if each.record in links):
+                earlier = [each.earlier for each in links[line.record]]
+                line.fields[title] = [*line.fields.get(title, ()), *earlier]
+        return links
+
+    def _warn(self, layout: Layout) -> None:
+        if layout.left_out:
+            names = ", ".join(map(repr, list(dict.fromkeys(layout.left_out))[:40]))
+            self._log.note(self._tree.line(layout.kind.nodes[0]), f"fields left out: {names}")
+        for kind, fields in layout.nested.items():
+            said = kind.meanings | (kind.parent.meanings if kind.parent else set())
+            is_plain = said & {*ALTERNATIVE, "machine"} or self._layouts.given_roles(fields)
+            if not is_plain and len({each.parent for each in kind.nodes}) < len(kind.nodes):
+                problem = f"the {kind.name!r} of one operation are read as alternatives"
+                cure = 'if each is a step of its own, pass --column "sequence=@row"'
+                self._log.note(self._tree.line(kind.nodes[0]), f"{problem}; {cure}")
+
+
+def _texts(fields: Fields, titles: Sequence[str]) -> tuple[str, ...]:
+    return tuple(_cell(fields[title]).text if title in fields else "" for title in titles)
+
+
+def _cell(nodes: Sequence[Node]) -> Cell:
+    text = "; ".join(clean(each.value) for each in nodes)
+    if len(nodes) == 1 and nodes[0].form == "bare" and re.fullmatch(r"-?\d+\.\d+", text):
+        return Cell(text, "number", float(text))
+    return Cell(text)

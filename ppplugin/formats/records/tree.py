@@ -1,0 +1,176 @@
+"""An XML or JSON export as one kind of tree, in which each node knows its place in the text.
+
+The text has passed its real parser before, so the patterns here meet only what is well formed. They
+are needed because neither parser tells where a value ends, which writing back has to know.
+"""
+
+import json
+import re
+from bisect import bisect
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from ppplugin.formats.native import json_parse
+from ppplugin.formats.native.parsed import check_entries
+from ppplugin.io.document import Document
+from ppplugin.io.text import Decoded
+
+MOST_NODES = 2_000_000
+
+_XML = re.compile(
+    r"""<!--.*?-->|<\?.*?\?>|<!\[CDATA\[(?P<data>.*?)\]\]>|<!(?:[^>"']++|"[^"]*+"|'[^']*+')*+>"""
+    r"""|(?P<close></[^>]*+>)|<(?P<tag>[^\s/>]++)(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""",
+    re.DOTALL,
+)
+_ATTRIBUTE = re.compile(r"""(\s++)([^\s=]++)\s*+=\s*+("[^"]*+"|'[^']*+')""")
+_REFERENCE = re.compile(r"&(#x|#)?(\w+);")
+_ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
+_JSON = re.compile(r'"(?:[^"\\]++|\\.)*+"|[\[\]{}]|[^\s,:\[\]{}"]++')
+
+
+@dataclass(eq=False, slots=True)
+class Node:
+    """An element or attribute, or a JSON value with its key. An entry of a list has no name.
+
+    Its text runs from `start` to `end`, and that of its value over `inner`. From `lead` to `trail`
+    it includes the blanks and comments that belong to it.
+    """
+
+    name: str
+    form: Literal["element", "attribute", "object", "list", "string", "bare"]
+    parent: "Node | None" = field(repr=False)
+    start: int
+    end: int = 0
+    inner: tuple[int, int] = (0, 0)
+    lead: int = 0
+    trail: int = 0
+    value: str = ""
+    children: "list[Node]" = field(default_factory=list, repr=False)
+
+    def ancestors(self) -> Iterator["Node"]:
+        """The nodes around this one, from the inside out."""
+        node = self.parent
+        while node is not None:
+            yield node
+            node = node.parent
+
+    def walk(self) -> Iterator["Node"]:
+        """This node and all within it, as they stand in the text."""
+        waiting = [self]
+        while waiting:
+            yield (node := waiting.pop())
+            waiting += node.children[::-1]
+
+
+@dataclass(frozen=True)
+class Tree:
+    """A whole export."""
+
+    document: Document
+    decoded: Decoded
+    root: Node
+
+    @property
+    def is_xml(self) -> bool:
+        """Whether it is XML, and not JSON."""
+        return self.root.form == "element"
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(found.end() for found in re.finditer(r"\r\n?|\n", self.decoded.text))]
+
+    def line(self, node: Node) -> str:
+        """A node's place, as `line 12`."""
+        return f"line {bisect(self._line_starts, node.start)}"
+
+
+def xml_tree(document: Document) -> Tree:
+    """The tree of an XML file. Names lose their prefixes."""
+    from ppplugin.io.xmltree import decode_xml, parse_xml
+
+    check_entries(document, document.data.count(b"<") - document.data.count(b"</"))
+    _check_size(document, document.data.count(b'="') + document.data.count(b"='"))
+    parse_xml(document)
+    decoded = decode_xml(document)
+    text, top = decoded.text, Node("", "list", None, 0)
+    # `free` is where the blanks and comments begin that no node has claimed yet.
+    node, at, free = top, 0, 0
+    values: list[list[str]] = [[]]
+    for found in _XML.finditer(text):
+        between, at = text[at : found.start()], found.end()
+        if found["data"] is not None or between.strip():
+            values[-1] += [_unescaped(between), found["data"] or ""]
+            free = found.start() if found["data"] is None else at
+        if found["tag"]:
+            node = _element(found, node, free)
+            values.append([])
+            free = at
+        if found["close"] or (found["tag"] and found[0].endswith("/>")):
+            node.inner = (node.inner[0], max(found.start(), node.inner[0]))
+            node.value, node.end, node.trail, free = "".join(values.pop()).strip(), at, at, at
+            node = node.parent or top
+        elif found[0].startswith("<!--") and node.children and not between.strip(" \t"):
+            # A comment behind an element, on its line, belongs to that element.
+            last = node.children[-1]
+            if last.trail == found.start() - len(between):
+                last.trail = free = at
+    top.children[0].parent = None
+    return Tree(document, decoded, top.children[0])
+
+
+def _element(tag: re.Match[str], parent: Node, lead: int) -> Node:
+    name = tag["tag"].rpartition(":")[2]
+    node = Node(name, "element", parent, tag.start(), inner=(tag.end(), tag.end()), lead=lead)
+    parent.children.append(node)
+    for each in _ATTRIBUTE.finditer(tag.string, tag.end("tag"), tag.end()):
+        if not re.match(r"xmlns(:|$)|xsi:|xml:", each[2]):
+            name, end, value = each[2].rpartition(":")[2], each.end(), _unescaped(each[3][1:-1])
+            inner = (each.start(3) + 1, end - 1)
+            node.children.append(
+                Node(name, "attribute", node, each.end(1), end, inner, each.start(), end, value)
+            )
+    return node
+
+
+def _unescaped(text: str) -> str:
+    def character(found: re.Match[str]) -> str:
+        return (
+            chr(int(found[2], 16 if found[1] == "#x" else 10)) if found[1] else _ENTITIES[found[2]]
+        )
+
+    return _REFERENCE.sub(character, text)
+
+
+def json_tree(document: Document) -> Tree:
+    """The tree of a JSON file."""
+    decoded = json_parse.load(document).decoded
+    _check_size(document, decoded.text.count(","))
+    node = top = Node("", "list", None, 0)
+    key: re.Match[str] | None = None
+    for found in _JSON.finditer(decoded.text):
+        token = found[0]
+        if token in "]}":
+            node.end = node.trail = found.end()
+            node = node.parent or top
+        elif node.form == "object" and key is None:
+            key = found
+        else:
+            name, start = (json.loads(key[0]), key.start()) if key else ("", found.start())
+            child = Node(name, "bare", node, start, found.end(), found.span(), start, found.end())
+            node.children.append(child)
+            key = None
+            if token in "[{":
+                child.form, node = "list" if token == "[" else "object", child
+            elif token[0] == '"':
+                child.form, child.value = "string", json.loads(token)
+            elif token != "null":
+                child.value = token
+    top.children[0].parent = None
+    return Tree(document, decoded, top.children[0])
+
+
+def _check_size(document: Document, values: int) -> None:
+    if values > MOST_NODES:
+        raise document.error(f"it holds values past the limit of {MOST_NODES:,}; split it")

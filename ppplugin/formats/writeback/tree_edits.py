@@ -1,0 +1,125 @@
+"""Edits of an export's tree, made in its text, so that all else stays character for character."""
+
+import json
+import re
+from itertools import pairwise
+from xml.sax.saxutils import escape
+
+from ppplugin.formats.records.tree import Node, Tree
+
+_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")
+_IN_ATTRIBUTE = {'"': "&quot;", "'": "&apos;", "\n": "&#10;"}
+
+
+class Edits:
+    """Collects edits, and spells the result."""
+
+    def __init__(self, tree: Tree) -> None:
+        self._tree, self._text = tree, tree.decoded.text
+        self._values: dict[Node, str] = {}
+        self._places: dict[Node, Node | None] = {}
+        self._removed: set[Node] = set()
+        self._repeats: dict[Node, list[tuple[Node, str]]] = {}
+        self._touched: set[Node] = set()
+
+    def put(self, node: Node, value: str) -> None:
+        """Give a node another value, of the type that it has."""
+        if node.parent is not None:
+            self._values[node] = value
+            self._touch(node)
+
+    def remove(self, node: Node) -> None:
+        """Drop a node. The comments around it stay."""
+        self._removed.add(node)
+        self._touch(node)
+
+    def move(self, node: Node, place: Node) -> None:
+        """Put a node where one of its siblings stands."""
+        if node is not place:
+            self._places[place] = node
+            self._touch(place)
+
+    def repeat(self, entry: Node, node: Node, value: str) -> None:
+        """Add a copy behind an entry of a list, with another value in one of its nodes."""
+        self._repeats.setdefault(entry, []).append((node, value))
+        self._touch(node)
+
+    def text(self) -> str:
+        """The whole text."""
+        root = self._tree.root
+        return self._text[: root.start] + self._spelled(root) + self._text[root.end :]
+
+    def _touch(self, node: Node) -> None:
+        for each in (node, *node.ancestors()):
+            self._touched.add(each)
+
+    def _spelled(self, node: Node) -> str:
+        text = self._text
+        if node not in self._touched:
+            return text[node.start : node.end]
+        if node in self._values:
+            start, end = node.inner
+            return text[node.start : start] + self._value(node) + text[end : node.end]
+        if not node.children:
+            return text[node.start : node.end]
+        head, tail = (
+            text[node.start : node.children[0].lead],
+            text[node.children[-1].trail : node.end],
+        )
+        gaps = [text[a.trail : b.lead] for a, b in pairwise(node.children)]
+        placed = [self._places.get(each) or each for each in node.children]
+        if self._tree.is_xml:
+            return head + "".join(
+                self._xml(e) + gap for e, gap in zip(placed, [*gaps, tail], strict=True)
+            )
+        entries = [
+            own for each in placed if each not in self._removed for own in self._copies(each)
+        ]
+        if not entries:
+            return head.rstrip() + tail.lstrip()
+        gaps += [gaps[-1] if gaps else "," + (head[len(head.rstrip()) :] or " ")] * len(entries)
+        return (
+            head
+            + "".join(e + gap for e, gap in zip(entries[:-1], gaps, strict=False))
+            + entries[-1]
+            + tail
+        )
+
+    def _xml(self, node: Node) -> str:
+        before, behind = self._text[node.lead : node.start], self._text[node.end : node.trail]
+        if node in self._removed:
+            return before.rstrip() + behind
+        return before + before[len(before.rstrip()) :].join(self._copies(node)) + behind
+
+    def _copies(self, entry: Node) -> list[str]:
+        copies = [self._spelled(entry)]
+        for node, value in self._repeats.get(entry, ()):
+            self._values[node] = value
+            copies.append(self._spelled(entry))
+        return copies
+
+    def _value(self, node: Node) -> str:
+        value, old = self._values[node], self._text[slice(*node.inner)]
+        if not self._tree.is_xml:
+            if node.form == "bare" and (not value or _NUMBER.fullmatch(value)):
+                return value or "null"
+            return json.dumps(value, ensure_ascii=old.isascii())
+        if node.form == "element" and (found := _own_text(node, old)) and "]]>" not in value:
+            plain = "<![CDATA[" in old[: found.start()]
+            return (
+                old[: found.start()]
+                + (value if plain else self._escaped(value))
+                + old[found.end() :]
+            )
+        return self._escaped(value)
+
+    def _escaped(self, value: str) -> str:
+        encoding = self._tree.decoded.encoding
+        return escape(value, _IN_ATTRIBUTE).encode(encoding, "xmlcharrefreplace").decode(encoding)
+
+
+def _own_text(node: Node, inner: str) -> re.Match[str] | None:
+    """Where an element's value stands, between any blanks, comments and marks of CDATA."""
+    pattern = r"(?:\s++|<!--.*?-->|<!\[CDATA\[)*+"
+    start = re.match(pattern, inner, re.DOTALL)
+    return re.compile(re.escape(node.value)).match(inner, start.end() if start else 0)
