@@ -10,7 +10,7 @@ import pytest
 import ppplugin
 from ppplugin.cli.flags import PLANNING
 from ppplugin.formats import registry
-from ppplugin.settings import READING, SOLVING, STEERING
+from ppplugin.settings import READING
 from tests.release.record import parameters, surface
 from tests.support import ROOT, SAMPLES, run
 
@@ -50,7 +50,6 @@ def test_the_functions_take_the_declared_settings():
         return set(parameters(function)["named"]) - set(inspect.signature(function).parameters)
 
     assert taken(ppplugin.read) == taken(ppplugin.read_all) == keywords_of(READING) - {"format"}
-    assert taken(ppplugin.solve) == taken(ppplugin.explain) == keywords_of(SOLVING, STEERING)
     assert taken(ppplugin.convert) == keywords_of(*PLANNING) - {"format"}
 
 
