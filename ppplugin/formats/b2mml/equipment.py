@@ -64,13 +64,16 @@ def needs_role(element: Element) -> bool:
 
 
 def _of_routing(segment: Segment, context: Context) -> list[Equipment] | None:
-    """A routing without roles has its machine at the top, and the time in `Duration`."""
+    """A routing without roles has its machine at the top, and the time in `Duration`.
+
+    Each of its steps names its own machine, so what a group lists decides nothing.
+    """
     listed = children(segment.element, *EQUIPMENT)
     inside = (each for top in listed for each in top.iter(*(f"{{*}}{n}" for n in EQUIPMENT)))
-    if any(values_named(each, ROLE) for each in inside):
+    if segment.is_routed and any(values_named(each, ROLE) for each in inside):
         return None
-    found = [_read(each, context) for each in listed if needs_role(each)]
-    found = [each for each in found if each.names]
+    kept = (each for each in listed if needs_role(each) and _role(each, context) != "auxiliary")
+    found = [each for element in kept if (each := _read(element, context)).names]
     return None if segment.is_routed and len(found) > 1 else found
 
 

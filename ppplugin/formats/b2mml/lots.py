@@ -57,8 +57,9 @@ def with_hours(equipment: Equipment, context: Context) -> Equipment:
 
 
 def ordered_quantity(segments: Sequence[Segment], context: Context, is_needed: bool) -> int | None:
-    """How many pieces a work order produces: by its outermost segments, and of those the last."""
-    found = [(len(list(s.ancestors())), value) for s in segments for value in _produced(s)]
+    """How many pieces a work order produces: the most that its outermost segments state."""
+    always = (each for each in segments if not each.scope)
+    found = [(len(list(s.ancestors())), value) for s in always for value in _produced(s)]
     top = min((depth for depth, _ in found), default=0)
     values = [value for depth, value in found if depth == top]
     counts = [(count, value) for value in values if (count := _count(value, context))]
@@ -68,10 +69,10 @@ def ordered_quantity(segments: Sequence[Segment], context: Context, is_needed: b
             problem = f"the quantity {problem} is no number of pieces"
             context.note(segments[0].element, f"{problem}; give that as the parameter LotSize")
         return None
-    count, last = counts[-1]
-    if last.element is not None and any(other != count for other, _ in counts):
-        problem = f"the quantities produced differ, and the last, {count}, is taken for the lot"
-        context.note(last.element, f"{problem}; state the lot on a segment around the others")
+    count, most = max(counts, key=lambda each: each[0])
+    if most.element is not None and any(other != count for other, _ in counts):
+        problem = f"the quantities produced differ, and the largest, {count}, is taken for the lot"
+        context.note(most.element, f"{problem}; state the lot on a segment around the others")
     return count
 
 

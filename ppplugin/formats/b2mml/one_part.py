@@ -1,7 +1,14 @@
-"""Cuts the document of one part out of a document of several."""
+"""Cuts the document of one part out of a document of several.
 
-import copy
+The document is cut once, as text, so that each part costs only its own size, and the envelope
+keeps its namespace prefixes, which lxml may change in an element that it moves.
+"""
+
 import functools
+import hashlib
+import re
+
+from lxml import etree
 
 from ppplugin.formats.b2mml import envelope
 from ppplugin.formats.b2mml.elements import Element, with_comments
@@ -10,44 +17,50 @@ from ppplugin.io.xmltree import parse_xml
 
 
 def definition_alone(name: str, data: bytes, encoding: str | None, position: int) -> Element:
-    """A copy of the definition, in its envelope without the other parts and their wrappers."""
-    return _taken_apart(name, data, encoding).assemble(position)
+    """The definition, in its envelope without the other parts and their wrappers."""
+    document = Document(name, _pieces(name, data, encoding).joined(position), "utf-8")
+    found = envelope.find_definitions(document, parse_xml(document))
+    return next(filter(envelope.has_segments, found))
 
 
 class _Pieces:
-    """A document cut at each element that leads to a part, so that a part costs only its size."""
+    """Piece 0 is the document. Each element that leads to a part is cut out as a further piece."""
 
     def __init__(self, document: Document) -> None:
-        self._root = parse_xml(document)
-        definitions = envelope.find_definitions(document, self._root)
-        self._paths = [[*reversed(list(each.iterancestors())), each][1:] for each in definitions]
-        parts = (
-            p
-            for p, each in zip(self._paths, definitions, strict=True)
-            if envelope.has_segments(each)
-        )
-        self._nodes = {each: with_comments(each) for path in parts for each in path}
-        leaving = {node for nodes in self._nodes.values() for node in nodes}
-        self._places: dict[Element, int] = {}
-        for parent in {each.getparent() for each in self._nodes}:
-            staying = 0
-            for child in parent if parent is not None else ():
-                self._places[child] = staying
-                staying += child not in leaving
-        for node in leaving:
-            if (parent := node.getparent()) is not None:
-                parent.remove(node)
+        root = parse_xml(document)
+        numbers: dict[Element, int] = {}
+        self._paths: dict[int, list[int]] = {}
+        for position, definition in enumerate(envelope.find_definitions(document, root)):
+            if envelope.has_segments(definition):
+                path = [definition, *definition.iterancestors()][:-1]
+                self._paths[position] = [numbers.setdefault(e, len(numbers) + 1) for e in path]
+        # No document holds its own digest.
+        mark = f"cut-{hashlib.sha256(document.data).hexdigest()}"
+        for number, nodes in [(number, with_comments(each)) for each, number in numbers.items()]:
+            nodes[0].addprevious(etree.PI(mark, f"start {number}"))
+            nodes[-1].addnext(etree.PI(mark, f"end {number}"))
+        text = etree.tostring(root.getroottree(), encoding="utf-8")
+        first, *rest = re.split(rf"<\?{mark} (start|end) (\d+)\?>".encode(), text)
+        # The text of each piece without those cut out of it, and where each stood in its parent.
+        self._texts, self._offsets = {0: bytearray(first)}, {}
+        around = [0]
+        for side, digits, following in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
+            if side == b"start":
+                self._offsets[int(digits)] = len(self._texts[around[-1]])
+                around.append(int(digits))
+            else:
+                around.pop()
+            self._texts.setdefault(around[-1], bytearray()).extend(following)
 
-    def assemble(self, position: int) -> Element:
-        element = copy.deepcopy(self._root.getroottree()).getroot()
-        for piece in self._paths[position]:
-            nodes, at = self._nodes[piece], self._places[piece]
-            copies = [copy.deepcopy(each) for each in nodes]
-            element[at:at] = copies
-            element = copies[nodes.index(piece)]
-        return element
+    def joined(self, position: int) -> bytes:
+        """The pieces from this definition outwards, each put back into the next."""
+        inner, at = bytearray(), 0
+        for number in (*self._paths[position], 0):
+            text = self._texts[number]
+            inner, at = text[:at] + inner + text[at:], self._offsets.get(number, 0)
+        return bytes(inner)
 
 
 @functools.lru_cache(maxsize=1)
-def _taken_apart(name: str, data: bytes, encoding: str | None) -> _Pieces:
+def _pieces(name: str, data: bytes, encoding: str | None) -> _Pieces:
     return _Pieces(Document(name, data, encoding))

@@ -70,8 +70,9 @@ class StepWriter:
             if own := labels.get(segment.id):
                 self._written.add(put(segment.element, SAME_SETUP, own, "string"))
             equipment = _keep_equipment(segment, offer)
-            if offer.equipment and _is_in_doubt(segment, equipment):
-                self._put(equipment, ROLE, "machine")
+            if offer.equipment and (offer.equipment.role or _is_in_doubt(segment, equipment)):
+                for element in _with_outer(equipment):
+                    self._put(element, ROLE, "machine")
             self._write_choices(segment, equipment, offer, step)
             self._write_charges(equipment, step, following)
             self._sweep(equipment)
@@ -178,7 +179,11 @@ class StepWriter:
             self._written.add(put(holder, name, [Value(value)], "string"))
         elif value is not None:
             unit = self._unit if name.endswith("Time") else unit
-            self._written.add(put(holder, name, [Value(number_text(value), unit, key)], "double"))
+            # The user's own duration stays as it is written.
+            own = values_named(holder, name) if name.endswith("Time") else ()
+            same = (v for v in own if v.key == key and stated_by(v.text, self._unit) == value)
+            new = next(same, Value(number_text(value), unit, key))
+            self._written.add(put(holder, name, [new], "double"))
 
     def _sweep(self, holder: Element, spared: Sequence[str] = ()) -> None:
         for name, entry in entries(holder):

@@ -67,6 +67,13 @@ def machines(network):
         ([on("C", child("A", ProcessingTime="PT9M")), on("B", ToolID="T")], "AB", "B", ""),
         ([on("A", child("C", tag("EquipmentUse", "Tool")))], "A", "AC", ""),
         ([on("A", child("C"))], "A", "AC", "and not the equipment inside it"),
+        ([on("A", tag("EquipmentUse", "Tool"), EquipmentRole="machine")], "A", "A", ""),
+        (
+            [on("C", child("D", child("A", tag("EquipmentUse", "Main")), ToolID="T"))],
+            "A",
+            "CDA",
+            "",
+        ),
         ([on("", child("A")), used("C", "Jig")], "A", "AC", ""),
     ],
 )

@@ -96,6 +96,13 @@ def test_a_work_order_without_a_quantity():
     assert (by_weight.lot_size, "is no number of pieces" in notes(by_weight)) == (1, True)
 
 
+def test_quantities_that_shrink_along_the_route_give_the_largest():
+    made = (material(name, "Produced", quantity(count)) for name, count in (("a", 12), ("b", 10)))
+    steps = (segment(name, 6, on("A"), each) for name, each in zip("12", made, strict=True))
+    network = read(recast(document(*steps), "OperationsRequest"))
+    assert (network.lot_size, "the quantities produced differ" in notes(network)) == (12, True)
+
+
 def test_a_set_up_that_is_longer_than_the_duration_comes_on_top():
     routing = solve(work_order(segment("10", 20, on("A"), SetupTime="PT1H")))
     assert routing.result.value == 8
@@ -169,6 +176,8 @@ def test_real_work_orders(tmp_path):
     routing = solve(data)
     assert (routing.lot_size, routing.result.value) == (4, 2100)
     assert len(etree.fromstring(data).find("{*}Assets")) == 1
+    assert b"<Assets>" in data
+    assert b"<ValueString>PT7H</ValueString>" in data
 
 
 def test_real_work_orders_come_back_as_one_document(tmp_path):
