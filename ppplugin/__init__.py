@@ -1,6 +1,6 @@
 """Finds the fastest or cheapest route through a process network. These names are the public API."""
 
-from ppplugin.api import check, convert, explain, read, read_all, solve, write
+from ppplugin.api import check, convert, explain, lots, read, read_all, solve, tradeoff, write
 from ppplugin.errors import (
     Fault,
     InvalidInputError,
@@ -24,6 +24,7 @@ from ppplugin.model.network import (
 from ppplugin.model.progress import Interrupted, Progress
 from ppplugin.model.routing import Assignment, Changes, Result, Routing, Split, Step, TakenLink
 from ppplugin.model.shop import Shop
+from ppplugin.model.studies import LotRange, Lots, Quote, Tradeoff, TradeoffPoint
 
 __version__ = "0.2.0"
 
@@ -36,6 +37,8 @@ __all__ = [
     "Fault",
     "Interrupted",
     "InvalidInputError",
+    "LotRange",
+    "Lots",
     "Machine",
     "Network",
     "NoRouteError",
@@ -45,6 +48,7 @@ __all__ = [
     "Part",
     "PppluginError",
     "Progress",
+    "Quote",
     "Rates",
     "Result",
     "Routing",
@@ -53,13 +57,17 @@ __all__ = [
     "Step",
     "TakenLink",
     "Tool",
+    "Tradeoff",
+    "TradeoffPoint",
     "UnavailableError",
     "UsageError",
     "check",
     "convert",
     "explain",
+    "lots",
     "read",
     "read_all",
     "solve",
+    "tradeoff",
     "write",
 ]

@@ -5,6 +5,8 @@ COMMANDS = {
     "solve": "solve",
     "check": "check",
     "explain": "explain",
+    "lots": "lots",
+    "tradeoff": "tradeoff",
     "inspect": "inspect",
     "validate": "validate",
     "import": "import_",

@@ -14,6 +14,9 @@ from lxml import html
 
 import ppplugin
 from ppplugin.sheet.page import routing_page
+from ppplugin.sheet.study_page import study_page
+from tests.engines.networks import random_network, with_lots
+from tests.engines.studies import interrupted, lathes
 from tests.sheet import parts
 from tests.support import benchmark
 
@@ -30,6 +33,17 @@ ROUTINGS = {
     "hundred": parts.hundred,
     "star": parts.star,
 }
+STUDIES = {
+    "one range": lambda: ppplugin.lots(parts.sample(), sizes=[1, 10, 100]),
+    "ten ranges": lambda: ppplugin.lots(lathes(10), up_to=10**6, sizes=[1, 1000, 10**6]),
+    "crowded ranges": lambda: ppplugin.lots(lathes(30), up_to=10**9),
+    "single sizes": lambda: ppplugin.lots(with_lots(random_network(3), 3)),
+    "awkward ranges": lambda: ppplugin.lots(parts.awkward().network),
+    "one point": lambda: ppplugin.tradeoff(lathes(1)),
+    "ten points": lambda: ppplugin.tradeoff(lathes(10)),
+    "crowded points": lambda: ppplugin.tradeoff(lathes(30)),
+    "unproven points": lambda: interrupted(ppplugin.tradeoff, lathes(10), solves=6),
+}
 # The widest of the usual fonts; and the width inside A4's margins.
 WIDE_FONT = "html, svg { font-family: 'DejaVu Sans' }"
 AS_PRINTED = f"<style>{WIDE_FONT} main {{ width: 186mm }}</style>"
@@ -39,7 +53,7 @@ MARGIN_POINTS = 33
 
 @functools.cache
 def page(name):
-    return routing_page(ROUTINGS[name]())
+    return study_page(STUDIES[name]()) if name in STUDIES else routing_page(ROUTINGS[name]())
 
 
 def chromium(folder, text, *flags):
@@ -55,19 +69,32 @@ def faults(folder, text):
     text = text.replace("</body>", f"<script>{script}</script></body>")
     dump = chromium(folder, text, "--window-size=1200,900", "--dump-dom")
     report = json.loads(unquote(re.search(r"<body>REPORT:(.*?):", dump)[1]))
-    assert report["texts"] > 100
+    assert report["texts"] > 30
     return report["faults"]
 
 
-@pytest.mark.parametrize("name", ["sample", "kim-17", "fpp-20", "awkward"])
+@pytest.mark.parametrize(
+    "name", ["sample", "kim-17", "fpp-20", "awkward", "one range", "ten ranges", "ten points"]
+)
 def test_no_text_overlaps_or_is_cut_on_screen(name, tmp_path):
     assert faults(tmp_path, page(name)) == []
 
 
-@pytest.mark.parametrize("name", ROUTINGS)
+@pytest.mark.parametrize("name", [*ROUTINGS, *STUDIES])
 def test_no_text_overlaps_or_is_cut_at_the_width_of_paper(name, tmp_path):
     text = page(name).replace("@media print", "@media all")
     assert faults(tmp_path, text.replace("</head>", f"{AS_PRINTED}</head>")) == []
+
+
+def test_the_charts_number_each_of_their_routes():
+    for name, routes in {
+        "one range": 1,
+        "ten ranges": 10,
+        "one point": 1,
+        "ten points": 10,
+    }.items():
+        numbers = html.fromstring(page(name)).xpath("//g[@class='marker']/text/text()")
+        assert numbers == [str(each) for each in range(1, routes + 1)]
 
 
 def test_the_measurement_sees_a_spoilt_page(tmp_path):
@@ -79,7 +106,15 @@ def test_the_measurement_sees_a_spoilt_page(tmp_path):
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not on the PATH")
 @pytest.mark.parametrize(
     ("name", "paper"),
-    [("sample", "A4"), ("kim-17", "letter"), ("fpp-20", "A4"), ("fpp-20", "letter")],
+    [
+        ("sample", "A4"),
+        ("kim-17", "letter"),
+        ("fpp-20", "A4"),
+        ("fpp-20", "letter"),
+        ("one range", "letter"),
+        ("ten ranges", "A4"),
+        ("ten points", "A4"),
+    ],
 )
 def test_printed_pages(name, paper, tmp_path):
     pdf = tmp_path / "sheet.pdf"
@@ -98,7 +133,7 @@ def test_printed_pages(name, paper, tmp_path):
     lines = subprocess.run(["pdftotext", "-layout", pdf, "-"], capture_output=True, check=True)
     sheets = [each.replace(" ", "") for each in lines.stdout.decode().split("\f")[:-1]]
     assert all(f"Page{at}of{len(sheets)}" in each for at, each in enumerate(sheets, 1))
-    for step in ROUTINGS[name]().steps:
+    for step in ROUTINGS[name]().steps if name in ROUTINGS else ():
         start = f"{step.sequence}{step.name or step.operation}".replace(" ", "")
         holding = [each for each in sheets if re.search(f"^{re.escape(start[:12])}", each, re.M)]
         assert holding and "StepOperation" in holding[0], start

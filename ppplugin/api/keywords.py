@@ -1,0 +1,40 @@
+"""Tells a type checker what `settings` and the formats declare. A test holds these to it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, TypedDict
+
+from ppplugin.io.files import PathLike
+from ppplugin.model.network import Objective, TimeUnit
+from ppplugin.model.shop import Shop
+from ppplugin.settings import Dependency, Engine, Equipment, Order, Solver
+
+
+class ReadKeywords(TypedDict, total=False):
+    shop: Shop | PathLike | None
+    part: str | None
+    objective: Objective | None
+    lot_size: int | None
+    order: Order | None
+    columns: Sequence[str] | Mapping[str, str]
+    rows: str | None
+    strict: bool
+    encoding: str | None
+    decimal: Literal[".", ","] | None
+    time_unit: TimeUnit | None
+    schema: PathLike | None
+    dependency: Dependency
+    equipment: Equipment | None
+    rules: PathLike | None
+
+
+class ConvertKeywords(ReadKeywords, total=False):
+    engine: Engine
+    solver: Solver
+    time_limit: float | None
+    seed: int
+    threads: int | None
+    exclude_machines: Sequence[str]
+    require: Sequence[str]
+    forbid: Sequence[str]
+    pin: Mapping[str, str]
+    take: Mapping[str, str]

@@ -1,0 +1,52 @@
+"""A study as a workbook."""
+
+from openpyxl.worksheet.worksheet import Worksheet
+
+from ppplugin.formats.spreadsheet import cells
+from ppplugin.model.studies import Study
+from ppplugin.sheet.study import Table, report
+
+_HEADER_ROW = 3
+_WIDEST_TEXT = 60
+
+
+def study_workbook(study: Study) -> bytes:
+    """A sheet for each table, ready to print. The facts stand below the first."""
+    laid_out = report(study)
+    workbook = cells.new_workbook()
+    title = f"{laid_out.title}: {laid_out.network.part.id}"
+    for table in (*laid_out.tables, laid_out.steps_table()):
+        sheet = workbook.create_sheet(table.title)
+        widths = _put_table(sheet, table)
+        cells.put_across(sheet, 1, 1, title, widths).font = cells.TITLE
+        sheet.row_dimensions[1].height = min((sheet.row_dimensions[1].height or 0) * 1.3, 66)
+        facts = laid_out.facts() if table is laid_out.tables[0] else []
+        for row, (label, text) in enumerate(facts, _HEADER_ROW + len(table.rows) + 2):
+            cells.put(sheet, row, 1, label).font = cells.BOLD
+            cells.put_across(sheet, row, 2, text, widths)
+        cells.set_up_print(sheet)
+        sheet.sheet_view.showGridLines = False
+    return cells.saved(workbook)
+
+
+def _put_table(sheet: Worksheet, table: Table) -> list[int]:
+    """Each figure is stored in full, and shows the decimals that the other outputs have."""
+    texts, figures = table.texts(), table.figures
+    widths = [
+        max(min(round(max(map(cells.text_width, column)) / 0.9) + 3, _WIDEST_TEXT), 14)
+        for column in zip([name for name, _ in table.head], *texts, strict=True)
+    ]
+    cells.set_widths(sheet, widths)
+    cells.put_header(sheet, _HEADER_ROW, table.titles, len(widths))
+    cells.fit_height(sheet, _HEADER_ROW, table.titles, widths)
+    for at in figures:
+        sheet.cell(_HEADER_ROW, at + 1).alignment = cells.RIGHT
+    for row, (values, shown) in enumerate(zip(table.rows, texts, strict=True), _HEADER_ROW + 1):
+        for at, value in enumerate(values):
+            alignment = cells.RIGHT if at in figures else cells.LEFT
+            cell = cells.put(sheet, row, at + 1, None if value == "" else value, alignment)
+            cell.border = cells.HAIRLINE
+            if at in figures:
+                cell.number_format = f"{0:.{len(shown[at].partition('.')[2])}f}"
+        cells.fit_height(sheet, row, values, widths)
+    return widths
