@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from ppplugin.engines.dp.repeated import Series
 from ppplugin.engines.solving import solve_network
 from ppplugin.errors import NoRouteError
 from ppplugin.model.fixed_route import FixedRoute
@@ -51,6 +52,7 @@ class Solves:
         self._engines: dict[FixedRoute, str] = {}
         self._started = time.monotonic()
         self._count = 0
+        self._series = Series()
 
     def best(self, measure: Network) -> Solved:
         """Minimise one measure."""
@@ -79,7 +81,7 @@ class Solves:
     def _solve(self, network: Network, scale: float) -> Routing:
         self._count += 1
         try:
-            return solve_network(network, self._settings, self._relay(scale))
+            return solve_network(network, self._settings, self._relay(scale), None, self._series)
         except Interrupted as interrupt:
             self.interrupted = True
             return interrupt.routing

@@ -38,7 +38,7 @@ class Lots:
     """Which route for how many pieces.
 
     Unless `every_size` is true, capacities allowed only single sizes to be solved, and each is a
-    range by itself. `remarks` say so, and how to read the figures; `notes` are the warnings.
+    range by itself, with its quote. `remarks` say so, and how to read the figures; `notes` are the warnings.
     `complete` is false after Ctrl-C.
     """
 

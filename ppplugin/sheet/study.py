@@ -47,8 +47,10 @@ class Table(NamedTuple):
 
 
 def _rounded(values: Sequence[float | None]) -> list[str]:
-    """Two decimals, unless a figure is so small that it needs more."""
-    places = 2 if all(not each or each >= 1 for each in values) else 4
+    """Two decimals, unless small figures, or two that would look alike, need more."""
+    known = {each for each in values if each}
+    apart = len({round(each, 2) for each in known}) == len({round(each, 4) for each in known})
+    places = 2 if apart and min(known, default=1) >= 1 else 4
     return aligned(each and round(each, places) for each in values)
 
 
@@ -103,7 +105,8 @@ def report(study: Study) -> Report:
     first = study.routings[0]
     if isinstance(study, Lots):
         title, summary = "Routes by lot size", _lots_summary(study)
-        tables = [_ranges(study), *([_quotation(study)] if study.quotes else [])]
+        tables = [_ranges(study)] if study.every_size else []
+        tables += [_quotation(study)] if study.quotes else []
         routes = {each.route: each.routing for each in study.quotes}
         routes |= {each.route: each.routing for each in study.ranges}
         proven = all(each.proven for each in study.ranges)
@@ -149,7 +152,7 @@ def _lots_summary(lots: Lots) -> str:
 
 def _ranges(lots: Lots) -> Table:
     network = lots.routings[0].network
-    title, unit = network.objective.capitalize(), _unit(network.objective, network)
+    unit = _unit(network.objective, network)
     head = [("Route", ""), ("From", "pieces"), ("To", "pieces")]
     head += [("Smallest lot", unit), ("Largest lot", unit)]
     head += [("Status", ""), ("What changes", "")]
@@ -161,10 +164,7 @@ def _ranges(lots: Lots) -> Table:
         ]
         for each in lots.ranges
     ]
-    if lots.every_size:
-        return Table("Ranges", head, rows)
-    head = [head[0], ("Lot size", "pieces"), (title, unit), *head[5:]]
-    return Table("Lot sizes", head, [[*row[:2], *row[4:]] for row in rows])
+    return Table("Ranges", head, rows)
 
 
 def _quotation(lots: Lots) -> Table:
@@ -182,6 +182,8 @@ def _quotation(lots: Lots) -> Table:
             if measure == network.objective or any(totals):
                 columns[measure.capitalize(), _unit(measure, network, each)] = totals
     columns["Status", ""] = [_status(each) for each in routings]
+    if not lots.every_size:
+        columns["What changes", ""] = ["; ".join(each.changes) for each in lots.ranges]
     return Table("Quotation", list(columns), list(zip(*columns.values(), strict=True)))
 
 

@@ -10,6 +10,9 @@ import pytest
 import ppplugin
 from ppplugin import Option
 from ppplugin.engines import parametric
+from ppplugin.engines.dp import repeated
+from ppplugin.engines.solving import solve_network
+from ppplugin.settings import SolveSettings
 from tests.engines import networks
 from tests.engines.networks import (
     brute_force,
@@ -146,6 +149,18 @@ def test_groups_hold_in_every_solve(seed):
     assert points[-1].cost == close(brute_force(replace(network, objective="cost")))
 
 
+@pytest.mark.parametrize("seed", range(60))
+def test_a_series_with_numpy_gives_the_routes_of_single_solves(seed, monkeypatch):
+    monkeypatch.setattr(repeated, "_FEWEST_STEPS", 0)
+    network, series = with_lots(random_network(seed, 8), seed), repeated.Series()
+    network = with_groups(network, seed) if seed % 2 else network
+    for objective, size in (("time", 1), ("cost", 7), ("time", 50)):
+        each = replace(network, objective=objective, lot_size=size)
+        if (least := networks.subset_dp(each)) < math.inf:
+            routing = solve_network(each, SolveSettings(), programme_for=series)
+            assert routing.result.value == close(least) and routing == ppplugin.solve(each)
+
+
 def every_route(network):
     """The time and cost of a piece on each route, with each option of each step."""
     by = [replace(network, objective=each) for each in ("time", "cost")]
@@ -257,7 +272,7 @@ def test_without_proofs_nothing_is_called_proven_and_the_bounds_hold(seed, monke
         """A legal route that need not be the best, with a true bound."""
         best = solve(network, *arguments, **keywords)
         first = [replace(each, options=each.options[:2]) for each in network.operations]
-        routing = solve(replace(network, operations=first), *arguments)
+        routing = solve(replace(network, operations=first), *arguments, **keywords)
         result = replace(routing.result, bound=best.result.value * 0.95, status="feasible")
         return replace(routing, result=result)
 

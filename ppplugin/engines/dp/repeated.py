@@ -1,0 +1,83 @@
+"""The plain dynamic programme for a series of solves that differ only in their values.
+
+The states and moves are listed once. Each solve then finds the values with numpy, for all states
+with equally much open work at a time, and the plain programme reads the route off them.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ppplugin.engines.dp.plain import Programme
+from ppplugin.engines.incumbent import Incumbent
+from ppplugin.engines.problem import Problem
+
+if TYPE_CHECKING:
+    from ppplugin.engines.dp.layers import Layers
+
+# Below this, loading numpy takes longer than it saves. Above that, the arrays take too much memory.
+_FEWEST_STEPS, _MOST_CELLS = 3_000, 8_000_000
+
+
+class Series:
+    """Gives each problem of a series its programme. Pass it as `programme_for`."""
+
+    def __init__(self) -> None:
+        self._firsts: list[_Repeated] = []
+
+    def __call__(self, problem: Problem) -> Programme:
+        shape = _shape(problem)
+        first = next((each for each in self._firsts if each.shape == shape), None)
+        programme = _Repeated(problem, shape, first)
+        self._firsts += [] if first else [programme]
+        return programme
+
+
+def _shape(problem: Problem) -> object:
+    """All that decides the states, the moves and the places in the arrays."""
+    ways = [[mode[:4] for mode in modes] for modes in problem.modes]
+    return ways, problem.before, problem.links, problem.choices, problem.groups
+
+
+class _Repeated(Programme):
+    def __init__(self, problem: Problem, shape: object, first: "_Repeated | None") -> None:
+        super().__init__(problem)
+        self.shape = shape
+        self._first = first or self
+        self._is_small: bool | None = None
+
+    def explore(self, incumbent: Incumbent) -> bool:
+        first = self._first
+        if first._is_small is None:
+            is_small = super().explore(incumbent)
+            if not is_small and incumbent.remaining <= 0:
+                return False
+            first._is_small = is_small
+            first._moves, first._released = (self._moves, self._released) if is_small else ({}, {})
+        self._moves, self._released = first._moves, first._released
+        return first._is_small
+
+    def evaluate(self, incumbent: Incumbent) -> bool:
+        if (layers := self._first._layers) is None:
+            return super().evaluate(incumbent)
+        self._to_go = _OnDemand(layers.to_go(self._problem))
+        return True
+
+    @cached_property
+    def _layers(self) -> "Layers | None":
+        modes = self._problem.modes
+        steps = sum(len(modes[each]) for moves in self._moves.values() for each, _ in moves)
+        width = max(len({m[1:4] for own in modes for m in own}), len(self._problem.machines) ** 2)
+        if steps < _FEWEST_STEPS or len(self._moves) * width > _MOST_CELLS:
+            return None
+        from ppplugin.engines.dp.layers import Layers
+
+        return Layers(self._problem, self._frontier, self._moves, self._released)
+
+
+class _OnDemand(dict[tuple[int, int], list[float]]):
+    def __init__(self, look_up: Callable[[int, int], list[float]]) -> None:
+        self._look_up = look_up
+
+    def __missing__(self, key: tuple[int, int]) -> list[float]:
+        return self._look_up(*key)
