@@ -38,8 +38,8 @@ class Lots:
     """Which route for how many pieces.
 
     Unless `every_size` is true, capacities allowed only single sizes to be solved, and each is a
-    range by itself, with its quote. `remarks` say so, and how to read the figures; `notes` are the warnings.
-    `complete` is false after Ctrl-C.
+    range by itself, with its quote. `remarks` say how to read the figures, and `notes` are the
+    warnings. `complete` is false after Ctrl-C.
     """
 
     ranges: tuple[LotRange, ...]
