@@ -14,6 +14,7 @@ from ppplugin.sheet.tables import aligned
 Cell: TypeAlias = str | float | None
 
 _UNPROVEN = "* not proven"
+_CHANGES_SHOWN = 8
 
 
 class Table(NamedTuple):
@@ -142,6 +143,11 @@ def _unit(measure: Objective, network: Network, each: str = "piece") -> str:
     return f"{network.time_unit if measure == 'time' else 'cost'}/{each}"
 
 
+def _changes(changes: Sequence[str]) -> str:
+    more = len(changes) - _CHANGES_SHOWN
+    return "; ".join(changes if more < 2 else [*changes[:_CHANGES_SHOWN], f"and {more} more"])
+
+
 def _lots_summary(lots: Lots) -> str:
     routes = count(len({each.route for each in lots.ranges}), "route")
     least = f"for the least {lots.routings[0].result.objective}"
@@ -160,7 +166,7 @@ def _ranges(lots: Lots) -> Table:
         [
             *(each.route, each.first, each.last, each.routing.result.value, each.value_at_last),
             "proven" if each.proven else _UNPROVEN,
-            "; ".join(each.changes),
+            _changes(each.changes),
         ]
         for each in lots.ranges
     ]
@@ -183,7 +189,7 @@ def _quotation(lots: Lots) -> Table:
                 columns[measure.capitalize(), _unit(measure, network, each)] = totals
     columns["Status", ""] = [_status(each) for each in routings]
     if not lots.every_size:
-        columns["What changes", ""] = ["; ".join(each.changes) for each in lots.ranges]
+        columns["What changes", ""] = [_changes(each.changes) for each in lots.ranges]
     return Table("Quotation", list(columns), list(zip(*columns.values(), strict=True)))
 
 
@@ -225,7 +231,7 @@ def _front(tradeoff: Tradeoff) -> Table:
         [
             *(route, each.time, each.cost, each.price),
             "proven" if each.proven else _UNPROVEN,
-            "; ".join(each.changes),
+            _changes(each.changes),
         ]
         for route, each in enumerate(tradeoff.points, 1)
     ]
