@@ -10,6 +10,7 @@ _OUR_LISTS = rb"<(arcs|orNodes|orderRules|junctions|changeover)>"
 _ONLY_OURS = {"arcs", "orNodes", "orderRules", "junctions", "changeover"}
 _SHOP = {"$schema", "format", "version", "timeUnit", "machines", "tools"}
 _NETWORK = {*_SHOP, "part", "objective", "lotSize", "operations", "sameSetup"}
+_STEP = ("sequence", "operation", "name", "machine", "tool", "setup", "runningTotal")
 _OPERATION = {"id", "name", "description", "options"}
 
 
@@ -39,13 +40,11 @@ def is_other_json(document: Document) -> bool:
         return False
     operations, steps = (_objects(tree.get(key)) for key in ("operations", "steps"))
     if steps and not operations:
-        is_timed = any(
-            isinstance(value, int | float)
-            for step in steps
-            for key, value in step.items()
-            if key != "sequence"
-        )
+        fields = [each for step in steps for each in step.items() if each[0] not in _STEP]
+        is_timed = any(isinstance(v, int | float) or re.match(r"\d|PT", str(v)) for _, v in fields)
         return is_timed or not any({"operation", "machine"} <= each.keys() for each in steps)
+    if isinstance(tree.get("operations"), dict):
+        return not tree.keys() & _ONLY_OURS
     keys = {key for each in operations for key in each}
     is_like = tree.keys() <= _NETWORK and keys <= _OPERATION
     return not (is_like or (tree.keys() & _ONLY_OURS and ("options" in keys or not operations)))

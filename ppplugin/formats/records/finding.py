@@ -14,12 +14,16 @@ from ppplugin.formats.table.headers import heading
 
 _MEASURED = {"time", "cost", "output"}
 _SHOWN = 3
+_MOST_CANDIDATES = 200
 
 
 def guess(tree: Tree, outline: Outline, layouts: Layouts, log: Log) -> list[Layout]:
     """The kinds of record that hold the operations. Several stand side by side in one list."""
     every = layouts.every(outline)
-    fitting = [each for each in every if is_complete(each, layouts)]
+    timed = [e.kind for e in every if layouts.roles(e.own, *e.nested.values()) & _MEASURED]
+    if len(timed) > _MOST_CANDIDATES:
+        raise refusal(tree, outline, layouts, "too many kinds of record hold a time to guess among")
+    fitting = [each for each in map(layouts.of, timed) if is_complete(each, layouts)]
     if not fitting:
         what = "this is not a network in ppplugin's own format"
         if tree.is_xml:
@@ -27,7 +31,9 @@ def guess(tree: Tree, outline: Outline, layouts: Layouts, log: Log) -> list[Layo
         why = f"{what}, and no records with a machine and a time were found in it"
         raise refusal(tree, outline, layouts, why)
     best = max(fitting, key=lambda each: (_merit(each, layouts), len(list(each.kind.ancestors()))))
-    chosen = [each for each in every if each is best or _is_beside(each, best, layouts)]
+    chosen = [
+        layouts.of(e.kind) for e in every if e.kind is best.kind or _is_beside(e, best, layouts)
+    ]
     kinds = {each.kind for each in chosen}
     outer = set(best.kind.ancestors())
     holders = {a for kind in kinds for node in kind.nodes for a in node.ancestors()}
@@ -52,7 +58,9 @@ def guess(tree: Tree, outline: Outline, layouts: Layouts, log: Log) -> list[Layo
         )
         if is_apart and layouts.roles(other.own) & {*_MEASURED, "setup time", "hourly rate"}:
             problem = f"the times and costs in {other.kind.path} are not read"
-            log.note(tree.line(other.kind.nodes[0]), f"{problem}; a shop file can hold a machine's")
+            log.note(
+                tree.line(other.kind.nodes[0]), f"{problem}; give those of machines with --shop"
+            )
     return chosen
 
 
@@ -92,8 +100,13 @@ def _merit(layout: Layout, layouts: Layouts) -> int:
     is_resource = kind.meanings & {*ALTERNATIVE, "machine", "centre", "tool", "total"}
     titles = (each for own in layout.own.values() for each in own if heading(each).key != "id")
     is_numbered = any(layouts.role(each) in ("operation", "sequence", "after") for each in titles)
-    within = kind.parent is not None and bool(kind.parent.meanings & ALTERNATIVE)
-    merit = 3 * kind.repeated + 2 * is_work + 2 * is_numbered - 2 * is_part(kind)
+    within = not is_work and kind.parent is not None and bool(kind.parent.meanings & ALTERNATIVE)
+    merit = (
+        3 * kind.repeated
+        + is_work * (2 if kind.meanings == {"process"} else 3)
+        + 2 * is_numbered
+        - 2 * is_part(kind)
+    )
     return merit - 4 * bool(within or (is_resource and not (is_work and is_numbered)))
 
 

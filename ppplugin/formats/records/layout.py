@@ -6,7 +6,6 @@ It only finds the words for a header. What a header means is left to the table r
 import re
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 
 from ppplugin.formats.quantities import unit_named
 from ppplugin.formats.records.outline import VALUE, Kind, Outline, role_of
@@ -23,22 +22,14 @@ _DEPTH = 6
 _UNITS = {"time unit", "setup time unit"}
 _OF_OPTION = {*MACHINE, *MEASURES, *_UNITS, "tools", "setups", "active", "waiting"}
 _OF_OPTION |= {"capacity", "batch size", "base quantity", "fixed time"}
+_OF_OPTION |= {"after", "before", "choice", "branch", "same setup"}
 _INHERITED = {*MACHINE, *OF_PART, *_UNITS, "lot size", "batch size", "base quantity", "active"}
 _INHERITED |= {"tools", "setups", "hourly rate", "choice", "branch", "same setup", "after"}
-# Words that say nothing until it is known what they belong to, the best for an id first.
-_GENERIC = (
-    "id",
-    "code",
-    "number",
-    "no",
-    "nr",
-    "key",
-    "ref",
-    "name",
-    "title",
-    "description",
-    "type",
-)
+# Words that say nothing until it is known what they belong to, the best first.
+_IDS = ("id", "code", "number", "nummer", "no", "nr", "key", "ref")
+_NAMES = ("name", "title", "bezeichnung", "benennung")
+_GENERIC = (*_IDS, *_NAMES, "description", "type", "unit", "quantity")
+_LIST_ENTRY = ("item", "entry", "string", "int", "li")
 _CONTAINER = re.compile(
     r"(.*(head(er)?|kopf|general|info(rmation)?|data|details?|propert(y|ies)|attributes?|fields?"
     r"|param(eter)?s?|values|meta))?"
@@ -70,7 +61,6 @@ class Layouts:
     def __init__(self, assigned: Sequence[Assigned]) -> None:
         self._assigned = assigned
         self._given = {each.source: each.role for each in assigned}
-        self._around = cache(self._inherited)
 
     def role(self, title: str) -> str | None:
         """The role of a header, by a flag or by its words."""
@@ -85,27 +75,26 @@ class Layouts:
         return {self._given[t] for own in level.values() for t in own if t in self._given}
 
     def every(self, outline: Outline) -> list[Layout]:
-        """The layout of each kind that could be a record."""
-        return [
-            self.of(each) for each in outline.root.walk() if each.children and not each.is_wrapper
-        ]
+        """What lies within each kind that could be a record."""
+        kinds = (each for each in outline.root.walk() if each.children and not each.is_wrapper)
+        return list(map(self._within, kinds))
 
-    def of(self, kind: Kind) -> Layout:
-        """The layout if the operations are of this kind."""
+    def _within(self, kind: Kind) -> Layout:
         layout = Layout(kind, {})
         for inner in _lists_in(kind):
-            fields = self._of_alternative(inner)
-            is_work = inner.meanings & WORK and not inner.meanings & {
-                *ALTERNATIVE,
-                "machine",
-                "centre",
-            }
-            if self.roles(fields) & MACHINE and not is_work and not inner.meanings & _OTHER_THINGS:
+            fields, said = self._of_alternative(inner), inner.meanings
+            is_work = said & WORK and not said & {*ALTERNATIVE, "machine", "centre"}
+            if self.roles(fields) & MACHINE and not is_work and not said & _OTHER_THINGS:
                 layout.nested[inner] = self._kept(fields, _OF_OPTION, layout.left_out)
         layout.own = self._titles(kind, list(_fields(kind, layout.nested)))
+        return layout
+
+    def of(self, kind: Kind) -> Layout:
+        """The whole layout, if the operations are of this kind."""
+        layout = self._within(kind)
         inner_kind = kind
         for outer in kind.ancestors():
-            fields = self._around(outer, inner_kind)
+            fields = self._inherited(outer, inner_kind)
             has_part = "part" in self.roles(layout.own, *layout.around.values())
             if has_part and not outer.repeated:
                 fields = {k: own for k, own in fields.items() if own != ["part id"]}
@@ -143,17 +132,19 @@ class Layouts:
 
     def _inherited(self, outer: Kind, inner: Kind) -> dict[Kind, list[str]]:
         """The single values beside the records. An `id` there is that of their holder."""
-        beside = [each for each in outer.walk(_DEPTH) if each.repeated and each is not outer]
+        beside = [each for each in outer.walk(_DEPTH) if each is not outer and _is_list(each)]
         found = list(_fields(outer, {inner, *beside}))
-        flagged = [e for b in beside if not _within(b, inner) for e in b.walk() if e.given]
+        flagged = [
+            e for b in beside if inner not in (b, *b.ancestors()) for e in b.walk() if e.given
+        ]
         fields = self._titles(outer, [*found, *flagged])
         role = role_of(outer.name)
         if role in ("machine", "tools", "setups", "choice", "branch"):
             _name_by(fields, outer, role if role in ("choice", "branch") else outer.name)
         elif is_part(outer) or outer.parent is None:
             if not any(map(_is_part_id, (each for own in fields.values() for each in own))):
-                _name_by(fields, outer, "part id", _GENERIC[:6])
-            _name_by(fields, outer, "part name", _GENERIC[7:10])
+                _name_by(fields, outer, "part id", _IDS)
+            _name_by(fields, outer, "part name", (*_NAMES, "description"))
         # The version of the outermost element is that of the file's format.
         return {k: own for k, own in fields.items() if outer.parent or own != ["version"]}
 
@@ -175,7 +166,10 @@ class Layouts:
         return kept
 
     def _align(self, levels: Sequence[dict[Kind, list[str]]]) -> None:
-        """A role that two levels give is one column, in which the inner value wins."""
+        """A role that two levels give is one column, in which the inner value wins.
+
+        So are `machine` and `machines`, if no record has both.
+        """
         first: dict[object, str] = {}
         for level in levels:
             best: dict[object, tuple[int, Kind]] = {}
@@ -184,6 +178,9 @@ class Layouts:
                 if role not in (None, IGNORE, "part", *_UNITS) and title not in self._given:
                     said = terms_of(title)
                     key = ("machine" if role in MACHINE else role, said.unit, said.per)
+                    if key in best and role in MACHINE and _are_apart(kind, best[key][1]):
+                        level[kind] = level[best[key][1]]
+                        continue
                     best[key] = min(best.get(key, (rank, kind)), (rank, kind), key=lambda e: e[0])
             for alike, (_, kind) in best.items():
                 level[kind] = [first.setdefault(alike, level[kind][0])]
@@ -199,8 +196,18 @@ def _is_part_id(title: str) -> bool:
     return role_of(title) == "part" and "material" not in terms_of(title).meanings
 
 
-def _within(kind: Kind, outer: Kind) -> bool:
-    return kind is outer or outer in kind.ancestors()
+def _are_apart(one: Kind, other: Kind) -> bool:
+    """Whether no record has values of both kinds."""
+    one, other = (e.parent if e.parent and not e.label else e for e in (one, other))
+    holders = {each.parent for each in one.nodes if each.value or each.children}
+    others = {each.parent for each in other.nodes if each.value or each.children}
+    return one.parent is other.parent and holders.isdisjoint(others)
+
+
+def _is_list(kind: Kind) -> bool:
+    """A list such as `Tools` is one even with a single entry."""
+    is_plural = kind.is_wrapper and role_of(kind.label) in (*MACHINE, "tools", "setups")
+    return kind.repeated or (is_plural and kind.label.endswith(("s", "S")))
 
 
 def _lists_in(kind: Kind, depth: int = _DEPTH) -> Iterator[Kind]:
@@ -231,6 +238,8 @@ def _labels(holder: Kind, kind: Kind) -> list[str]:
     labels = [each for each in labels[::-1] if each]
     while labels[1:] and VALUE.fullmatch(labels[-1].casefold()):
         labels.pop()
+    if labels[1:] and labels[-1].casefold() in _LIST_ENTRY and role_of(labels[-2]):
+        labels.pop()
     return labels or [holder.name or "value"]
 
 
@@ -238,7 +247,7 @@ def _shortened(labels: Sequence[str]) -> Sequence[str]:
     for start in range(len(labels)):
         rest, dropped = labels[start:], labels[:start]
         if OPERATIONS.lookup(".".join(rest)):
-            is_generic = len(rest) == 1 and heading(rest[0]).key in (*_GENERIC, "unit", "quantity")
+            is_generic = len(rest) == 1 and heading(rest[0]).key in _GENERIC
             in_container = all(_CONTAINER.fullmatch(heading(each).key) for each in dropped)
             is_foreign = any(terms_of(each).meanings & _OTHER_THINGS for each in dropped)
             of_owner = all(terms_of(each).meanings & _OWNERS for each in dropped)
@@ -248,7 +257,7 @@ def _shortened(labels: Sequence[str]) -> Sequence[str]:
 
 
 def _name_by(
-    fields: dict[Kind, list[str]], holder: Kind, title: str, words: Sequence[str] = _GENERIC[:9]
+    fields: dict[Kind, list[str]], holder: Kind, title: str, words: Sequence[str] = (*_IDS, *_NAMES)
 ) -> None:
     """Give this header to the holder's own text, or else to its best id."""
     by_word = {heading(own[0]).key: kind for kind, own in fields.items() if not kind.given}

@@ -38,7 +38,7 @@ class Kind:
     def is_wrapper(self) -> bool:
         """Whether it only holds a list."""
         if self.nodes[0].form != "element":
-            return self.nodes[0].form == "list"
+            return self.nodes[0].form == "list" or _is_keyed(self.nodes[0])
         inner = list(self.children.values())
         return len(inner) == 1 and (inner[0].repeated or bool(inner[0].children))
 
@@ -58,8 +58,10 @@ class Kind:
     @property
     def path(self) -> str:
         """A path that `--rows` takes."""
-        names = [each.nodes[0].name for each in (self, *self.ancestors())][::-1]
-        is_xml = self.nodes[0].form == "element"
+        kinds = [self, *self.ancestors()][::-1]
+        names = [e.nodes[0].name if e.label else "*" * bool(e.nodes[0].name) for e in kinds]
+        is_xml = self.nodes[0].form in ("element", "attribute")
+        names[-1] = "@" * (self.nodes[0].form == "attribute") + names[-1]
         return "/" + "/".join(names) if is_xml else ".".join(filter(None, names)) or "$"
 
     def ancestors(self) -> Iterator["Kind"]:
@@ -95,11 +97,12 @@ def outline_of(tree: Tree, given: Mapping[Node, tuple[int, ...]]) -> Outline:
         kind.nodes.append(node)
         kind.filled = kind.filled or bool(node.value.strip())
         seen: set[Kind] = set()
-        for child in node.children:
+        is_keyed = _is_keyed(node)
+        for child in _named_reference(node) or node.children:
             flags = given.get(child, ())
             if child in passed_over and not flags:
                 continue
-            label, key = _label(child)
+            label, key = ("", ()) if is_keyed else _label(child)
             passed_over.update(key)
             if (label, flags) not in kind.children:
                 kind.children[label, flags] = Kind(label, kind, flags)
@@ -116,6 +119,20 @@ def role_of(title: str) -> str | None:
     """The role that a header would give to its column."""
     found = OPERATIONS.lookup(title)
     return found[0] if found else None
+
+
+def _is_keyed(node: Node) -> bool:
+    """Whether a JSON object is a list of operations or parts, with their ids as its keys."""
+    if node.form != "object" or not node.name.endswith("s") or not node.children:
+        return False
+    is_plural = terms_of(node.name).meanings & {"operation", "step", "part", "job", "routing"}
+    return bool(is_plural) and all(each.form == "object" for each in node.children)
+
+
+def _named_reference(node: Node) -> Sequence[Node]:
+    """Odoo writes `"workcenter_id": [3, "Saw"]`, of which the name is read."""
+    forms = [each.form for each in node.children] if node.name.endswith("_id") else []
+    return node.children[1:] if node.form == "list" and forms == ["bare", "string"] else ()
 
 
 def _label(node: Node) -> tuple[str, Sequence[Node]]:

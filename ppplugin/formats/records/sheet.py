@@ -32,13 +32,12 @@ _GROUPS = {*WORK, "setup", "fixture", "machine", "centre", "place", "area", "too
 class Line(NamedTuple):
     """One row: its record, the alternative within that, and the nodes of its cells.
 
-    `alternatives` are all those of the record, and `own` the record's fields without them.
+    `own` holds the fields of the record itself.
     """
 
     record: Node
     alternative: Node | None
     fields: Fields
-    alternatives: Sequence[Node]
     own: Fields
 
 
@@ -82,8 +81,9 @@ class Flattener:
             e for c in chosen for e in (*reversed(c.around.values()), c.own, *c.nested.values())
         ]
         titles = list(dict.fromkeys(t for level in levels for own in level.values() for t in own))
+        titles[:0] = ["part key"] * any("part key" in each.fields for each in lines)
         self._check_parts(lines, self._with_role(titles, OF_PART), chosen)
-        self._identify(lines, titles, len(chosen) > 1)
+        self._identify(lines, titles, len(chosen) > 1 or not chosen[0].kind.label)
         links = self._link(lines, titles, by_kind)
         for layout in chosen:
             self._warn(layout)
@@ -109,18 +109,23 @@ class Flattener:
         for outer in reversed(list(record.ancestors())):
             if outer not in self._around:
                 self._around[outer] = self._fields(outer, layout.around[kinds[outer]])
+                if outer.name and not kinds[outer].label and is_part(kinds[outer]):
+                    self._around[outer]["part key"] = [_made(outer.name, outer)]
             around |= self._around[outer]
         own = self._fields(record, layout.own)
         inner = [each for each in record.walk() if kinds.get(each) in layout.nested]
         lines = [
-            Line(record, e, around | own | self._fields(e, layout.nested[kinds[e]]), inner, own)
+            Line(record, e, around | own | self._fields(e, layout.nested[kinds[e]]), own)
             for e in inner
         ]
+        # A flag may have picked the machine from a list of other resources.
+        if any(kind.given for kinds_within in layout.nested.values() for kind in kinds_within):
+            lines = [each for each in lines if self._with_role(each.fields, MACHINE)]
         # A record may name its usual machine itself, and only the others in its list.
         machines = self._with_role(own, MACHINE) if lines else []
         listed = {_texts(each.fields, machines) for each in lines}
         if not lines or (machines and _texts(own, machines) not in listed):
-            lines.insert(0, Line(record, None, around | own, inner, own))
+            lines.insert(0, Line(record, None, around | own, own))
         return lines
 
     def _fields(self, holder: Node, titles: Mapping[Kind, Sequence[str]]) -> Fields:
@@ -166,15 +171,16 @@ class Flattener:
         is_named = kind.meanings & _GROUPS or _GROUP.search(heading(kind.name).key)
         return bool(is_named) and not (is_part(kind) or kind.meanings & ALTERNATIVE)
 
-    def _identify(self, lines: Sequence[Line], titles: list[str], is_mixed: bool) -> None:
+    def _identify(self, lines: Sequence[Line], titles: list[str], is_keyed: bool) -> None:
         """Add the id that the rows need, where only the nesting or a record's own name gives it."""
         firsts = {line.record: line for line in reversed(lines)}
-        if self._with_role(titles, ("operation", "sequence")):
+        is_keyed = is_keyed and not self._tree.is_xml and bool(lines[0].record.name)
+        if self._with_role(titles, ("operation",) if is_keyed else ("operation", "sequence")):
             return
         named_by = self._with_role(titles, (*OF_PART, "name", "description"))
         names = Counter(_texts(line.fields, named_by) for line in firsts.values())
         is_named = len(names) == len(firsts) and self._with_role(titles, ("name", "description"))
-        if is_mixed and not self._tree.is_xml:
+        if is_keyed:
             ids = {record: record.name for record in firsts}
         elif len(lines) > len(firsts) and not is_named:
             ids, counts = {}, Counter[tuple[str, ...]]()
@@ -186,8 +192,7 @@ class Flattener:
             return
         titles.append("operation id")
         for line in lines:
-            made = Node("", "bare", None, line.record.start, value=ids[line.record])
-            line.fields["operation id"] = [made]
+            line.fields["operation id"] = [_made(ids[line.record], line.record)]
 
     def _link(
         self, lines: Sequence[Line], titles: list[str], kinds: Collection[Kind]
@@ -225,10 +230,31 @@ class Flattener:
         for kind, fields in layout.nested.items():
             said = kind.meanings | (kind.parent.meanings if kind.parent else set())
             is_plain = said & {*ALTERNATIVE, "machine"} or self._layouts.given_roles(fields)
-            if not is_plain and len({each.parent for each in kind.nodes}) < len(kind.nodes):
-                problem = f"the {kind.name!r} of one operation are read as alternatives"
-                cure = 'if each is a step of its own, pass --column "sequence=@row"'
-                self._log.note(self._tree.line(kind.nodes[0]), f"{problem}; {cure}")
+            if is_plain or len({each.parent for each in kind.nodes}) == len(kind.nodes):
+                continue
+            place, name = self._tree.line(kind.nodes[0]), kind.name[:60]
+            if self._layouts.roles(fields) & {"time", "cost", "output"}:
+                problem = f"the {name!r} of one operation are read as alternatives"
+                self._log.note(place, f"{problem}; pass --column sequence=@row if each is a step")
+            elif re.search("resource|equipment", name, re.IGNORECASE):
+                title = next(
+                    k for k, own in fields.items() if self._layouts.role(own[0]) in MACHINE
+                )
+                within = title.path.removeprefix(kind.path)
+                doubt = f"an operation has several {name!r}, which it may need together"
+                answers = (
+                    (f'--column "machine={kind.path}{within}"', "if any one will do"),
+                    (
+                        f'--column "machine={kind.path}[{int(self._tree.is_xml)}]{within}"',
+                        "if the first is the machine",
+                    ),
+                )
+                raise self._log.error(place, question(doubt, *answers))
+
+
+def _made(value: str, holder: Node) -> Node:
+    """A value that stands in no field, and so cannot be written."""
+    return Node("", "string", None, holder.start, value=value)
 
 
 def _texts(fields: Fields, titles: Sequence[str]) -> tuple[str, ...]:

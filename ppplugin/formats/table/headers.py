@@ -172,6 +172,7 @@ ROUTING = Vocabulary(
     {
         "operation": f"{_OPERATION} > {OPERATION_NUMBER} > id, task, activity",
         "sequence": f"{_COUNTER}, order",
+        "name": _NAME,
         "machine": _MACHINE,
         "tool": _TOOLS,
         "setup": _SETUPS,

@@ -94,7 +94,10 @@ def _find_id_column(table: Table, network: Network) -> None:
     best = candidates[0] if hits(candidates[0]) else max(candidates[:20], key=hits)
     if not hits(best) and "name" in table.columns:
         best = table.columns["name"][0]
-    best = next((c for c in candidates[:20] if _names_other_steps(table, c, best, network)), best)
+    for column in [c for c in candidates[:20] if _names_other_steps(table, c, best, network)][:1]:
+        problem = "the numbers are not those of the network, so the steps are found by their names"
+        table.log.note(table.head(best), problem)
+        best = column
     table.columns["operation"] = [best]
     if best in table.columns.get("sequence", ()):
         del table.columns["sequence"]

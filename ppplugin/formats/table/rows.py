@@ -186,7 +186,8 @@ class _Gatherer:
     def _add_options(self, entry: Entry, record: Record) -> None:
         if not record.has("machine") or means_nothing(record.text("machine") or ""):
             problem = f"operation {quoted(entry.id)} has no machine in this row"
-            cure = "fill it in, or start the row with # to make it a comment"
+            comment = ", or start the row with # to make it a comment"
+            cure = "fill it in" + comment * (not record.table.sheet.only_data)
             self._log.fault(record.place("machine"), f"{problem}; {cure}")
         for option in options_in(record, self._numbers, self._known):
             self._ways += max(len(option.tools), 1) * max(len(option.setups), 1)

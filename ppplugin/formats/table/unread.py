@@ -28,6 +28,9 @@ def report_unread(table: Table, vocabulary: Vocabulary) -> None:
     unread = table.unread()
     missed = vocabulary.names.keys() - table.columns.keys() - _ONLY_WORDS
     absent = {heading(name).key: name for name in sorted(missed)}
+    if table.sheet.only_data:
+        # A program makes no slips, but its word for the order must not be passed over.
+        absent = {key: name for key, name in absent.items() if name == "after"}
     if "after" in absent:
         absent["predecessors"] = "after"
     for column in unread[:_MOST_COLUMNS]:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ppplugin.errors import Fault, InvalidInputError
 from ppplugin.formats.no_guessing import step_numbers
 from ppplugin.formats.table.columns import Record, Table
+from ppplugin.formats.table.draft import Entry
 from ppplugin.formats.table.grid import Row
-from ppplugin.formats.table.headers import heading
 from ppplugin.formats.table.ids import means_nothing, plain_id
 from ppplugin.formats.table.options import listed_times, machines_in
 from ppplugin.formats.table.parts import Origin
@@ -33,11 +33,12 @@ class Value(NamedTuple):
 
 @dataclass
 class Kept:
-    """The row of one step, and the cells that change in it."""
+    """The row of one step, and the cells that change. `first` is its operation's first row."""
 
     step: Step
     option: Option
     record: Record
+    first: int
     changes: dict[int, Value] = field(default_factory=dict)
 
     @property
@@ -88,10 +89,10 @@ def kept_rows(routing: Routing, origin: Origin) -> list[Kept]:
 
 
 def _chosen(step: Step, origin: Origin, valuation: Valuation) -> Kept:
-    entry = origin.draft.operations.get(step.operation)
+    entry = origin.draft.operations.get(step.operation, Entry("", ""))
     rows = [
-        Kept(step, option, record)
-        for option, record in (zip(entry.options, entry.rows, strict=True) if entry else ())
+        Kept(step, option, record, entry.rows[0].row.number)
+        for option, record in zip(entry.options, entry.rows, strict=True)
         if option.machine == step.machine and (step.tool, step.setup) in option.ways()
     ]
     if not rows:
@@ -184,15 +185,16 @@ def _renumber(kept: Sequence[Kept], origin: Origin) -> None:
 
 
 def _counters(origin: Origin) -> list[int]:
-    """The columns that number the steps. An id or a code is a key, and stays."""
-    table = origin.table
-    found = table.columns.get("sequence", [])[:1]
-    for column in table.columns.get("operation", [])[:1]:
-        title = re.split(r"[/.@]+(?=\w)", table.title(column))[-1]
-        said = terms_of(title).meanings
-        if not found and said and "id" not in said and heading(title).key != "name":
-            found.append(column)
-    return found
+    """What numbers the steps. An id does so if it is called a number, or gives the order."""
+    table, entries = origin.table, origin.draft.operations.values()
+    if "sequence" in table.columns:
+        return table.columns["sequence"][:1]
+    states_order = any(each.after or each.before for each in entries)
+    for column in table.columns.get("operation", ()):
+        said = terms_of(re.split(r"[/.@]+(?=\w)", table.title(column))[-1]).meanings
+        if "number" in said or not (states_order or "id" in said):
+            return [column]
+    return []
 
 
 def _added(text: str, amount: int) -> str:

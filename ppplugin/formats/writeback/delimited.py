@@ -26,7 +26,7 @@ def rewritten(document: Document, rewrites: Sequence[Rewrite]) -> bytes:
     result = list(rows)
     for rewrite in rewrites:
         remarks = {
-            each.number: _remarks(rows, each.number, rewrite.rows[0]) for each in rewrite.kept
+            each.number: _remarks(rows, each.first, rewrite.rows[0]) for each in rewrite.kept
         }
         for number in (*rewrite.rows, *(n for own in remarks.values() for n in own)):
             result[number] = ""
@@ -42,7 +42,7 @@ def rewritten(document: Document, rewrites: Sequence[Rewrite]) -> bytes:
 
 
 def _remarks(rows: Sequence[str], number: int, first: int) -> range:
-    """The comments right above a row, which move with it. Those above a part's first row stay."""
+    """The comments right above an operation, which move with it. Those above a part stay."""
     start = number
     while start > first and _REMARK.match(rows[start - 1]):
         start -= 1

@@ -20,10 +20,9 @@ class Area(NamedTuple):
     rows: range
     columns: range
 
-    def meets(self, rows: Sequence[int]) -> bool:
-        """Whether it covers one of these sorted rows."""
-        at = bisect_left(rows, self.rows.start)
-        return at < len(rows) and rows[at] in self.rows
+    def among(self, rows: Sequence[int]) -> Sequence[int]:
+        """Those of these sorted rows that it covers."""
+        return rows[bisect_left(rows, self.rows.start) : bisect_left(rows, self.rows.stop)]
 
 
 EVERYTHING = Area(None, range(1, _LAST_ROW + 1), range(_LAST_COLUMN))

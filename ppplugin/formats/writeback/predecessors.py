@@ -25,7 +25,7 @@ class Mender:
         choices = origin.draft.choices.values()
         self._has_choice_rows = any(each.after or each.before or each.branch for each in choices)
         branches = (origin.draft.operations[name].branch for name in self._kept)
-        self._choices = {each[0] for each in branches if each and not self._has_choice_rows}
+        self._left = {*self._kept, *(e[0] for e in branches if e and not self._has_choice_rows)}
 
     def mend(self) -> None:
         """Change the rows' cells."""
@@ -39,25 +39,19 @@ class Mender:
         entry = self._origin.draft.operations[name]
         stated = [self._finder.split(text, "") for text, _ in getattr(entry, role)]
         targets = {piece: self._finder.id_of(piece) for own in stated for piece in own}
-        gone = [
-            p for p, to in targets.items() if to and to not in self._kept.keys() | self._choices
-        ]
-        named = {targets.get(piece) for own in cells.values() for piece in own if piece not in gone}
-        is_short = gone or self._has_choice_rows or set(targets.values()) - named
+        gone = [piece for piece, target in targets.items() if target and target not in self._left]
+        cells_left = {c: [piece for piece in own if piece not in gone] for c, own in cells.items()}
+        named = {targets.get(piece) for own in cells_left.values() for piece in own}
+        is_short = self._has_choice_rows or set(targets.values()) - named
         added = self._missing(name, [e for e in named if e in self._kept], role) if is_short else []
-        last = next((c for c, own in cells.items() if set(own) & set(gone)), next(iter(cells)))
-        for column, pieces in cells.items():
-            new = [self._renamed(p, targets.get(p)) for p in pieces if p not in gone]
-            if column == last and added:
-                like = next((p for p in (*gone, *pieces) if targets.get(p)), "")
-                new = [
-                    each
-                    for each, p in zip(new, [p for p in pieces if p not in gone], strict=True)
-                    if targets.get(p)
-                ]
-                new += [self._spelled(each, self._column_of(like)) for each in added]
-            if new != pieces:
-                kept.put(column, self._joined(column, kept.text(column), pieces, new), new)
+        last = next((c for c in cells if cells[c] != cells_left[c]), next(iter(cells)))
+        like = self._column_of(next((piece for piece in targets if targets[piece]), ""))
+        for column, pieces in cells_left.items():
+            more = [self._spelled(each, like) for each in added] if column == last else []
+            # A dash or a 0 that says `nothing` gives way to what is added.
+            new = [self._renamed(p, targets.get(p)) for p in pieces if targets.get(p) or not more]
+            if (new := new + more) != cells[column]:
+                kept.put(column, self._joined(column, kept.text(column), cells[column], new), new)
 
     def _missing(self, name: str, named: Sequence[str | None], role: str) -> list[str]:
         """The nearest operations that must come earlier (or later), and that none named implies."""
@@ -84,8 +78,12 @@ class Mender:
     def _renamed(self, piece: str, target: str | None) -> str:
         if target not in self._kept:
             return piece
-        new = self._spelled(target, self._column_of(piece))
-        return piece if loose(new) == loose(piece) else new
+        new = self._spelled(target, column := self._column_of(piece))
+        if loose(new) == loose(piece):
+            return piece
+        rows = self._origin.draft.operations[target].rows
+        is_padded = new.isdigit() and all(each.raw(column) != piece for each in rows)
+        return loose(new) if is_padded else new
 
     def _spelled(self, name: str, column: int) -> str:
         return self._kept[name].text(column) or name

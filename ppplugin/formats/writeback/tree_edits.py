@@ -21,6 +21,7 @@ class Edits:
         self._removed: set[Node] = set()
         self._repeats: dict[Node, list[tuple[Node, str]]] = {}
         self._touched: set[Node] = set()
+        self._ready: dict[Node, str] = {}
 
     def put(self, node: Node, value: str) -> None:
         """Give a node another value, of the type that it has."""
@@ -47,6 +48,9 @@ class Edits:
     def text(self) -> str:
         """The whole text."""
         root = self._tree.root
+        # From the inside out, since a file may nest deeper than Python's calls do.
+        for node in sorted(self._touched, key=lambda each: -each.start):
+            self._ready[node] = self._spelled(node)
         return self._text[: root.start] + self._spelled(root) + self._text[root.end :]
 
     def _touch(self, node: Node) -> None:
@@ -55,6 +59,8 @@ class Edits:
 
     def _spelled(self, node: Node) -> str:
         text = self._text
+        if node in self._ready:
+            return self._ready.pop(node)
         if node not in self._touched:
             return text[node.start : node.end]
         if node in self._values:

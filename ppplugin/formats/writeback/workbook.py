@@ -97,9 +97,9 @@ class _Book:
                     if (area.sheet or own_name.casefold()) != name.casefold():
                         continue
                     is_own = own_name == name and area.rows == range(row, row + 1)
-                    changed = (c for r in changing if r in area.rows for c in kept[r].changes)
-                    is_stale = area.meets(changing) and any(c in area.columns for c in changed)
-                    if is_stale or (area.meets(moving) and not is_own):
+                    changed = (c for r in area.among(changing) for c in kept[r].changes)
+                    is_stale = any(c in area.columns for c in changed)
+                    if is_stale or (area.among(moving) and not is_own):
                         why = "this formula refers to rows that move or change, so type its value"
                         place = f"sheet {own_name!r}, cell {cell.get('r')}"
                         raise cannot_hold(self._document.name, place, why)
@@ -161,11 +161,12 @@ class _Sheet:
 
     def unmerge(self, rows: Sequence[int]) -> None:
         """A cell that is merged downward into these rows is repeated in each."""
+        numbers = sorted(self._rows)
         for merged in self.root.findall("{*}mergeCells/{*}mergeCell"):
             area = formulas.area_of(merged.get("ref", ""))
-            if area and len(area.rows) > 1 and area.meets(rows):
+            if area and len(area.rows) > 1 and area.among(rows):
                 top = self._cells.get(area.rows[0], {}).get(area.columns[0])
-                for number in (each for each in self._rows if each in area.rows[1:]):
+                for number in area._replace(rows=area.rows[1:]).among(numbers):
                     if top is not None:
                         self._place(number, area.columns[0], copy.deepcopy(top))
                 _remove(merged)
@@ -200,6 +201,8 @@ class _Sheet:
         if like is not None and len(like):
             cell = copy.deepcopy(like)
             cell[:] = [each for each in cell if each.tag != f"{tag}f"]
+            if old is not None and len(old) and old.get("t") == cell.get("t"):
+                cell.set("s", old.get("s", "0"))
             if cell.get("t") not in ("str", "e"):
                 return cell
         cell = etree.Element(f"{tag}c")

@@ -1,0 +1,109 @@
+import io
+import re
+
+import pytest
+from openpyxl import load_workbook
+from openpyxl.comments import Comment
+from openpyxl.styles import Font
+from openpyxl.workbook.defined_name import DefinedName
+
+from ppplugin import InvalidInputError
+from tests.formats.table.support import book, libreoffice, members, read, rows_of, saved, zipped
+from tests.formats.writeback.support import handed_back
+
+ROWS = [
+    ["seq", "name", "machine", "time", "after", "note"],
+    [10, "Saw", "A", 1],
+    [20, "Mill", "C", 9, 10],
+    ["", "", "B", 2],
+    [30, "Trim", "A", 3, 10],
+    [40, "Wash", "B", 1, 20],
+]
+
+
+def calculated(workbook):
+    """The file, with a stored result for each formula."""
+    contents = members(saved(workbook))
+    return zipped(
+        {name: re.sub(rb"<v ?/>|<v></v>", b"<v>1</v>", e) for name, e in contents.items()}
+    )
+
+
+def decorated():
+    workbook = book(Ops=ROWS, Notes=[["kept"]])
+    sheet = workbook["Ops"]
+    sheet.merge_cells("B3:B4")
+    for row in (2, 3, 5, 6):
+        sheet.cell(row, 1).number_format = "000"
+    sheet["B5"].font, sheet["B5"].comment = Font(bold=True), Comment("sharp", "x")
+    sheet["C3"].comment = Comment("slow", "x")
+    sheet["B5"].hyperlink = "drawing.pdf"
+    sheet["F5"], sheet["F1"] = "=D5*2+$H$1", "note"
+    sheet.row_dimensions[5].height = 40
+    return calculated(workbook)
+
+
+def test_rows_move_with_their_formats_notes_and_formulas():
+    before = decorated()
+    after = handed_back(before)
+    sheet = load_workbook(io.BytesIO(after))["Ops"]
+    assert [[each for each in row if each] for row in sheet.iter_rows(2, values_only=True)] == [
+        [10, "Saw", "A", 1],
+        [20, "Trim", "A", 3, 10, "=D3*2+$H$1"],
+        [30, "Mill", "B", 2, 10],
+        [40, "Wash", "B", 1, 30],
+    ]
+    trim = sheet["B3"]
+    assert (trim.font.bold, trim.comment.text, trim.hyperlink.target) == (
+        True,
+        "sharp",
+        "drawing.pdf",
+    )
+    assert (sheet["A4"].number_format, sheet.row_dimensions[3].height) == ("000", 40)
+    assert (sheet["C3"].comment, list(sheet.merged_cells.ranges)) == (None, [])
+    for name in ("xl/worksheets/sheet2.xml", "xl/styles.xml", "xl/workbook.xml"):
+        assert members(after)[name] == members(before)[name]
+
+
+def test_libreoffice_opens_the_result_and_its_own_file_comes_back(tmp_path):
+    (tmp_path / "part.xlsx").write_bytes(decorated())
+    (resaved,) = libreoffice(tmp_path / "resaved", [tmp_path / "part.xlsx"], "xlsx")
+    (tmp_path / "routed.xlsx").write_bytes(handed_back(resaved.read_bytes()))
+    as_shown = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,true"
+    (shown,) = libreoffice(tmp_path / "shown", [tmp_path / "routed.xlsx"], as_shown)
+    rows = rows_of(shown.read_text())
+    assert [row[1] for row in rows[1:5]] == ["Saw", "Trim", "Mill", "Wash"]
+    assert rows[2][:5] == ["020", "Trim", "A", "3", "10"]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "cell", "formula"),
+    [
+        ("Ops", "F2", "=SUM(D:D)"),
+        ("Ops", "F6", "=D5+D6"),
+        ("Ops", "F5", "=A5"),
+        ("Ops", "F2", '=INDIRECT("D5")'),
+        ("Notes", "A1", "=Ops!$D$5"),
+        ("Notes", "A1", "=SUM(times)"),
+    ],
+)
+def test_a_formula_that_would_go_wrong_is_refused(sheet, cell, formula):
+    workbook = book(Ops=ROWS, Notes=[["kept"]])
+    workbook.defined_names["times"] = DefinedName("times", attr_text="Ops!$D$2:$D$6")
+    workbook[sheet][cell] = formula
+    with pytest.raises(InvalidInputError, match=f"sheet '{sheet}', cell {cell}: the file cannot"):
+        handed_back(calculated(workbook))
+
+
+def test_with_nothing_to_change_the_same_bytes_come_back():
+    data = calculated(book(Ops=[*ROWS[:2], ["Total", "", "", "=SUM(D2:D2)"]]))
+    assert handed_back(data) == data
+
+
+def test_text_stays_text_and_other_parts_go():
+    rows = [["id", "machine", "time", "tools"], ["a", "A", 1, "T1; =B2"], ["b", "A", 1, "=B2;"]]
+    workbook = book(P=rows, Q=rows[:2])
+    workbook["P"]["D3"].data_type = "s"
+    after = handed_back(saved(workbook), part="P")
+    cell = load_workbook(io.BytesIO(after))["P"]["D2"]
+    assert (cell.value, cell.data_type, read(after).part.id) == ("=B2", "s", "P")
