@@ -9,6 +9,7 @@ import typer
 from ppplugin.cli.flags import PLANNING, Baseline, Flags, Quiet, Source, with_flags
 from ppplugin.cli.report import run_with_progress, say, standing
 from ppplugin.errors import InvalidInputError, PppluginError
+from ppplugin.formats.builtin import SOURCE
 from ppplugin.model.routing import Routing
 from ppplugin.pipeline.conversion import Conversion, plan
 from ppplugin.pipeline.targets import Target
@@ -22,10 +23,7 @@ def command(
     flags: Flags,
     source: Source,
     out: Annotated[str, typer.Argument(metavar="OUT", help=_OUT)],
-    to: Annotated[
-        str | None,
-        typer.Option(metavar="FORMAT", help=_TO),
-    ] = None,
+    to: Annotated[str | None, typer.Option(metavar="FORMAT", help=_TO)] = None,
     also: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="A further output of the same solve.")
     ] = None,
@@ -34,6 +32,12 @@ def command(
 ) -> None:
     """Find the best route through a network, and write its routing."""
     request = flags.request(source, baseline)
+    # The settings file's other formats are for batch and watch, which have no OUT to go by.
+    if SOURCE.name in flags.service.to and Path(out).suffix.lower() in (
+        "",
+        Path(source).suffix.lower(),
+    ):
+        to = to or SOURCE.name
     target = Target(out, flags.inputs(request), to, also or ())
     conversions = plan(request, target.outputs)
     if target.together:

@@ -53,7 +53,13 @@ def _sheet(tree: Tree, settings: ReadSettings, log: Log) -> RecordSheet:
         return Flattener(tree, outline, layouts, log).sheet(records, chosen)
     if not (records := [each for each in records if each in outline.kinds]):
         raise finding.refusal(tree, outline, layouts, f"--rows {settings.rows!r} finds no records")
-    records = finding.operations_among(records, outline, layouts)
+    picked, records = records, finding.operations_among(records, outline, layouts)
+    if records != picked:
+        # The path may take only some of the alternatives. The others are not read.
+        unread = set(outline.kinds[picked[0]].nodes) - set(picked)
+        outline = replace(
+            outline, kinds={n: k for n, k in outline.kinds.items() if n not in unread}
+        )
     chosen = [layouts.of(kind) for kind in dict.fromkeys(outline.kinds[each] for each in records)]
     if not any(finding.is_complete(each, layouts) for each in chosen):
         why = f"the records at {settings.rows!r} have no machine or no time"

@@ -13,6 +13,7 @@ from ppplugin.formats.table.grid import Log
 from ppplugin.formats.table.headers import heading
 
 _MEASURED = {"time", "cost", "output"}
+_IDS = {"operation", "sequence"}
 _SHOWN = 3
 _MOST_CANDIDATES = 200
 
@@ -67,16 +68,15 @@ def guess(tree: Tree, outline: Outline, layouts: Layouts, log: Log) -> list[Layo
 def operations_among(nodes: Sequence[Node], outline: Outline, layouts: Layouts) -> list[Node]:
     """The operations that `--rows` means: these records, or those whose alternatives they are."""
     kind = outline.kinds[nodes[0]]
-    if layouts.roles(layouts.of(kind).own).isdisjoint({"operation", "sequence"}) or (
-        kind.meanings & ALTERNATIVE
-    ):
-        for outer in (each for each in kind.ancestors() if not each.is_wrapper):
-            layout = layouts.of(outer)
-            flags = layouts.given_roles(layout.own)
-            is_work = outer.meanings & {"operation", "step"} or flags & {"operation", "sequence"}
-            if kind in layout.nested and is_work:
+    own = layouts.of(kind).own
+    is_step = layouts.roles(own) & _IDS or kind.meanings & {"operation", "step"}
+    for outer in () if layouts.given_roles(own) & _IDS else kind.ancestors():
+        is_named = outer.meanings & {"operation", "step"} and not outer.is_wrapper
+        if layouts.has_id(outer) or (is_named and (not is_step or kind.meanings & ALTERNATIVE)):
+            if kind in layouts.of(outer).nested or not kind.repeated:
                 found = (a for each in nodes for a in each.ancestors() if outline.kinds[a] is outer)
                 return list(dict.fromkeys(found))
+            break
     return list(nodes)
 
 

@@ -74,6 +74,11 @@ class Layouts:
         """The roles that flags give to these fields."""
         return {self._given[t] for own in level.values() for t in own if t in self._given}
 
+    def has_id(self, kind: Kind) -> bool:
+        """Whether a flag names one of the kind's own fields as the operation."""
+        flags = (self._assigned[at] for each in kind.children.values() for at in each.given)
+        return any(each.role == "operation" for each in flags)
+
     def every(self, outline: Outline) -> list[Layout]:
         """What lies within each kind that could be a record."""
         kinds = (each for each in outline.root.walk() if each.children and not each.is_wrapper)
@@ -84,7 +89,8 @@ class Layouts:
         for inner in _lists_in(kind):
             fields, said = self._of_alternative(inner), inner.meanings
             is_work = said & WORK and not said & {*ALTERNATIVE, "machine", "centre"}
-            if self.roles(fields) & MACHINE and not is_work and not said & _OTHER_THINGS:
+            is_other = (is_work and not self.has_id(kind)) or said & _OTHER_THINGS
+            if self.roles(fields) & MACHINE and not is_other:
                 layout.nested[inner] = self._kept(fields, _OF_OPTION, layout.left_out)
         layout.own = self._titles(kind, list(_fields(kind, layout.nested)))
         return layout
@@ -155,8 +161,10 @@ class Layouts:
         kept = {}
         for kind, titles in fields.items():
             role = self.role(titles[0])
-            if role is None or (role in _UNITS and roles is _INHERITED):
-                is_read = all(unit_named(each.value) for each in kind.nodes if each.value)
+            said = terms_of(titles[0])
+            if role is None or (role in _UNITS and "time" not in said.meanings):
+                units = (unit_named(each.value) for each in kind.nodes if each.value)
+                is_read = not said.aside and (any(units) if role else all(units))
             else:
                 is_read = role in roles
             if titles[0] in self._given or is_read:

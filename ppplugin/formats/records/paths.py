@@ -55,8 +55,9 @@ class Paths:
         if step == "//":
             inner = (each for node in nodes for each in node.walk() if each.children)
             return [each for each in dict.fromkeys(inner) if each.form != "list"]
-        if step[0] == "[":
-            return [each for node in nodes for each in node.children[int(step[1:-1]) :][:1]]
+        if all(each.form == "list" for each in nodes) and re.fullmatch(r"\[?\d{1,9}\]?|\*", step):
+            at = slice(None) if step == "*" else slice(first := int(step.strip("[]")), first + 1)
+            return [each for node in nodes for each in node.children[at]]
         children = [each for node in _entries(nodes) for each in node.children]
         if self._tree.is_xml:
             if step[0] == "@" or step == "*":

@@ -22,7 +22,7 @@ def read_delimited(document: Document, log: Log, score: Callable[[Sequence[str]]
     for note in decoded.notes:
         log.note("", note)
     text = decoded.text
-    if (text.count("\n") or text.count("\r")) > MOST_LINES:
+    if max(text.count("\n"), text.count("\r")) > MOST_LINES:
         raise log.error("", f"it is past the limit of {MOST_LINES:,} lines; split it")
     lines = lines_of(text)
     if max(map(len, lines)) > _LONGEST_LINE:

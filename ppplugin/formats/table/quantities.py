@@ -28,6 +28,8 @@ _PIECES = "pcs?|pieces?|parts?|units?|ea|each|stk|stück|件|lot|los|batch|批"
 _PER = re.compile(rf"\s*(/|per |pro |je )\s*\d*\s*({_PIECES})\.?$|^in ")
 _UNIT_IN_TITLE = re.compile(r"\b(?:in|units?:?) (seconds|hours|sekunden|stunden)\b|单位.?(秒|小时)")
 _OTHER_UNIT = re.compile(r"\b(ms|msec|milli\w+|d|days?|weeks?|shifts?|tmu|cmin)\b|\d|/")
+# Brackets that belong to the path of a record's field, and hold no unit.
+_CONDITION = re.compile(r"\[(@|\*?\]|\d\d?\]|[^\]]*=)")
 _LONGEST = 100
 
 
@@ -239,10 +241,7 @@ class Quantities:
 
     def _remarks(self, column: int) -> Iterable[tuple[str, str]]:
         table = self._table
-        # The brackets in a record's path hold a condition, and no remark.
-        if column in table.header.cells and not (
-            table.sheet.only_data and "[" in table.title(column)
-        ):
+        if column in table.header.cells and not _CONDITION.search(table.title(column)):
             yield heading(table.title(column)).remark, table.head(column)
         for row in table.body()[:1]:
             if is_unit_row(table, row) and column in row.cells:

@@ -9,12 +9,15 @@ from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
 from openpyxl.utils import column_index_from_string
 
 _AREA = re.compile(r"\$?([A-Z]{1,3})?\$?(\d+)?(?::\$?([A-Z]{1,3})?\$?(\d+)?)?")
-_INDIRECT = re.compile(r"(INDIRECT|OFFSET|ROW)\(", re.IGNORECASE)
+_INDIRECT = re.compile(r"(?:(INDIRECT)|OFFSET|ROW)\(", re.IGNORECASE)
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
 
 
 class Area(NamedTuple):
-    """What a reference covers. Columns count from 0. `sheet` is None for the formula's own."""
+    """What a reference covers. Columns count from 0. `sheet` is None for the formula's own.
+
+    It is `ANY_SHEET` where only calculating would tell.
+    """
 
     sheet: str | None
     rows: range
@@ -25,6 +28,7 @@ class Area(NamedTuple):
         return rows[bisect_left(rows, self.rows.start) : bisect_left(rows, self.rows.stop)]
 
 
+ANY_SHEET = "*"
 EVERYTHING = Area(None, range(1, _LAST_ROW + 1), range(_LAST_COLUMN))
 
 
@@ -52,8 +56,8 @@ def references(formula: str, row: int, names: dict[str, str], depth: int = 5) ->
         yield EVERYTHING
         return
     for token in tokens:
-        if token.type == Token.FUNC and _INDIRECT.match(token.value):
-            yield EVERYTHING
+        if token.type == Token.FUNC and (found := _INDIRECT.match(token.value)):
+            yield EVERYTHING._replace(sheet=ANY_SHEET if found[1] else None)
         elif token.subtype != Token.RANGE:
             continue
         elif "[#This Row]" in token.value or "[@" in token.value:

@@ -9,7 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from lxml import etree
-from openpyxl.formula.translate import Translator
+from openpyxl.formula.tokenizer import TokenizerError
+from openpyxl.formula.translate import Translator, TranslatorError
 
 from ppplugin.formats.table.grid import column_letters
 from ppplugin.formats.table.workbook import Package, position
@@ -28,10 +29,14 @@ _NOTE_SHAPE = re.compile(rb"<(\w+:shape)\s(?:(?!</\1>).)*?:Row>(\d+)<.*?</\1>", 
 
 def rewritten(document: Document, rewrites: Sequence[Rewrite]) -> bytes:
     """The workbook with these changes."""
-    book = _Book(document)
-    for name in dict.fromkeys(each.table.sheet.name or "" for each in rewrites):
-        book.rewrite(name, [each for each in rewrites if each.table.sheet.name == name])
-    return book.saved()
+    try:
+        book = _Book(document)
+        for name in dict.fromkeys(each.table.sheet.name or "" for each in rewrites):
+            book.rewrite(name, [each for each in rewrites if each.table.sheet.name == name])
+        return book.saved()
+    except (ValueError, LookupError, TokenizerError, TranslatorError):
+        # Reading looks at values only, so a damaged formula shows first here.
+        raise document.error("the workbook is damaged; save it again") from None
 
 
 class _Book:
@@ -94,7 +99,10 @@ class _Book:
                 if own_name == name and moves.get(row, row) is None:
                     continue
                 for area in formulas.references(formula.text or "", row, self._names):
-                    if (area.sheet or own_name.casefold()) != name.casefold():
+                    if (area.sheet or own_name.casefold()) not in (
+                        name.casefold(),
+                        formulas.ANY_SHEET,
+                    ):
                         continue
                     is_own = own_name == name and area.rows == range(row, row + 1)
                     changed = (c for r in area.among(changing) for c in kept[r].changes)

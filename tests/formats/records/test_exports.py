@@ -209,3 +209,32 @@ def test_a_file_that_was_handed_back_can_be_checked():
     data = (VENDOR / "plan.json").read_bytes()
     assert check(read(data), data).result.value == 8
     assert "<p:Needs" in handed_back((VENDOR / "nested.xml").read_text(), **flags)
+
+
+@pytest.mark.parametrize(
+    "rows", ["plans.*.ag", "$.plans[*].ag[*]", "plans[0].ag", "plans.0.ag", "ag"]
+)
+def test_dotted_paths(rows):
+    data = '{"plans": [{"z": "P", "ag": [{"k": "a", "wo": {"m": "A", "t": [90, 1]}}]}]}'
+    columns = ["operation=k", "machine=wo.m", "time (s)=wo.t[0]", "part=z"]
+    network = read(data, rows=rows, columns=columns)
+    assert (network.part.id, listed(network), times(network)) == ("P", [("a", "A", None)], [90])
+
+
+def test_rows_may_pick_among_the_alternatives():
+    data = """<Plan><Pos k="a"><Process id="1" machine="A" time="1" ok="no"/>
+        <Process id="2" machine="B" time="3"/><Process id="3" machine="C" time="2"/></Pos></Plan>"""
+    flags = {"rows": "//Process[not(@ok)]", "columns": ["operation=../@k"]}
+    assert listed(read(data, **flags)) == [("a", "B", None), ("a", "C", None)]
+    assert re.findall('machine="(.)"', handed_back(data, **flags)) == ["A", "C"]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        '{"timeUnit": "ms", "tasks": [{"id": "a", "machine": "A", "time": 5}]}',
+        '{"tasks": [{"id": "a", "machine": "A", "time [ms]": 5}]}',
+    ],
+)
+def test_an_unknown_unit_is_not_taken_for_minutes(data):
+    assert "'ms' is not known" in fault(data)

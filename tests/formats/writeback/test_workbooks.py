@@ -8,7 +8,16 @@ from openpyxl.styles import Font
 from openpyxl.workbook.defined_name import DefinedName
 
 from ppplugin import InvalidInputError
-from tests.formats.table.support import book, libreoffice, members, read, rows_of, saved, zipped
+from tests.formats.table.support import (
+    book,
+    edited,
+    libreoffice,
+    members,
+    read,
+    rows_of,
+    saved,
+    zipped,
+)
 from tests.formats.writeback.support import handed_back
 
 ROWS = [
@@ -85,6 +94,7 @@ def test_libreoffice_opens_the_result_and_its_own_file_comes_back(tmp_path):
         ("Ops", "F2", '=INDIRECT("D5")'),
         ("Notes", "A1", "=Ops!$D$5"),
         ("Notes", "A1", "=SUM(times)"),
+        ("Notes", "A1", '=INDIRECT("Ops!D5")'),
     ],
 )
 def test_a_formula_that_would_go_wrong_is_refused(sheet, cell, formula):
@@ -93,6 +103,17 @@ def test_a_formula_that_would_go_wrong_is_refused(sheet, cell, formula):
     workbook[sheet][cell] = formula
     with pytest.raises(InvalidInputError, match=f"sheet '{sheet}', cell {cell}: the file cannot"):
         handed_back(calculated(workbook))
+
+
+def test_a_formula_that_was_filled_down_moves_with_its_row():
+    workbook = book(Ops=ROWS)
+    workbook["Ops"]["F5"], workbook["Ops"]["F6"] = "=D5*2", "=D6*2"
+    data = edited(calculated(workbook), b"<f>D5*2", b'<f t="shared" ref="F5:F6" si="0">D5*2')
+    data = edited(data, b"<f>D6*2</f>", b'<f t="shared" si="0"/>')
+    sheet = load_workbook(io.BytesIO(handed_back(data)))["Ops"]
+    assert (sheet["F3"].value, sheet["F5"].value) == ("=D3*2", "=D5*2")
+    with pytest.raises(InvalidInputError, match="the workbook is damaged"):
+        handed_back(edited(data, b'si="0"/>', b'si="7"/>'))
 
 
 def test_with_nothing_to_change_the_same_bytes_come_back():
