@@ -1,85 +1,192 @@
-"""Which cuts may free the part, or a slug, from the stock."""
+"""Which cuts may free a part, or a slug, from the stock.
 
-from collections.abc import Iterator, Sequence
+What lies under a cut is never known: the blank may be thinner than the job says, or have been
+machined from below. So a cut that encloses or parts material counts at any depth. That also takes
+in holding tabs and a skin left to snap.
+"""
+
+import heapq
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ppplugin.cam.gcode import LARGEST_NUMBER
-from ppplugin.cam.job import Stock
-from ppplugin.cam.sweep import Sweep, short_lines
-from ppplugin.cam.toolpath import Trail
-
-WEB = 1.0
-"""A cut is widened by this much to see what it frees: a thinner web is not trusted to hold."""
+from ppplugin.cam.job import CamOperation, Job, Stock
+from ppplugin.cam.kerf import SAME_HEIGHT, WEB, Kerf
+from ppplugin.cam.sweep import Sweep
 
 _CHIP_AREA = 1.0
-_SIMPLIFIED_BY = 0.1
-_MOST_POINTS = 30_000
+_FAR = 10 * LARGEST_NUMBER
+_EVERYWHERE = shapely.box(-_FAR, -_FAR, _FAR, _FAR)
 
 
-def freeing_cuts(sweeps: Sequence[Sweep], stock: Stock) -> Iterator[tuple[int, str]]:
-    """The cuts that may free something, alone or with the cuts before them, and why.
+@dataclass(frozen=True)
+class FreeingCut:
+    """The operation at `index` may set the material in `area` loose."""
 
-    Cuts count from half the thickness down, with all their moves: that takes in holding tabs, a
-    skin left to snap, and a cut that meets one from the other side. Cuts near the floor are tried
-    again on what is really left there, since a deep pocket would hide a cut-out inside it.
+    index: int
+    why: str
+    area: BaseGeometry
+
+
+def freeing_cuts(
+    operations: Sequence[CamOperation], sweeps: Sequence[Sweep], stock: Stock, unseen: float
+) -> list[FreeingCut]:
+    """The cuts that may free something, alone or with the cuts before them.
+
+    `unseen` is how deep the blank may have been milled in places that are not known.
     """
-    middle, bottom = _Layer(stock), _Layer(stock)
-    found: list[Sweep] = []
-    for index, sweep in enumerate(sweeps):
-        path, why = sweep.path, ""
-        if path.lowest > (stock.top + stock.floor) / 2 or not path.cuts:
-            continue
-        kerf, through = _kerf(path.cuts, sweep.radius), _kerf(path.through, sweep.radius)
-        near_floor = path.lowest <= stock.floor + WEB
-        if kerf is None or through is None:
-            why = "it cuts deep, on a path too intricate to tell whether it frees the part"
-        elif middle.is_split_by(kerf) or (near_floor and bottom.is_split_by(kerf)):
-            why = "it may cut the part or a slug loose"
-        elif any(sweep.touches(earlier, WEB) for earlier in found):
-            why = "it cuts deep beside a cut that may free the part"
-        elif stock.outline is None and path.mills:
-            why = "it cuts deep into stock of unknown outline, and may free the part"
-        if why:
-            found.append(sweep)
-            yield index, why
-        if kerf is not None and through is not None:
-            middle.remove(kerf)
-            bottom.remove(through)
+    found: list[FreeingCut] = []
+    blank, milled = _Blank(stock), 0.0
+    for index, (operation, sweep) in enumerate(zip(operations, sweeps, strict=True)):
+        path = sweep.path
+        if path.cuts and path.lowest <= stock.top:
+            beside = [
+                each.area
+                for each in found
+                if _may_finish(sweep, sweeps[each.index], stock)
+                and sweep.touches(sweeps[each.index], WEB)
+            ]
+            tip = operation.cutter.tip if operation.cutter else None
+            why, areas = blank.cut(Kerf(sweep, tip, stock.floor))
+            if not why and beside:
+                why = "it cuts deep beside a cut that may free the part"
+            elif not why and path.mills and unseen and path.lowest - unseen <= stock.floor + WEB:
+                why = "it may free the part by meeting a cut of another job or clamping"
+            if why:
+                found.append(FreeingCut(index, why, shapely.union_all([*areas, *beside])))
+        milled = max(milled, _milled_depth(operation, sweep, stock))
+        if operation.stale or path.stops or (path.doubt and path.cuts):
+            # At a stop the operator may turn the blank over.
+            unseen = max(unseen, milled)
+    return found
 
 
-def _kerf(trails: Sequence[Trail], radius: float) -> shapely.Geometry | None:
-    """What the tool removes along the trails, widened by `WEB`; None if that is too much work."""
-    lines = shapely.simplify(short_lines(trails), _SIMPLIFIED_BY)
-    if shapely.count_coordinates(lines) > _MOST_POINTS:
-        return None
-    return shapely.union_all(shapely.buffer(lines, radius + WEB))
+def milled_depth(job: Job, sweeps: Sequence[Sweep]) -> float:
+    """How far the job may mill below the top of its stock."""
+    pairs = zip(job.operations, sweeps, strict=True)
+    return max((_milled_depth(*each, job.stock) for each in pairs), default=0.0)
 
 
-class _Layer:
-    """The stock at one height, as the separate openings that have been cut into it."""
+def may_share_blank(job: Job, other: Job) -> bool:
+    """Two jobs are on different blanks only if both their models and their sizes differ."""
+    sizes = [each.stock and each.stock.sizes for each in (job, other)]
+    if job.models & other.models or not sizes[0] or not sizes[1]:
+        return True
+    return all(max(pair) <= 2 * min(pair) for pair in zip(sizes[0][1:], sizes[1][1:], strict=True))
+
+
+def _milled_depth(operation: CamOperation, sweep: Sweep, stock: Stock | None) -> float:
+    if operation.stale or (sweep.path.mills and stock is None):
+        return math.inf
+    return max(stock.top - sweep.path.lowest, 0.0) if stock and sweep.path.mills else 0.0
+
+
+def _may_finish(cut: Sweep, earlier: Sweep, stock: Stock) -> bool:
+    """Whether the cut is deep enough to take the tabs or the skin that the earlier one left."""
+    lowest = cut.path.lowest, earlier.path.lowest
+    return max(lowest) <= stock.middle or (cut.path.mills and lowest[0] <= lowest[1] + SAME_HEIGHT)
+
+
+class _Blank:
+    """The stock, and the kerfs that have been cut into it."""
 
     def __init__(self, stock: Stock) -> None:
-        # The real blank may be larger than the job's, so each cut is tried on an endless one too.
-        far = 10 * LARGEST_NUMBER
-        outlines = [(-far, -far, far, far), *filter(None, [stock.outline])]
-        self._blanks = [shapely.box(*each) for each in outlines]
-        self._openings: list[shapely.Geometry] = []
+        self._stock = stock
+        self._outline = shapely.box(*stock.outline) if stock.outline else None
+        self._kerfs: list[Kerf] = []
+        self._areas: list[BaseGeometry] = []
+        self._meets: list[list[int]] = []
 
-    def is_split_by(self, kerf: shapely.Geometry) -> bool:
-        opened = shapely.union_all([self._openings[each] for each in self._met_by(kerf)])
-        pieces = [piece for blank in self._blanks for piece in _without(blank, opened)]
-        return any(len(_without(piece, kerf)) > 1 for piece in pieces)
+    def cut(self, kerf: Kerf) -> tuple[str, list[BaseGeometry]]:
+        """Add a kerf. Returns why it may free something, if it may, and the pieces."""
+        shapely.prepare(kerf.widest)
+        met = [int(each) for each in shapely.intersects(kerf.widest, self._areas).nonzero()[0]]
+        verdict = self._judge(kerf, met)
+        for each in met:
+            self._meets[each].append(len(self._kerfs))
+        self._kerfs.append(kerf)
+        self._areas.append(kerf.widest)
+        self._meets.append(met)
+        return verdict
 
-    def remove(self, kerf: shapely.Geometry) -> None:
-        met = [self._openings.pop(each) for each in reversed(self._met_by(kerf))]
-        self._openings += list(shapely.get_parts(shapely.union_all([kerf, *met])))
+    def _judge(self, kerf: Kerf, met: Sequence[int]) -> tuple[str, list[BaseGeometry]]:
+        deep = kerf.lowest <= self._stock.middle
+        if kerf.intricate:
+            why = "its path is too intricate to tell whether it frees the part"
+            return why, [_EVERYWHERE if deep else kerf.widest]
+        islands: list[BaseGeometry] = []
+        splits: list[list[BaseGeometry]] = []
+        for opened, cut in self._sections(kerf, met):
+            # The real blank may be larger than the job's, so each cut is tried on an endless one.
+            for pieces in _splits(_EVERYWHERE, opened, cut):
+                islands += [each for each in pieces if each.bounds[0] > -_FAR]
+            if self._outline and not self._outline.contains_properly(opened.union(cut)):
+                splits += _splits(self._outline, opened, cut)
+        # An outline leaves the rest of the sheet clamped. After a parting cut, either side may be.
+        kept = 1 if islands else 0
+        offcuts = [each for pieces in splits if deep for each in pieces[kept:]]
+        if islands or splits:
+            rings = map(shapely.get_exterior_ring, (*islands, *offcuts))
+            return "it may cut the part or a slug loose", [shapely.Polygon(ring) for ring in rings]
+        if deep and kerf.mills and self._outline is None:
+            why = "it cuts deep into stock of unknown outline, and may free the part"
+            return why, [_EVERYWHERE]
+        return "", []
 
-    def _met_by(self, kerf: shapely.Geometry) -> list[int]:
-        shapely.prepare(kerf)
-        return [int(each) for each in shapely.intersects(kerf, self._openings).nonzero()[0]]
+    def _sections(
+        self, kerf: Kerf, met: Sequence[int]
+    ) -> Iterator[tuple[BaseGeometry, BaseGeometry]]:
+        """What is open already and what the kerf takes, in each view that may show a split.
+
+        A wide or shallow cut can close an outline, but it can also hide one that lies inside it.
+        So the kerf is tried at its own depth on the least that the cuts take, and then at the
+        depth of each shallower cut on the most.
+        """
+        opened = next(self._openings(kerf, met, lambda each: each.least(0.0)))
+        least = {id(cut): cut for cut in map(kerf.least, (0.0, WEB, math.inf))}
+        yield from ((opened, cut) for cut in least.values())
+        # Where one cut covers the whole kerf, as facing does, there is nothing to split.
+        covered = (
+            e.lowest for e in map(self._kerfs.__getitem__, met) if e.widest.covers(kerf.widest)
+        )
+        for opened in self._openings(kerf, met, lambda e: e.widest, min(covered, default=math.inf)):
+            yield opened, kerf.widest
+
+    def _openings(
+        self,
+        kerf: Kerf,
+        met: Sequence[int],
+        area: Callable[[Kerf], BaseGeometry],
+        ceiling: float = math.inf,
+    ) -> Iterator[BaseGeometry]:
+        """The earlier kerfs that join this one: at its depth, then higher, up to the ceiling."""
+        waiting = sorted((self._kerfs[each].lowest, each) for each in met)
+        seen, height = set(met), kerf.lowest
+        joined: list[BaseGeometry] = []
+        while height < ceiling:
+            while waiting and waiting[0][0] <= height + SAME_HEIGHT:
+                _, index = heapq.heappop(waiting)
+                joined.append(area(self._kerfs[index]))
+                for each in set(self._meets[index]) - seen:
+                    seen.add(each)
+                    heapq.heappush(waiting, (self._kerfs[each].lowest, each))
+            joined = [shapely.union_all(joined)]
+            yield joined[0]
+            height = waiting[0][0] if waiting else math.inf
 
 
-def _without(piece: shapely.Geometry, kerf: shapely.Geometry) -> list[shapely.Geometry]:
-    parts = shapely.get_parts(shapely.difference(piece, kerf))
+def _splits(
+    blank: BaseGeometry, opened: BaseGeometry, cut: BaseGeometry
+) -> list[list[BaseGeometry]]:
+    """For each piece that the cut divides, what it is divided into, the largest first."""
+    divided = [_without(piece, cut) for piece in _without(blank, opened) if piece.intersects(cut)]
+    return [sorted(pieces, key=lambda each: -each.area) for pieces in divided if pieces[1:]]
+
+
+def _without(piece: BaseGeometry, cut: BaseGeometry) -> list[BaseGeometry]:
+    parts = shapely.get_parts(shapely.difference(piece, cut))
     return [part for part in parts if part.area > _CHIP_AREA]

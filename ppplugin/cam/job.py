@@ -1,5 +1,6 @@
 """A CAM job, whichever program it came from. Lengths are in mm and speeds in mm/s."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
@@ -15,16 +16,40 @@ class Stock:
     floor: float
     outline: tuple[float, float, float, float] | None = None
 
+    @property
+    def middle(self) -> float:
+        """A cut that reaches this height counts as deep."""
+        return (self.top + self.floor) / 2
+
+    @property
+    def sizes(self) -> list[float]:
+        """The three sizes of a box, smallest first; none for any other blank."""
+        if self.outline is None:
+            return []
+        left, front, right, back = self.outline
+        return sorted((right - left, back - front, self.top - self.floor))
+
 
 @dataclass(frozen=True)
 class Cutter:
-    """A tool as an operation uses it. `spindle` spells its speed and direction."""
+    """A tool as an operation uses it. `spindle` spells its speed and direction.
+
+    `diameter` is the widest that it may be, and `tip` the narrowest that it cuts, if that is less.
+    `bit` spells its shape and sizes.
+    """
 
     number: int
     diameter: float
     name: str = ""
     spindle: str = ""
     rapid: float | None = None
+    tip: float | None = None
+    bit: str = ""
+
+    @property
+    def identity(self) -> tuple[int, float, str]:
+        """Equal for two cutters with no tool change between them."""
+        return self.number, self.diameter, self.bit
 
 
 class Kind(Enum):
@@ -40,7 +65,11 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class CamOperation:
-    """One active operation. `why` says what makes it other than a plain cut."""
+    """One active operation. `why` says what makes it other than a plain cut.
+
+    A `stale` toolpath is out of date. `rest` marks rest machining, and `features` names the faces
+    and edges that the operation was programmed on.
+    """
 
     id: str
     name: str
@@ -48,14 +77,32 @@ class CamOperation:
     cutter: Cutter | None = None
     kind: Kind = Kind.CUT
     why: str = ""
+    stale: bool = False
+    rest: bool = False
+    features: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
 class Job:
-    """The active operations on one blank, in the programmer's order, and the inactive ones."""
+    """The active operations on one blank, in the programmer's order, and the inactive ones.
+
+    `models` names what is machined. `sets_spindle_again` says whether the post sets a new speed
+    for the tool that is loaded, and `pinned` which operations it would get wrong if they moved.
+    """
 
     id: str
     name: str
     stock: Stock | None
     operations: tuple[CamOperation, ...]
     inactive: tuple[CamOperation, ...] = ()
+    models: frozenset[str] = frozenset()
+    sets_spindle_again: bool = False
+    pinned: Mapping[str, str] = field(default_factory=dict, hash=False)
+    warnings: tuple[str, ...] = ()
+
+    def cutters_by_number(self) -> dict[int, list[Cutter]]:
+        """Each use of each tool number. An inactive operation has a cutter if it may be loaded."""
+        found: dict[int, list[Cutter]] = {}
+        for cutter in filter(None, (each.cutter for each in (*self.operations, *self.inactive))):
+            found.setdefault(cutter.number, []).append(cutter)
+        return found

@@ -1,12 +1,15 @@
 """From CAM jobs to the one network that the engines solve."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, product
 
-from ppplugin.cam.job import Cutter, Job
+from ppplugin.cam.cutouts import may_share_blank, milled_depth
+from ppplugin.cam.job import Job
 from ppplugin.cam.precedence import Precedence, derive
 from ppplugin.cam.rules import Rules
+from ppplugin.cam.sweep import sweeps_of
 from ppplugin.cam.toolpath import DEFAULT_FEED
 from ppplugin.errors import Fault, InvalidInputError
 from ppplugin.model.graph import bits, reach, successors
@@ -50,13 +53,24 @@ class CamSource(Source):
     plan: Plan
 
 
-def make_plan(jobs: Sequence[Job], rules: Rules) -> Plan:
-    """Derive the precedence of each job, and add the user's rules."""
-    held = tuple(derive(job, rules.margin, rules.fixed) for job in jobs)
+def make_plan(jobs: Sequence[Job], rules: Rules, others: Sequence[Job] = ()) -> Plan:
+    """Derive the precedence of each job, and add the user's rules.
+
+    `others` are the document's jobs that are not to be reordered. The order in which jobs are
+    machined is not known, so each may have cut the blank before any other.
+    """
+    known = (*jobs, *others)
+    sharing = [[e for e in known if e is not job and may_share_blank(job, e)] for job in jobs]
+    needed = {each.id: each for alike in sharing for each in alike}
+    depths = {name: milled_depth(job, sweeps_of(job)) for name, job in needed.items()}
+    held = tuple(
+        derive(job, rules.margin, rules.fixed, max((depths[e.id] for e in alike), default=0.0))
+        for job, alike in zip(jobs, sharing, strict=True)
+    )
     ids = [operation.id for job in jobs for operation in job.operations]
     stretches = [stretch for each in held for stretch in each.stretches()]
     across = [pair for earlier, later in pairwise(stretches) for pair in product(earlier, later)]
-    arcs = _reduced(ids, [*across, *(pair for each in held for pair in each.overlaps)])
+    arcs = _reduced(ids, [*across, *(pair for each in held for pair in each.pairs())])
     names = {operation.id: operation.name for job in jobs for operation in job.operations}
     following = successors(arcs)
     for first, second in rules.order:
@@ -89,14 +103,13 @@ def cam_network(part: Part, plan: Plan, shop: Shop | None, file: Source) -> Netw
     """The plan as a network on one machine, with each job as a setup."""
     operations: list[Operation] = []
     route: list[Assignment] = []
-    tools: dict[str, Tool] = {}
+    tools: list[Tool] = []
     for held in plan.jobs:
         # Tool numbers belong to a job: T1 of the next job may be another tool.
         prefix = f"{held.job.id}/" if plan.jobs[1:] else ""
-        for cutter in _cutters(held.job):
-            name = f"{prefix}T{cutter.number}"
-            tools.setdefault(name, Tool(name, cutter.name or None))
-        for operation, step in _steps(held, prefix):
+        own = _tools(held.job, prefix)
+        tools += own.values()
+        for operation, step in _steps(held, own):
             operations.append(operation)
             route.append(step)
     shop_knows = shop is not None and shop.changeover.time.tool is not None
@@ -114,26 +127,34 @@ def cam_network(part: Part, plan: Plan, shop: Shop | None, file: Source) -> Netw
         operations,
         plan.arcs,
         machines=[Machine(MACHINE)],
-        tools=list(tools.values()),
+        tools=tools,
         changeover=Changeover(Rates(tool=None if shop_knows else DEFAULT_TOOL_CHANGE)),
         time_unit="s",
         source=source,
     )
 
 
-def _cutters(job: Job) -> list[Cutter]:
-    return [operation.cutter for operation in job.operations if operation.cutter]
+def _tools(job: Job, prefix: str) -> dict[object, Tool]:
+    """The job's tools by their identity. A second bit with the number 1 is `T1.2`."""
+    tools: dict[object, Tool] = {}
+    numbers: Counter[int] = Counter()
+    for cutter in filter(None, (operation.cutter for operation in job.operations)):
+        if cutter.identity not in tools:
+            numbers[cutter.number] += 1
+            suffix = f".{numbers[cutter.number]}" if numbers[cutter.number] > 1 else ""
+            tools[cutter.identity] = Tool(f"{prefix}T{cutter.number}{suffix}", cutter.name or None)
+    return tools
 
 
-def _steps(held: Precedence, prefix: str) -> Iterator[tuple[Operation, Assignment]]:
+def _steps(held: Precedence, own: Mapping[object, Tool]) -> Iterator[tuple[Operation, Assignment]]:
     """An operation with no tool, such as a Stop, runs with whichever tool is in the spindle."""
     job = held.job
-    tools = list(dict.fromkeys(f"{prefix}T{cutter.number}" for cutter in _cutters(job)))
+    tools = [tool.id for tool in own.values()]
     loaded = tools[0] if tools else None
     used: dict[str, None] = {}
     for each in job.operations:
         if each.cutter:
-            loaded = f"{prefix}T{each.cutter.number}"
+            loaded = own[each.cutter.identity].id
             used[loaded] = None
         choice = [loaded] if loaded and each.cutter else list(used) or tools
         option = Option(MACHINE, choice, [job.name], round(held.seconds[each.id], 1))
@@ -149,6 +170,12 @@ def _notes(plan: Plan) -> Iterator[str]:
         job = held.job
         if job.stock is None:
             yield f"{job.name}: the size of the stock is not known, so the order stays"
+        if stale := [each.name for each in job.operations if each.stale]:
+            yield (
+                f"{job.name}: out of date, and so held in place: {_some(stale)};"
+                " recompute the document and save it"
+            )
+        yield from (f"{job.name}: {warning}" for warning in job.warnings)
         if held.without_feed:
             unset = _some([names[each] for each in held.without_feed])
             yield (

@@ -4,136 +4,126 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, groupby
 
-from ppplugin.cam.cutouts import freeing_cuts
-from ppplugin.cam.job import CamOperation, Job, Kind
-from ppplugin.cam.sweep import Sweep
-from ppplugin.cam.toolpath import Toolpath, follow
+from ppplugin.cam.barriers import Barrier, barriers
+from ppplugin.cam.cutouts import FreeingCut, freeing_cuts
+from ppplugin.cam.job import Job, Stock
+from ppplugin.cam.kerf import SAME_HEIGHT
+from ppplugin.cam.sweep import Sweep, sweeps_of
 from ppplugin.model.network import Pair
 
 DEFAULT_MARGIN = 1.0
 
 
 @dataclass(frozen=True)
+class Wait:
+    """One operation's place: behind all of `earlier`, and ahead of all of `later`."""
+
+    why: str
+    earlier: tuple[str, ...]
+    later: tuple[str, ...] = ()
+
+    def pairs(self, operation: str) -> list[Pair]:
+        """The same as pairs."""
+        return [(e, operation) for e in self.earlier] + [(operation, e) for e in self.later]
+
+
+@dataclass(frozen=True)
 class Precedence:
     """What holds a job's order, by the ids of its operations.
 
-    Nothing moves across an operation in `barriers`, which gives the reason for each. `overlaps`
-    are the pairs, with no barrier between them, whose swept areas may touch.
+    `touching` are the pairs whose swept areas may touch. `frees` are the cuts that may free
+    something, and `rests` the operations that machine what others leave.
     """
 
     job: Job
-    barriers: Mapping[str, str]
-    overlaps: tuple[Pair, ...]
+    causes: tuple[Barrier, ...]
+    touching: tuple[Pair, ...]
+    frees: Mapping[str, Wait]
+    rests: Mapping[str, Wait]
     seconds: Mapping[str, float]
     without_feed: tuple[str, ...]
 
+    @property
+    def barriers(self) -> dict[str, str]:
+        """The operations that nothing moves across, each with its most telling reason."""
+        return {self.job.operations[each.index].id: each.why for each in reversed(self.causes)}
+
+    @property
+    def overlaps(self) -> tuple[Pair, ...]:
+        """The pairs that touch, and have no barrier between them."""
+        stretch = {each: place for place, run in enumerate(self.stretches()) for each in run}
+        return tuple(pair for pair in self.touching if stretch[pair[0]] == stretch[pair[1]])
+
     def stretches(self) -> list[list[str]]:
         """The job in order, cut up so that each barrier stands alone."""
-        return _stretches(self.job, self.barriers)
+        ids, alone = (operation.id for operation in self.job.operations), self.barriers
+        return [list(run) for _, run in groupby(ids, lambda each: each if each in alone else None)]
+
+    def pairs(self) -> list[Pair]:
+        """The pairs that are held by other rules than barriers."""
+        waits = (*self.frees.items(), *self.rests.items())
+        return [*self.touching, *(pair for name, wait in waits for pair in wait.pairs(name))]
 
 
-def derive(job: Job, margin: float = DEFAULT_MARGIN, fixed: Collection[str] = ()) -> Precedence:
-    """Work out what holds the job's order. `fixed` names the user's own barriers."""
-    ids = [operation.id for operation in job.operations]
-    paths = [
-        follow(o.gcode, job.stock, o.cutter.rapid if o.cutter else None) for o in job.operations
-    ]
-    sweeps = [
-        Sweep(path, operation.cutter.diameter / 2 if operation.cutter else 0.0)
-        for operation, path in zip(job.operations, paths, strict=True)
-    ]
-    barriers: dict[str, str] = {}
-    for index, why in _barriers(job, paths, sweeps, fixed):
-        barriers.setdefault(ids[index], why)
-    swept = dict(zip(ids, sweeps, strict=True))
-    overlaps = tuple(
+def derive(
+    job: Job, margin: float = DEFAULT_MARGIN, fixed: Collection[str] = (), unseen: float = 0.0
+) -> Precedence:
+    """Work out what holds the job's order.
+
+    `fixed` names the user's own barriers. `unseen` is how deep other jobs mill the same blank.
+    """
+    sweeps = sweeps_of(job)
+    swept = {operation.id: sweep for operation, sweep in zip(job.operations, sweeps, strict=True)}
+    touching = tuple(
         (first, second)
-        for stretch in _stretches(job, barriers)
-        for first, second in combinations(stretch, 2)
+        for first, second in combinations(swept, 2)
         if swept[first].touches(swept[second], margin)
     )
-    seconds = {name: sweep.path.seconds for name, sweep in swept.items()}
-    without_feed = tuple(name for name, sweep in swept.items() if sweep.path.borrows_feed)
-    return Precedence(job, barriers, overlaps, seconds, without_feed)
+    cuts = freeing_cuts(job.operations, sweeps, job.stock, unseen) if job.stock else []
+    return Precedence(
+        job,
+        tuple(barriers(job, [sweep.path for sweep in sweeps], fixed)),
+        touching,
+        {job.operations[cut.index].id: _around(cut, swept, margin) for cut in cuts},
+        dict(_rests(job, job.stock, swept, touching)) if job.stock else {},
+        {name: sweep.path.seconds for name, sweep in swept.items()},
+        tuple(name for name, sweep in swept.items() if sweep.path.borrows_feed),
+    )
 
 
-def _stretches(job: Job, barriers: Collection[str]) -> list[list[str]]:
-    ids = (operation.id for operation in job.operations)
-    return [list(run) for _, run in groupby(ids, lambda each: each if each in barriers else None)]
+def _around(cut: FreeingCut, swept: Mapping[str, Sweep], margin: float) -> Wait:
+    """All earlier work stays ahead. Later work stays behind if it may need the piece gone."""
+    ids = list(swept)
+    later = (each for each in ids[cut.index + 1 :] if swept[each].enters(cut.area, margin))
+    return Wait(cut.why, tuple(ids[: cut.index]), tuple(later))
 
 
-def _barriers(
-    job: Job, paths: Sequence[Toolpath], sweeps: Sequence[Sweep], fixed: Collection[str]
-) -> Iterator[tuple[int, str]]:
-    """Every reason for a barrier, by position in the job, the most telling first."""
-    operations = job.operations
-    feeds = any(path.states_feed for path in paths)
-    doubts = [_doubt(*each, feeds) for each in zip(operations, paths, strict=True)]
-    for index, (operation, path) in enumerate(zip(operations, paths, strict=True)):
-        if operation.kind is not Kind.CUT:
-            yield index, operation.why
-        elif doubts[index]:
-            yield index, doubts[index]
-        elif path.stops:
-            yield index, "it stops the program"
-        elif operation.id in fixed:
-            yield index, "your rules fix it"
-        elif job.stock is None:
-            yield index, "the size of the stock is not known"
-    if job.stock:
-        yield from freeing_cuts(sweeps, job.stock)
-    yield from _shared_numbers(operations)
-    yield from _after_lasting_change(operations, paths)
-    for index in filter(doubts.__getitem__, range(len(doubts))):
-        yield from _neighbours(operations, index)
+def _rests(
+    job: Job, stock: Stock, swept: Mapping[str, Sweep], touching: Sequence[Pair]
+) -> Iterator[tuple[str, Wait]]:
+    """Rest machining takes its region, less what earlier cuts have cleared at each step's depth.
 
-
-def _doubt(operation: CamOperation, path: Toolpath, job_has_feeds: bool) -> str:
-    """Why the operation may depend on the state of the machine, or leave it in an unusual one."""
-    if operation.kind is Kind.OPAQUE:
-        return operation.why
-    if path.doubt:
-        return path.doubt
-    if path.borrows_feed and job_has_feeds:
-        return "it has no feed rate of its own"
-    if operation.kind is Kind.CUT and not path.cuts:
-        return "it has no toolpath; recompute the job"
-    if path.cuts and not (operation.cutter and operation.cutter.diameter > 0):
-        return "the size of its tool is not known"
-    return ""
-
-
-def _neighbours(operations: Sequence[CamOperation], index: int) -> Iterator[tuple[int, str]]:
-    """An operation in doubt keeps the same tool, feed and position on either side of it."""
-    for side, way in (
-        (range(index - 1, -1, -1), "before"),
-        (range(index + 1, len(operations)), "after"),
-    ):
-        for other in side:
-            yield other, f"it stays right {way} {operations[index].name}, which is in doubt"
-            if operations[other].cutter:
-                break
-
-
-def _shared_numbers(operations: Sequence[CamOperation]) -> Iterator[tuple[int, str]]:
-    """FreeCAD 0.21 and 1.0 set the spindle only when the tool number changes.
-
-    So two uses of one number with different settings must never become neighbours.
+    The region is not stored. It lies within the operation's own path and the cuts that join it,
+    or else another operation has cleared one of the same features completely.
     """
-    settings: dict[int, set[tuple[str, float]]] = {}
-    for cutter in filter(None, (operation.cutter for operation in operations)):
-        settings.setdefault(cutter.number, set()).add((cutter.spindle, cutter.diameter))
-    for index, operation in enumerate(operations):
-        if operation.cutter and len(settings[operation.cutter.number]) > 1:
-            number = operation.cutter.number
-            yield index, f"the job uses T{number} with more than one spindle setting or diameter"
-
-
-def _after_lasting_change(
-    operations: Sequence[CamOperation], paths: Sequence[Toolpath]
-) -> Iterator[tuple[int, str]]:
-    for index, path in enumerate(paths):
-        if path.lasting:
-            why = f"it follows {operations[index].name}, which {path.lasting}"
-            yield from ((later, why) for later in range(index + 1, len(paths)))
-            return
+    meets: dict[str, list[str]] = {name: [] for name in swept}
+    for first, second in touching:
+        meets[first].append(second)
+        meets[second].append(first)
+    for index, rest in enumerate(job.operations):
+        if not rest.rest:
+            continue
+        earlier = job.operations[:index]
+        first_step = max(
+            (z for z in swept[rest.id].path.heights if z < stock.top), default=stock.top
+        )
+        deep = {e.id for e in earlier if swept[e.id].path.lowest <= first_step + SAME_HEIGHT}
+        shared = [e.id for e in earlier if not rest.features or e.features & rest.features]
+        found, waiting = set(shared), [rest.id, *deep.intersection(shared)]
+        while waiting:
+            joined = deep.intersection(meets[waiting.pop()]) - found
+            found |= joined
+            waiting += joined
+        if found:
+            why = "it machines what the operations before it leave"
+            yield rest.id, Wait(why, tuple(e.id for e in earlier if e.id in found))

@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from ppplugin.cam.lifting import costliest_rule
 from ppplugin.cam.plan import Plan
 from ppplugin.cam.precedence import Precedence
+from ppplugin.model.network import Pair
 from ppplugin.model.phrases import count, number, printable, status_words
 from ppplugin.model.routing import Routing, Step
 
@@ -25,7 +27,10 @@ def report_text(routing: Routing, plan: Plan) -> str:
         *(f"Warning: {note}" for note in routing.notes),
     ]
     for held in plan.jobs:
-        lines += ["", f"Job {held.job.name}", *_order(held, routing), *_holds(held, plan)]
+        steps = [step for step in routing.steps if step.operation in held.seconds]
+        ruled = [pair for pair in plan.rules.order if set(pair) <= held.seconds.keys()]
+        lines += ["", f"Job {held.job.name}", *_order(held, steps)]
+        lines += ["", *_advice(held, ruled, _tool_changes(steps)), *_holds(held, ruled)]
     if plan.jobs[1:]:
         lines += ["", "No operation moves from one job to another."]
     return "".join(f"{printable(line)}\n" for line in lines)
@@ -47,9 +52,8 @@ def _tool_changes(steps: Sequence[Step]) -> int:
     return sum(first.tool != second.tool for first, second in pairwise(steps))
 
 
-def _order(held: Precedence, routing: Routing) -> Iterator[str]:
+def _order(held: Precedence, steps: Sequence[Step]) -> Iterator[str]:
     was = {each.id: (place, each) for place, each in enumerate(held.job.operations, 1)}
-    steps = [step for step in routing.steps if step.operation in was]
     if [step.operation for step in steps] == list(was):
         yield f"  The order stays, with {count(_tool_changes(steps), 'tool change')}."
     else:
@@ -62,12 +66,37 @@ def _order(held: Precedence, routing: Routing) -> Iterator[str]:
         yield f"  {place:3}  {old:3}  {tool:5}{seconds:9.1f}  {operation.name}"
 
 
-def _holds(held: Precedence, plan: Plan) -> Iterator[str]:
-    names, own = plan.names, [each.id for each in held.job.operations]
-    ruled = [pair for pair in plan.rules.order if set(pair) <= held.seconds.keys()]
+def _advice(held: Precedence, ruled: Sequence[Pair], changes: int) -> Iterator[str]:
+    if (
+        changes < len({each.cutter.identity for each in held.job.operations if each.cutter})
+        or not changes
+    ):
+        yield "  Each tool is loaded only once, so lifting a rule would save nothing."
+    elif lifted := costliest_rule(held, ruled, changes):
+        saved = ("" if lifted.exact else "about ") + count(lifted.saved, "more tool change")
+        yield f"  The rule that costs most; lifting it would save {saved}:"
+        yield f"    {lifted.rule}"
+    else:
+        yield "  No single rule was found whose lifting would save a tool change."
+
+
+def _holds(held: Precedence, ruled: Sequence[Pair]) -> Iterator[str]:
+    names, barriers = {each.id: each.name for each in held.job.operations}, held.barriers
+
+    def listed(ids: Sequence[str]) -> str:
+        return ", ".join(names[each] for each in ids)
+
     sections = {
         "Held against every other operation, since nothing moves across them:": [
-            f"{names[each]}: {held.barriers[each]}" for each in own if each in held.barriers
+            f"{name}: {barriers[each]}" for each, name in names.items() if each in barriers
+        ],
+        "Held behind all earlier operations:": [
+            f"{names[each]}: {wait.why}"
+            + (f"; also before {listed(wait.later)}" if wait.later else "")
+            for each, wait in held.frees.items()
+        ],
+        "Held because rest machining takes what others leave:": [
+            f"{listed(wait.earlier)} before {names[each]}" for each, wait in held.rests.items()
         ],
         "Held because their swept areas may touch:": [
             f"{names[first]} before {names[second]}" for first, second in held.overlaps

@@ -15,7 +15,6 @@ DEFAULT_FEED = 600 / 60
 ARC_TOLERANCE = 0.05
 """How far an arc's end may lie off its circle, and how far its chords from the arc."""
 
-_ON_FLOOR = 0.01
 _ARC_POINTS = 2_000_000
 _CYCLES = {"G73", "G74", "G81", "G82", "G83", "G84", "G85", "G86", "G89"}
 _TAPPING = {"G74", "G84"}
@@ -35,13 +34,14 @@ _ROTARY = set("ABC")
 class Toolpath:
     """What a toolpath does, seen from above.
 
-    `cuts` are the feed moves and cycles, and `through` those of them that run on the stock's
-    floor. `rapids` are the rapids at or below its top. `doubt` is the first reason why these may
-    not be the whole truth. `lasting` says why later toolpaths cannot be trusted either.
+    `cuts` are the feed moves and cycles, and `heights` has for each of their moves the height
+    that it clears from end to end. `rapids` are the rapids at or below the top of the stock.
+    `doubt` is the first reason why these may not be the whole truth. `lasting` says why later
+    toolpaths cannot be trusted either.
     """
 
     cuts: list[Trail] = field(default_factory=list)
-    through: list[Trail] = field(default_factory=list)
+    heights: list[float] = field(default_factory=list)
     rapids: list[Trail] = field(default_factory=list)
     lowest: float = math.inf
     mills: bool = False
@@ -66,7 +66,7 @@ class _Tool:
 
     def __init__(self, stock: Stock, rapid: float) -> None:
         self.path = Toolpath()
-        self.top, self.floor, self.rapid = stock.top, stock.floor, rapid
+        self.top, self.rapid = stock.top, rapid
         self.x = self.y = self.z = math.nan
         self.feed = 0.0
         self.retract = ""
@@ -131,8 +131,8 @@ class _Tool:
 
     def _cut(self, points: Trail, z: float, across: float, words: dict[str, float]) -> None:
         self._trace(self.path.cuts, points, z)
-        if (max(z, self.z) if across else z) <= self.floor + _ON_FLOOR:
-            self._trace(self.path.through, points, z)
+        if not math.isnan(self.x + self.y + self.z):
+            self.path.heights += [max(z, self.z) if across else z] * len(points)
         self._travel(math.hypot(across, z - self.z), self._feed(words))
         self.path.mills |= across > ARC_TOLERANCE
         self.path.lowest = min(self.path.lowest, z)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ppplugin.cam.job import Kind, Stock
+from ppplugin.cam.job import Kind
 from tests.cam.jobs import (
     STOP,
     alternating,
@@ -21,8 +21,6 @@ from tests.cam.jobs import (
     special,
     zigzag,
 )
-
-OUTLINE = ring(10, 10, 190, 90)
 
 
 def test_spot_drill_and_tap_keep_their_order_though_another_would_save_a_change():
@@ -68,59 +66,26 @@ def test_a_cycle_travels_at_its_retract_height(mode, touch):
     assert bool(held(drill("mid", 2, (100, 50)), operation("row", 1, body)).overlaps) is touch
 
 
-TABS = operation(
-    "cut",
-    1,
-    [
-        *("G0 X10 Y10", "G1 Z-10 F5", "G1 X90", "G1 Z-3", "G1 X120", "G1 Z-10"),
-        *("G1 X190", "G1 Y90", "G1 X10", "G1 Y10"),
-    ],
-)
+def rest(*points, features=("Plate.Face9",)):
+    return replace(mill("rest", 2, *points, depth=3), rest=True, features=frozenset(features))
 
 
-@pytest.mark.parametrize(
-    "operations",
-    [
-        [mill("cut", 1, *OUTLINE, depth=10)],
-        [mill("cut", 1, *OUTLINE, depth=9.5)],
-        [TABS],
-        [mill("cut", 1, *ring(-3, -3, 203, 103), depth=10)],
-        [mill("cut", 1, (100, -5), (100, 105), depth=10)],
-        [mill("cut", 1, *ring(40, 40, 60, 60), depth=10)],
-        [mill("half", 2, *OUTLINE[:3], depth=10), mill("cut", 1, *OUTLINE[2:], depth=10)],
-        [mill("rough", 2, *OUTLINE, depth=9), mill("cut", 1, *OUTLINE, depth=10)],
-        [mill("thin", 2, *zigzag(0, 0, 200, 100), depth=7), mill("cut", 1, *OUTLINE, depth=10)],
-        [drill("cut", 1, *((100, y) for y in range(0, 105, 7)), depth=11)],
-    ],
-    ids=[
-        *("through", "skin", "tabs", "no rim", "sawn across", "slug", "two halves"),
-        *("second pass", "after thinning", "perforated"),
-    ],
-)
-def test_a_cut_that_may_free_something_is_a_barrier(operations):
-    assert "cut" in held(*operations).barriers
-
-
-def test_deep_cuts_that_free_nothing_are_no_barriers():
+def test_rest_machining_waits_for_the_cuts_that_cleared_its_region():
     operations = [
-        drill("hole", 1, (20, 20), depth=12),
-        mill("slot", 2, (40, 20), (80, 20), depth=10),
-        mill("rough", 2, *zigzag(100, 40, 140, 80), depth=7),
-        mill("finish", 3, *ring(100, 40, 140, 80), depth=7),
+        mill("face", 4, *zigzag(0, 0, 200, 100), depth=1),
+        drill("elsewhere", 3, (150, 50)),
+        mill("near", 1, *zigzag(20, 20, 40, 40), depth=3),
+        mill("far", 1, *zigzag(44, 20, 70, 40), depth=3),
+        replace(drill("same face", 1, (100, 80)), features=frozenset(["Plate.Face9"])),
     ]
-    assert not held(*operations).barriers
-    assert "slot" in held(*operations, stock=Stock(0, -10)).barriers
+    corner = (20, 20), (22, 20)
+    assert held(*operations, rest(*corner)).rests["rest"].earlier == ("near", "far", "same face")
+    assert len(held(*operations, rest(*corner, features=())).rests["rest"].earlier) == 5
 
 
-def test_a_deep_path_that_is_too_intricate_to_judge_is_a_barrier(monkeypatch):
-    monkeypatch.setattr("ppplugin.cam.cutouts._MOST_POINTS", 10)
-    assert "intricate" in held(mill("a", 1, *zigzag(20, 20, 80, 80), depth=8)).barriers["a"]
-
-
-def test_the_cut_out_stays_last_though_its_tool_came_first():
-    operations = [drill("a", 1, (50, 50)), drill("b", 2, (80, 50)), drill("c", 3, (110, 50))]
-    face = mill("face", 1, (50, 50), (110, 50))
-    assert order(face, *operations, mill("cut", 1, *OUTLINE, depth=10))[-1] == "cut"
+def test_other_work_moves_across_rest_machining():
+    first, second = (mill(f"rough {x}", 1, *zigzag(x, 20, x + 20, 40), depth=3) for x in (20, 120))
+    assert order(first, rest((20, 20), (22, 20)), second) == ["rough 20", "rough 120", "rest"]
 
 
 def test_each_side_of_a_stop_is_reordered_and_the_stop_changes_no_tool():
@@ -156,6 +121,12 @@ def test_two_speeds_of_one_tool_never_become_neighbours():
     fast, other, slow, _ = alternating("a", 20)
     slow = replace(slow, cutter=replace(slow.cutter, spindle="slow"))
     assert order(fast, other, slow) == ["a0", "a1", "a2"]
+
+
+def test_nor_does_an_inactive_operation_load_another_speed():
+    operations = alternating("a", 20)
+    off = replace(operations[0], id="off", cutter=replace(operations[0].cutter, spindle="slow"))
+    assert solved(replace(job(*operations), inactive=(off,))).changes.tool == 3
 
 
 def test_without_the_stock_the_order_stays():

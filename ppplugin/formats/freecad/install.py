@@ -7,6 +7,7 @@ from pathlib import Path
 from ppplugin.errors import UnavailableError
 from ppplugin.io import files
 from ppplugin.io.bundled import bundled
+from ppplugin.io.interpreter import python_command
 
 _POST = "ppplugin_post.py"
 _PROGRAM_LINE = 'PROGRAM = ["ppplugin"]'
@@ -18,7 +19,7 @@ def install_post(folder: Path | None = None) -> list[Path]:
     The copy names this very Python, since FreeCAD is seldom started with ppplugin on its PATH.
     """
     text = (bundled("integrations") / "freecad" / _POST).read_text(encoding="utf-8")
-    program = [sys.executable, "-P", "-m", "ppplugin"]
+    program = [*python_command()[0], "-m", "ppplugin"]
     data = text.replace(_PROGRAM_LINE, f"PROGRAM = {program!a}").encode()
     targets = [each / _POST for each in ([folder] if folder else macro_folders())]
     for target in targets:

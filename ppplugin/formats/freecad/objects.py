@@ -13,6 +13,8 @@ from ppplugin.io.document import Document
 from ppplugin.io.xmltree import parse_xml
 
 INDEX = "Document.xml"
+MOST_ELEMENTS = 1_000_000
+MOST_ATTRIBUTES = 3_000_000
 
 # Adaptive operations store megabytes of state here: more than the parser takes in one attribute.
 _PYTHON_STATE = re.compile(rb'<Python value="[^"<]*"')
@@ -40,11 +42,19 @@ class Item:
         """The property as a number of a size that can be meant."""
         return to_number(self.text(key, attribute))
 
+    def choice(self, key: str) -> str:
+        """The chosen word of an enumeration, or the text of any other property."""
+        words = [each.get("value", "") for each in self.within(key, "CustomEnumList/Enum")]
+        return {str(at): word for at, word in enumerate(words)}.get(self.text(key), self.text(key))
+
+    def within(self, key: str, path: str) -> list[etree._Element]:
+        """The elements at this path inside a property."""
+        element = self.properties.get(key)
+        return [] if element is None else element.findall(path)
+
     def links(self, key: str) -> list[str]:
         """The names in a list of links."""
-        element = self.properties.get(key)
-        found = () if element is None else element.iterfind("LinkList/Link")
-        return [link.get("value", "") for link in found]
+        return [link.get("value", "") for link in self.within(key, "LinkList/Link")]
 
 
 def to_number(text: str) -> float | None:
@@ -64,14 +74,27 @@ class Objects:
         for name, times in Counter(self.archive.namelist()).items():
             if times > 1:
                 raise document.error("the file holds this part twice; save it again", name)
-        index = _PYTHON_STATE.sub(b"<Python", self.member(INDEX))
-        root = parse_xml(Document(f"{document.name}, {INDEX}", index))
+        root = parse_xml(Document(f"{document.name}, {INDEX}", self._index()))
+        self.saved_by = root.get("ProgramVersion", "")
         failed = {each.get("name") for each in root.iterfind("Objects/Object[@Invalid='1']")}
         self.items: dict[str, Item] = {}
         for element in root.iterfind("ObjectData/Object"):
             name = element.get("name", "")
             properties = {e.get("name", ""): e for e in element.iterfind("Properties/Property")}
             self.items[name] = Item(name, properties, name in failed)
+        self.stale = _stale(root, {job.name for job, _ in self.jobs()})
+
+    def _index(self) -> bytes:
+        """The list of objects, unless its tree would take too much memory."""
+        index = self.member(INDEX)
+        for what, found, most in (
+            ("elements", index.count(b"<") - index.count(b"</"), MOST_ELEMENTS),
+            ("attributes", index.count(b"="), MOST_ATTRIBUTES),
+        ):
+            if found > most:
+                problem = f"it holds XML {what} past the limit of {most:,}"
+                raise self.document.error(f"{problem}; remove what the job does not need", INDEX)
+        return _PYTHON_STATE.sub(b"<Python", index)
 
     def member(self, name: str) -> bytes:
         """The bytes of one file in the archive."""
@@ -85,3 +108,21 @@ class Objects:
         """Each CAM job, with the group that lists its operations."""
         jobs = [e for e in self.items.values() if e.text("Proxy", "class") == "ObjectJob"]
         return [(job, group) for job in jobs if (group := self.linked(job, "Operations"))]
+
+
+def _stale(root: etree._Element, jobs: set[str]) -> set[str]:
+    """The objects that a recompute would change: those touched, and all that depend on them.
+
+    A job depends on all that it holds, so it passes nothing on.
+    """
+    users: dict[str, list[str]] = {}
+    for user in root.iterfind("Objects/ObjectDeps"):
+        for used in user.iterfind("Dep"):
+            users.setdefault(used.get("Name", ""), []).append(user.get("Name", ""))
+    waiting = [each.get("name", "") for each in root.iterfind("Objects/Object[@Touched='1']")]
+    stale: set[str] = set()
+    while waiting:
+        if (name := waiting.pop()) not in stale and name not in jobs:
+            stale.add(name)
+            waiting += users.get(name, ())
+    return stale

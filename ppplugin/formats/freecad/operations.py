@@ -1,10 +1,11 @@
-"""FreeCAD's operations, dress-ups and tool controllers, as `CamOperation`."""
+"""FreeCAD's operations and dress-ups, as `CamOperation`."""
 
 import re
 from collections.abc import Sequence
 
 from ppplugin.cam.job import CamOperation, Cutter, Kind
 from ppplugin.formats.freecad.objects import Item, Objects
+from ppplugin.formats.freecad.tools import read_cutter, shape_of
 
 # By the last part of the module's name, which is `PathProfile` in 0.20 and `Profile` later.
 _CUTS = {
@@ -45,27 +46,36 @@ def is_active(stack: Sequence[Item]) -> bool:
     return next(filter(None, (each.text("Active") for each in stack)), "true") != "false"
 
 
-def read_operation(objects: Objects, stack: Sequence[Item]) -> CamOperation:
+def read_operation(objects: Objects, job: Item, stack: Sequence[Item]) -> CamOperation:
     """An active entry. The toolpath is that of its outermost layer."""
     item = stack[0]
     file = item.text("Path", "file")
     gcode = objects.member(file).decode("utf-8", errors="replace") if file else ""
+    cutter, bit = _tool(objects, stack)
+    kind, why = _kind(stack, bit)
+    # A toolpath is computed from the job's model and stock, though it has no link to them.
+    inputs = {job.text("Model"), job.text("Stock"), *(each.name for each in stack)}
+    stale = cutter is not None and not objects.stale.isdisjoint(inputs)
+    if stale:
+        kind, why = Kind.OPAQUE, "its toolpath is out of date; recompute the document"
+    elif cutter and kind is Kind.CUT and not any(each.text("Active") for each in stack):
+        kind, why = Kind.OPAQUE, "it has no Active switch, so FreeCAD may not load its tool"
+    rest = any(each.text("UseRestMachining") == "true" for each in stack)
+    links = stack[-1].within("Base", "LinkSubList/Link")
+    features = frozenset(f"{link.get('obj')}.{link.get('sub')}" for link in links)
+    return CamOperation(item.name, item.label, gcode, cutter, kind, why, stale, rest, features)
+
+
+def read_inactive(objects: Objects, stack: Sequence[Item]) -> CamOperation:
+    """An inactive entry. FreeCAD 1.0 may load the tool of one that is under a dress-up."""
+    cutter = None if stack[0].text("Active") else _tool(objects, stack)[0]
+    return CamOperation(stack[0].name, stack[0].label, cutter=cutter)
+
+
+def _tool(objects: Objects, stack: Sequence[Item]) -> tuple[Cutter | None, Item | None]:
     controller = next(filter(None, (objects.linked(e, "ToolController") for e in stack)), None)
     bit = objects.linked(controller, "Tool") if controller else None
-    cutter = _cutter(controller, bit) if controller else None
-    return CamOperation(item.name, item.label, gcode, cutter, *_kind(stack, bit))
-
-
-def _cutter(controller: Item, bit: Item | None) -> Cutter | None:
-    number = controller.number("ToolNumber")
-    # Up to 0.20, a controller may hold a tool of the older kind itself.
-    diameter = bit.number("Diameter") if bit else controller.number("Tool", "diameter")
-    spindle = f"{controller.number('SpindleSpeed')} {controller.text('SpindleDir')}"
-    rapid = controller.number("HorizRapid")
-    if number is None:
-        return None
-    name = (bit or controller).label
-    return Cutter(int(number), diameter or 0.0, name, spindle, max(rapid or 0.0, 0.0) or None)
+    return read_cutter(controller, bit) if controller else None, bit
 
 
 def _kind(stack: Sequence[Item], bit: Item | None) -> tuple[Kind, str]:
@@ -80,14 +90,11 @@ def _kind(stack: Sequence[Item], bit: Item | None) -> tuple[Kind, str]:
         return Kind.OPAQUE, "FreeCAD could not compute it"
     if any(map(_is_displaced, stack)):
         return Kind.OPAQUE, "it has a placement or a work plane of its own"
-    keys = ("ShapeName", "ShapeType", "ShapeID")
-    shape = " ".join(bit.text(key) for key in keys).casefold() if bit else ""
+    shape = shape_of(bit) if bit else ""
     if "probe" in shape:
         return Kind.OPAQUE, "it probes"
     if "saw" in shape or (bit and "BladeThickness" in bit.properties):
         return Kind.FIXED, "a saw may free the part at any height"
-    if any(each.text("UseRestMachining") == "true" for each in stack):
-        return Kind.FIXED, "it machines what the operations before it leave"
     return Kind.CUT, ""
 
 

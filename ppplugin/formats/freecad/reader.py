@@ -5,12 +5,13 @@ from collections import Counter
 from pathlib import Path, PurePath
 from typing import Any
 
-from ppplugin.cam.job import CamOperation, Job
+from ppplugin.cam.job import Job
 from ppplugin.cam.plan import cam_network, make_plan
 from ppplugin.cam.rules import Rules, parse_rules
 from ppplugin.errors import UsageError, did_you_mean
 from ppplugin.formats.freecad.objects import Item, Objects
-from ppplugin.formats.freecad.operations import is_active, layers, read_operation
+from ppplugin.formats.freecad.operations import is_active, layers, read_inactive, read_operation
+from ppplugin.formats.freecad.posting import as_posted
 from ppplugin.formats.freecad.stock import read_stock
 from ppplugin.io import files
 from ppplugin.io.document import Document
@@ -27,7 +28,7 @@ def read(document: Document, settings: ReadSettings) -> list[Network]:
     """All the jobs as one part, or only the job that `settings.part` names."""
     objects = Objects(document)
     _check_lists(objects)
-    jobs = [_job(objects, job, group) for job, group in objects.jobs()]
+    jobs = known = [_job(objects, job, group) for job, group in objects.jobs()]
     if not jobs:
         raise document.error("the document holds no CAM job; create one in FreeCAD first")
     rules = Rules()
@@ -41,7 +42,8 @@ def read(document: Document, settings: ReadSettings) -> list[Network]:
     if not jobs:
         raise document.error("no operation is active; add or activate one in FreeCAD")
     source = Source(document.name, "fcstd", document.data)
-    return [cam_network(part, make_plan(jobs, rules), settings.shop, source)]
+    plan = make_plan(jobs, rules, [job for job in known if job not in jobs])
+    return [cam_network(part, plan, settings.shop, source)]
 
 
 def load_rules(path: Path, encoding: str | None) -> SideFiles:
@@ -84,13 +86,18 @@ def _check_lists(objects: Objects) -> None:
 def _job(objects: Objects, job: Item, group: Item) -> Job:
     stacks = [layers(objects, objects.items[name]) for name in group.links("Group")]
     active = [stack for stack in stacks if is_active(stack)]
-    return Job(
+    model = objects.linked(job, "Model")
+    clones = filter(None, map(objects.items.get, model.links("Group") if model else ()))
+    read = Job(
         job.name,
         job.label,
         read_stock(objects, job, [stack[-1] for stack in active]),
-        tuple(read_operation(objects, stack) for stack in active),
-        tuple(CamOperation(s[0].name, s[0].label) for s in stacks if not is_active(s)),
+        tuple(read_operation(objects, job, stack) for stack in active),
+        tuple(read_inactive(objects, stack) for stack in stacks if not is_active(stack)),
+        frozenset(name for clone in clones for name in clone.links("Objects") or [clone.name]),
     )
+    ends_inactive = bool(stacks) and stacks[-1][0].text("Active") == "false"
+    return as_posted(read, job, objects.saved_by, ends_inactive)
 
 
 def _pick(document: Document, jobs: list[Job], name: str) -> Job:

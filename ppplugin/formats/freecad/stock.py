@@ -8,6 +8,8 @@ from ppplugin.formats.freecad.objects import Item, Objects, to_number
 
 _VERTEX = re.compile(r"^Ve\s+\S+\s+(\S+)\s+(\S+)\s+(\S+)", re.MULTILINE)
 _LOCATION = re.compile(r"^Locations (?:0\s|1\s+1((?:\s+\S+){12}))", re.MULTILINE)
+_SIX_PLANES = re.compile(r"^Surfaces 6\s*\n(?:1 .*\n){6}", re.MULTILINE)
+_LONGEST_BOX = 100_000
 _IDENTITY = "1 0 0 0  0 1 0 0  0 0 1 0"
 
 
@@ -39,9 +41,11 @@ def read_stock(objects: Objects, job: Item, operations: Sequence[Item]) -> Stock
 def _box(objects: Objects, stock: Item) -> list[list[float]] | None:
     """The two ends along X, Y and Z, from the stored shape, if that is a box along the axes."""
     file = stock.text("Shape", "file")
-    if stock.text("StockType") not in ("FromBase", "CreateBox") or not file.endswith(".brp"):
+    if not file.endswith(".brp"):
         return None
-    shape = objects.member(file).decode("ascii", errors="replace")
+    shape = objects.member(file)[:_LONGEST_BOX].decode("ascii", errors="replace")
+    if len(shape) == _LONGEST_BOX or not _SIX_PLANES.search(shape):
+        return None
     location, vertices = _LOCATION.search(shape), _VERTEX.findall(shape)
     if location is None or len(vertices) != 8:
         return None

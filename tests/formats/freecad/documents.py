@@ -8,7 +8,7 @@ import zipfile
 
 import pytest
 
-from tests.support import SAMPLES
+from tests.support import CASES, SAMPLES
 
 PLATE = SAMPLES / "cam-plate.FCStd"
 STEPS = ("Spot", "Drill", "Tap", "Rough", "Finish")
@@ -25,6 +25,10 @@ def program(name):
     return pytest.skip(reason)
 
 
+def case(name):
+    return CASES / "freecad" / f"{name}.FCStd"
+
+
 def members(path):
     with zipfile.ZipFile(path) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
@@ -39,21 +43,36 @@ def pack(path, parts):
     return path
 
 
-def edited(folder, *edits, files=None):
-    """The sample, after each (object, pattern, replacement) at its first match from that object."""
-    parts = members(PLATE)
+def edited(folder, *edits, files=None, source=PLATE, name="job"):
+    """The source, after each (object, pattern, replacement) at its first match from that object."""
+    parts, target = members(source), folder / f"{name}.FCStd"
     index = parts["Document.xml"].decode()
-    for name, pattern, replacement in edits:
-        start = index.index(f'<Object name="{name}"', index.index("<ObjectData")) if name else 0
+    for item, pattern, replacement in edits:
+        start = index.index(f'<Object name="{item}"', index.index("<ObjectData")) if item else 0
         rest, found = re.subn(pattern, replacement, index[start:], count=1, flags=re.DOTALL)
         assert found, pattern
         index = index[:start] + rest
-    return pack(folder / "job.FCStd", parts | {"Document.xml": index.encode()} | (files or {}))
+    return pack(target, parts | {"Document.xml": index.encode()} | (files or {}))
 
 
 def setting(name, key, value):
     """An edit that gives a property another value."""
     return name, rf'(<Property name="{key}"[^>]*>\s*<\w+ value=")[^"]*', rf"\g<1>{value}"
+
+
+def added(name, key, value, kind=""):
+    """An edit that adds a property."""
+    new = f'<Property name="{key}" type="{kind}">{value}</Property>'
+    return name, "</Properties>", f"{new}</Properties>"
+
+
+def touched(name):
+    """An edit that marks an object as changed since the last recompute."""
+    return "", f'name="{name}" id=', f'name="{name}" Touched="1" id='
+
+
+def saved_by(version):
+    return "", 'ProgramVersion="[^"]*"', f'ProgramVersion="{version}"'
 
 
 def listed(path):

@@ -13,6 +13,7 @@ from ppplugin.formats.freecad import reader
 from tests.formats.freecad.documents import (
     PLATE,
     WASTEFUL,
+    added,
     assert_safe,
     edited,
     listed,
@@ -119,10 +120,6 @@ def module(name):
     return "PocketShape", r'module="[^"]*"', f'module="{name}"'
 
 
-def added(name, key, value):
-    return name, "</Properties>", f'<Property name="{key}">{value}</Property></Properties>'
-
-
 @pytest.mark.parametrize(
     ("edit", "why"),
     [
@@ -134,7 +131,7 @@ def added(name, key, value):
         (module("AddOn.Pocket"), "not known"),
         (("PocketShape", 'Px="[^"]*"', 'Px="40"'), "placement"),
         (("", r'name="PocketShape" id=', 'name="PocketShape" Invalid="1" id='), "not compute"),
-        (added("PocketShape", "UseRestMachining", '<Bool value="true"/>'), "before it leave"),
+        (("PocketShape", 'name="Active"', 'name="Other"'), "may not load its tool"),
         (added("PocketShape", "Workplane", '<PropertyVector valueX="1"/>'), "work plane"),
         (setting("PocketShape", "ToolController", ""), "size of its tool"),
         (setting("ToolBit", "ShapeName", "slittingsaw"), "saw"),
@@ -145,9 +142,15 @@ def test_what_an_operation_is_can_make_it_a_barrier(tmp_path, edit, why):
     assert why in found if why else found is None
 
 
+def test_rest_machining_waits_for_the_work_on_its_own_face(tmp_path):
+    source = edited(tmp_path, added("Profile001", "UseRestMachining", '<Bool value="true"/>'))
+    report = run("convert", source, "-", "--to", "cam-report").stdout.decode()
+    assert "others leave:\n    Rough right before Finish right\n" in report
+
+
 def test_a_huge_stored_state_is_no_obstacle(tmp_path):
     state = added("PocketShape", "State", f'<Python value="{"A" * 11_000_000}"/>')
-    assert list(barriers(edited(tmp_path, state))) == ["Cut out"]
+    assert len(ppplugin.read(edited(tmp_path, state)).operations) == len(WASTEFUL)
 
 
 def test_the_stock_is_read_with_its_placement_and_allowance():

@@ -1,0 +1,66 @@
+"""FreeCAD's tool controllers and tool bits, as `Cutter`."""
+
+import math
+from collections.abc import Mapping
+from pathlib import PureWindowsPath
+
+from ppplugin.cam.job import Cutter
+from ppplugin.formats.freecad.objects import Item
+
+_SIZES = {"App::PropertyLength", "App::PropertyDistance", "App::PropertyAngle"}
+# Up to 0.20, a controller may hold a tool of the older kind itself, with these attributes.
+_OLDER_SIZES = {
+    "diameter": "Diameter",
+    "length": "Length",
+    "flat": "FlatRadius",
+    "corner": "CornerRadius",
+    "angle": "CuttingEdgeAngle",
+    "height": "CuttingEdgeHeight",
+}
+
+
+def read_cutter(controller: Item, bit: Item | None) -> Cutter | None:
+    """The controller's tool, or None if it has no number.
+
+    FreeCAD copies a bit for each controller, so a bit is known by its shape and sizes.
+    """
+    number = controller.number("ToolNumber")
+    if number is None:
+        return None
+    if bit:
+        keys = [k for k, e in bit.properties.items() if e.get("type") in _SIZES or k == "Diameter"]
+        stated = {key: bit.number(key) for key in keys}
+        traits = [shape_of(bit), *map(bit.text, ("Flutes", "Material", "SpindleDirection"))]
+    else:
+        stated = {key: controller.number("Tool", older) for older, key in _OLDER_SIZES.items()}
+        traits = [controller.text("Tool", "type"), controller.text("Tool", "mat")]
+    sizes = {key: round(size, 6) for key, size in sorted(stated.items()) if size is not None}
+    diameter = sizes.get("Diameter", 0.0)
+    return Cutter(
+        int(number),
+        _width(sizes) if diameter > 0 else 0.0,
+        (bit or controller).label,
+        f"{controller.number('SpindleSpeed')} {controller.text('SpindleDir')}",
+        max(controller.number("HorizRapid") or 0.0, 0.0) or None,
+        tip=max(min(diameter, sizes.get("TipDiameter", diameter)), 0.0),
+        bit=f"{traits} {sizes}",
+    )
+
+
+def shape_of(bit: Item) -> str:
+    """Every name that some version of FreeCAD gives to the bit's shape, in lower case."""
+    names = [*map(bit.choice, ("ShapeName", "ShapeType", "ShapeID")), bit.text("BitShape")]
+    return " ".join(PureWindowsPath(name).stem for name in names).casefold()
+
+
+def _width(sizes: Mapping[str, float]) -> float:
+    """The widest that any size allows: a shank, a cap, a radius, or the top of a cone."""
+    widths = [size for key, size in sizes.items() if "diameter" in key.casefold()]
+    widths += [2 * size for key, size in sizes.items() if "radius" in key.casefold()]
+    point = sizes.get("TipDiameter", 2 * sizes.get("FlatRadius", 0.0))
+    widths.append(point + 2 * sizes.get("CuttingRadius", 0.0))
+    for key, start in (("TaperAngle", sizes["Diameter"]), ("CuttingEdgeAngle", point)):
+        if 0 < (angle := sizes.get(key, 0.0)) < 180:
+            flare = 2 * math.tan(math.radians(angle / 2))
+            widths.append(start + flare * sizes.get("CuttingEdgeHeight", 0.0))
+    return max(widths)

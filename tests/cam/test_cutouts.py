@@ -1,0 +1,125 @@
+from dataclasses import replace
+
+import pytest
+
+from ppplugin.cam.job import Kind, Stock
+from ppplugin.cam.plan import make_plan
+from ppplugin.cam.rules import Rules
+from tests.cam.jobs import STOP, drill, held, job, mill, operation, order, ring, solved, zigzag
+
+OUTLINE = ring(10, 10, 190, 90)
+FACE = mill("face", 2, *zigzag(0, 0, 200, 100), depth=1)
+TABS = operation(
+    "cut",
+    1,
+    [
+        *("G0 X10 Y10", "G1 Z-10 F5", "G1 X90", "G1 Z-3", "G1 X120", "G1 Z-10"),
+        *("G1 X190", "G1 Y90", "G1 X10", "G1 Y10"),
+    ],
+)
+SLUG = mill("cut", 1, *ring(40, 40, 50, 50), depth=10)
+
+
+@pytest.mark.parametrize(
+    "operations",
+    [
+        [mill("cut", 1, *OUTLINE, depth=10)],
+        [mill("cut", 1, *OUTLINE, depth=9.5)],
+        [TABS],
+        [mill("cut", 1, *ring(-3, -3, 203, 103), depth=10)],
+        [mill("cut", 1, (100, -5), (100, 105), depth=10)],
+        [SLUG],
+        [mill("half", 2, *OUTLINE[:3], depth=10), mill("cut", 1, *OUTLINE[2:], depth=10)],
+        [mill("rough", 2, *OUTLINE, depth=9), mill("cut", 1, *OUTLINE, depth=10)],
+        [mill("thin", 2, *zigzag(0, 0, 200, 100), depth=7), mill("cut", 1, *OUTLINE, depth=10)],
+        [drill("cut", 1, *((100, y) for y in range(0, 105, 7)), depth=11)],
+        [mill("cut", 1, *OUTLINE, depth=2)],
+        [FACE, mill("half", 2, *OUTLINE[:3], depth=3), mill("cut", 1, *OUTLINE[2:], depth=4)],
+        [FACE, TABS],
+        [replace(TABS, id="tabs"), mill("cut", 1, (95, 10), (115, 10), depth=10)],
+        [replace(SLUG, gcode=f"{FACE.gcode}\n{SLUG.gcode}")],
+        [replace(SLUG, cutter=replace(SLUG.cutter, diameter=12, tip=2))],
+    ],
+    ids=[
+        *("through", "skin", "tabs", "no rim", "sawn across", "slug", "two halves"),
+        *("second pass", "after thinning", "perforated", "thin part", "thin halves"),
+        *("tabs after facing", "taking a tab", "under its own facing", "under a wide shank"),
+    ],
+)
+def test_a_cut_may_free_something(operations):
+    assert "cut" in held(*operations).frees
+
+
+def test_deep_cuts_that_free_nothing_are_not_held():
+    operations = [
+        FACE,
+        drill("hole", 1, (20, 20), depth=12),
+        mill("slot", 2, (40, 20), (80, 20), depth=10),
+        mill("rough", 2, *zigzag(100, 40, 140, 80), depth=7),
+        mill("finish", 3, *ring(100, 40, 140, 80), depth=7),
+    ]
+    assert not held(*operations).frees
+    assert "slot" in held(*operations, stock=Stock(0, -10)).frees
+
+
+@pytest.mark.parametrize("limit", ["_MOST_POINTS", "_MOST_MOVES"])
+def test_a_path_that_is_too_intricate_to_judge_may_free_anything(monkeypatch, limit):
+    monkeypatch.setattr(f"ppplugin.cam.kerf.{limit}", 10)
+    found = held(mill("a", 1, *zigzag(20, 20, 80, 80), depth=8), drill("b", 2, (150, 50))).frees
+    assert "intricate" in found["a"].why
+    assert found["a"].later == ("b",)
+
+
+def test_the_cut_out_stays_last_though_its_tool_came_first():
+    operations = [drill("a", 1, (50, 50)), drill("b", 2, (80, 50)), drill("c", 3, (110, 50))]
+    face = mill("face", 1, (50, 50), (110, 50))
+    assert order(face, *operations, mill("cut", 1, *OUTLINE, depth=10))[-1] == "cut"
+
+
+@pytest.mark.parametrize(
+    ("points", "behind"),
+    [(ring(20, 20, 80, 80), ("left",)), ([(100, -5), (100, 105)], ("left", "right"))],
+    ids=["outline", "parting cut"],
+)
+def test_later_work_stays_behind_only_on_what_may_be_freed(points, behind):
+    later = drill("left", 2, (50, 50)), drill("right", 2, (150, 50))
+    assert held(mill("cut", 1, *points, depth=10), *later).frees["cut"].later == behind
+
+
+@pytest.mark.parametrize("edge", [10, -2], ids=["with a rim", "without"])
+def test_a_nest_takes_one_tool_change(edge):
+    operations = []
+    for left in (10, 75, 140):
+        outline = ring(left, edge, left + 45, 100 - edge)
+        operations += [
+            drill(f"hole {left}", 2, (left + 20, 50)),
+            mill(f"{left}", 1, *outline, depth=10),
+        ]
+    assert solved(job(*operations)).changes.tool == 1
+
+
+THREE_SIDES = mill("three sides", 1, *OUTLINE[1:], depth=8)
+FOURTH = mill("fourth", 1, (60, 50), (90, 50), depth=3)
+
+
+@pytest.mark.parametrize(
+    ("other", "frees"),
+    [
+        (job(THREE_SIDES), True),
+        (job(THREE_SIDES, stock=None), True),
+        (job(mill("shallow", 1, *OUTLINE[1:], depth=2)), False),
+        (job(drill("holes", 1, (20, 20), depth=12)), False),
+        (job(THREE_SIDES, stock=Stock(0, -10, (0, 0, 40, 30))), False),
+    ],
+    ids=["same blank", "any blank", "too shallow", "only drilled", "another blank"],
+)
+def test_an_open_cut_may_meet_one_of_another_job(other, frees):
+    (plan,) = make_plan([job(FOURTH)], Rules(), [replace(other, id="other")]).jobs
+    assert bool(plan.frees) is frees
+
+
+def test_it_may_meet_one_made_before_a_stop_or_one_that_is_out_of_date():
+    stale = replace(FACE, stale=True, kind=Kind.OPAQUE, why="it is out of date")
+    assert "fourth" not in held(THREE_SIDES, FOURTH).frees
+    assert "fourth" in held(THREE_SIDES, STOP, FOURTH).frees
+    assert "fourth" in held(stale, FOURTH).frees
