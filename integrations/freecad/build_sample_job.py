@@ -1,9 +1,10 @@
-"""Builds samples/cam-plate.FCStd, a made-up CAM job in a wasteful order, in FreeCAD 0.20.
+"""Builds samples/cam-plate.FCStd, a made-up CAM job in a wasteful order, in FreeCAD.
 
     PPPLUGIN_SAMPLE=plate.FCStd freecadcmd integrations/freecad/build_sample_job.py
 
 The plate has two tapped holes, two pockets and an outline, and is programmed feature by feature.
-FreeCAD 0.20 has no tapping operation, so the tap runs a drilling cycle.
+The shipped file is from 0.20, which has no tapping operation, so the tap runs a drilling cycle.
+FreeCAD 1 cannot recompute that file; run this there to get the same job.
 """
 
 import os
@@ -15,6 +16,16 @@ from typing import Any
 
 App = import_module("FreeCAD")
 Part = import_module("Part")
+
+VERSION = tuple(map(int, App.Version()[:2]))
+# Where the modules of 0.20 have moved to. The operations are in Path.Op.
+MOVED = {
+    "Job": "Path.Main.Job",
+    "ToolBit": "Path.Tool.Bit",
+    "ToolController": "Path.Tool.Controller",
+    "Utils": "PathScripts.PathUtils",
+    "DressupDogbone": "Path.Dressup.DogboneII",
+}
 
 THICKNESS = 10
 HOLES = {"left": (12, 12), "right": (88, 48)}
@@ -31,8 +42,19 @@ TOOLS = {
 
 
 def script(name: str) -> Any:
-    """A module of the Path workbench."""
-    return import_module(f"PathScripts.Path{name}")
+    """A module of the CAM workbench."""
+    if VERSION <= (0, 20):
+        return import_module(f"PathScripts.Path{name}")
+    return import_module(MOVED.get(name, f"Path.Op.{name}"))
+
+
+def add_bit(document: Any, label: str, shape: str, diameter: float) -> Any:
+    """A tool bit of one of FreeCAD's own shapes."""
+    sizes = {"Diameter": f"{diameter} mm"}
+    attributes = {"name": label, "shape": f"{shape}.fcstd", "parameter": sizes, "attribute": {}}
+    if VERSION < (1, 1):
+        return script("ToolBit").Factory.CreateFromAttrs(attributes)
+    return import_module("Path.Tool.toolbit").ToolBit.from_dict(attributes).attach_to_doc(document)
 
 
 def plate(document: Any) -> Any:
@@ -54,9 +76,7 @@ def add_tools(job: Any) -> dict[int, Any]:
             job.Document.removeObject(name)
     controllers = {}
     for number, (label, shape, diameter, speed) in TOOLS.items():
-        bit = script("ToolBit").Factory.CreateFromAttrs(
-            {"name": label, "shape": f"{shape}.fcstd", "parameter": {"Diameter": f"{diameter} mm"}}
-        )
+        bit = add_bit(job.Document, label, shape, diameter)
         controller = script("ToolController").Create(f"T{number} {label}", bit, number)
         controller.HorizFeed, controller.VertFeed = "900 mm/min", "300 mm/min"
         controller.SpindleSpeed = speed
@@ -87,7 +107,8 @@ def add_side(job: Any, tools: dict[int, Any], side: str) -> None:
     centre = App.Vector(x + length / 2, y + width / 2, -depth)
     distances = [face.CenterOfMass.distanceToPoint(centre) for face in model.Shape.Faces]
     floor = [(model, [f"Face{distances.index(min(distances)) + 1}"])]
-    rough = {"StepDown": 2, "StepOver": 50, "ExtraOffset": 0.3, "OffsetPattern": "Offset"}
+    pattern = "OffsetPattern" if VERSION < (1, 1) else "ClearingPattern"
+    rough = {"StepDown": 2, "StepOver": 50, "ExtraOffset": 0.3, pattern: "Offset"}
     add_operation("PocketShape", f"Rough {side}", tools[1], depth, Base=floor, **rough)
     add_operation("Profile", f"Finish {side}", tools[2], depth, Base=floor, Side="Inside")
 
@@ -104,10 +125,12 @@ def build(path: str) -> None:
         add_side(job, tools, side)
     outline = add_operation("Profile", "Outline", tools[1], THICKNESS, StepDown=2.5)
     document.recompute()
-    script("DressupDogbone").Create(outline, "Dogbone").Label = "Cut out"
-    job.Operations.Group = [each for each in job.Operations.Group if each != outline]
+    earlier = job.Operations.Group[:-1]
+    dogbone = script("DressupDogbone").Create(outline, "Dogbone")
+    dogbone.Label = "Cut out"
+    job.Operations.Group = [*earlier, dogbone]
     document.recompute()
-    for bit in (controller.Tool for controller in tools.values()):
+    for bit in (each.Tool for each in tools.values() if VERSION <= (0, 20)):
         bit.Proxy._setupBitShape = lambda *_: None  # It would put this computer's path back.
         bit.BitShape = os.path.basename(bit.BitShape)
         bit.purgeTouched()

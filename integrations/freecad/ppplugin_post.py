@@ -11,6 +11,7 @@ import os
 import re
 import subprocess
 import tempfile
+from collections import Counter
 from importlib import import_module
 from typing import Any
 
@@ -31,26 +32,43 @@ _ARGUMENT = re.compile(rf"--(post|rules|shop|report|ppplugin)(?:=|\s+)(?!--)({_V
 
 
 class Ppplugin:
-    """The post as FreeCAD 1.0 and later call it. From 1.1, `job` may be a choice of operations."""
+    """The post as FreeCAD 1.0 and later call it. After 1.1, `job` may list the operations."""
 
     tooltip = TOOLTIP
     tooltipArgs = TOOLTIP_ARGS
     units = None
 
     def __init__(self, job: Any) -> None:
-        self._chosen = job if isinstance(job, dict) else None
+        self._chosen = job if isinstance(job, dict) else {}
         self._job = job["job"] if isinstance(job, dict) else job
 
     def export(self) -> Any:
         """The usual post's sections of G-code."""
         options, rest = split_arguments(self._job.PostProcessorArgs)
-        target: Any = _View(self._job, PostProcessorArgs=rest)
-        if self._chosen and self._chosen["operations"]:
-            _warn("only some operations are selected")
-            target = {**self._chosen, "job": target}
-        else:
-            target = _in_order(target, _new_order(self._job, options))
-        return _post_object(target, options["post"]).export()
+        job = _View(self._job, PostProcessorArgs=rest)
+        ticked = list(self._chosen.get("operations") or ())
+
+        def usual(operations: list[Any]) -> Any:
+            view = _in_order(job, operations)
+            if not ticked:
+                return _post_object(view, options["post"])
+            names = {each.Name for each in ticked}
+            listed = [each for each in operations if each.Name in names]
+            return _post_object(
+                {**self._chosen, "job": view, "operations": listed}, options["post"]
+            )
+
+        post = usual(ticked or list(job.Operations.Group))
+        try:
+            if ticked:
+                _check_whole(ticked, job, "only some operations are selected")
+            reordered = usual(_new_order(self._job, options))
+            old, new = ([items for _, items in e._buildPostList()] for e in (post, reordered))
+            _check_same(old, new, job)
+            post = reordered
+        except Exception as error:
+            _warn(error)
+        return post.export()
 
 
 def export(objects: Any, filename: str, arguments: str = "") -> Any:
@@ -96,18 +114,70 @@ def _in_order(job: Any, operations: list[Any]) -> _View:
 
 
 def _new_order(job: Any, options: dict[str, str]) -> list[Any]:
-    """The job's operations in ppplugin's order; or, after any failure, in their own."""
+    """The job's operations in ppplugin's order. Inactive ones keep their places."""
     operations = list(job.Operations.Group)
-    try:
-        names = [step["operation"] for step in _solve(job, options)["steps"]]
-        by_name = {each.Name: each for each in operations}
-        if len(set(names)) != len(names) or not by_name.keys() >= set(names):
-            raise ValueError("its answer does not fit the job")
-    except Exception as error:
-        _warn(error)
-        return operations
+    names = [step["operation"] for step in _solve(job, options)["steps"]]
+    by_name = {each.Name: each for each in operations}
+    if len(set(names)) != len(names) or not by_name.keys() >= set(names):
+        raise ValueError("its answer does not fit the job")
     planned = iter(names)
     return [by_name[next(planned)] if each.Name in names else each for each in operations]
+
+
+def _check_whole(listed: list[Any], job: Any, problem: str) -> None:
+    """Raise unless the list holds all that the job cuts, in the job's own order."""
+    names = [each.Name for each in listed]
+    own = [
+        each.Name
+        for each in job.Operations.Group
+        if each.Name in names or (_is_active(each) and _util().toolControllerForOp(each))
+    ]
+    if names != own:
+        raise ValueError(problem)
+
+
+def _check_same(old: list[list[Any]], new: list[list[Any]], job: Any) -> None:
+    """Raise unless both orders would post the same operations, each with the same tool.
+
+    The usual post writes its G-code from these lists, one for each file. To run it twice and
+    compare the text would open its editor twice, and would need to know its dialect.
+    """
+    before, after = _work(old, job), _work(new, job)
+    if before != after:
+        changed = sorted({label for _, label, _, _ in (before - after) + (after - before)})
+        raise ValueError(f"the new order would lose {', '.join(changed)}, or its tool change")
+
+
+def _work(sections: list[list[Any]], job: Any) -> Counter[tuple[str, str, Any, Any]]:
+    """How often each operation runs, on which fixture, and with what in the spindle."""
+    active = {each.Name for each in job.Operations.Group if _is_active(each)}
+    work: Counter[tuple[str, str, Any, Any]] = Counter()
+    for items in sections:
+        fixture = loaded = None
+        for each in items:
+            if each.Name in active:
+                cuts = _util().toolControllerForOp(each) is not None
+                work[each.Name, each.Label, fixture, loaded if cuts else None] += 1
+            elif hasattr(each, "ToolNumber"):
+                loaded = each.ToolNumber, each.SpindleSpeed, each.SpindleDir, _bit(each.Tool)
+            elif not hasattr(each, "Document"):
+                fixture = next((command.Name for command in each.Path.Commands), None)
+    return work
+
+
+def _bit(tool: Any) -> tuple[Any, ...]:
+    """Its shape and sizes. FreeCAD copies a bit for each controller, so its name says nothing."""
+    values = {key: getattr(tool, key) for key in getattr(tool, "PropertiesList", ())}
+    sizes = {
+        key: round(value.Value, 6)
+        for key, value in values.items()
+        if hasattr(value, "Unit") and value.Unit.Type in ("Length", "Angle")
+    }
+    return values.get("ShapeName"), values.get("ShapeType"), *sorted(sizes.items())
+
+
+def _is_active(operation: Any) -> bool:
+    return _util().opProperty(operation, "Active") is not False
 
 
 def _solve(job: Any, options: dict[str, str]) -> Any:
@@ -135,7 +205,9 @@ def _solve(job: Any, options: dict[str, str]) -> Any:
         last = said.rpartition("\n")[2] or f"it ended with code {done.returncode}"
         raise RuntimeError(json.loads(last)["message"] if last.startswith("{") else last)
     routing = json.loads(done.stdout)
-    _console().PrintMessage(f"ppplugin: {said.replace(copy + ': ', '')}\n")
+    for line in said.replace(f"{copy}: ", "").splitlines():
+        tell = _console().PrintWarning if line.startswith("warning") else _console().PrintMessage
+        tell(f"ppplugin: {line}\n")
     return routing
 
 
@@ -144,29 +216,29 @@ def _reordered(objects: list[Any], options: dict[str, str]) -> list[Any]:
     job = _job_of(objects)
     if job.SplitOutput and job.OrderOutputBy != "Fixture":
         raise ValueError("the output is split by tool or by operation; convert the file instead")
-    sections = [_signature(each) for each in _sections(job)]
+    old = _sections(job)
     operations = _new_order(job, options)
     if operations == list(job.Operations.Group):
         return objects
-    if _signature(objects) in sections:
-        return _sections(_in_order(job, operations))[sections.index(_signature(objects))]
-    return _rebuilt(objects, job, operations)
+    signatures = [_signature(each) for each in old]
+    if _signature(objects) in signatures:
+        new, place = _sections(_in_order(job, operations)), signatures.index(_signature(objects))
+    else:
+        old, new, place = [objects], [_rebuilt(objects, job, operations)], 0
+    _check_same(old, new, job)
+    return new[place]
 
 
 def _rebuilt(objects: list[Any], job: Any, operations: list[Any]) -> list[Any]:
     """The same for a list that a script has put together: the whole job, on one fixture."""
-    util = _module("Path.Base.Util", "PathScripts.PathUtil")
     own = [each.Name for each in job.Operations.Group]
-    active = [each for each in operations if util.opProperty(each, "Active") is not False]
     items = [each for each in objects if not hasattr(each, "ToolNumber")]
     start = next(index for index, each in enumerate(items) if each.Name in own)
-    listed = [each.Name for each in items[start:]]
-    whole = all(each.Name in listed for each in active if util.toolControllerForOp(each))
-    if not whole or listed != [name for name in own if name in listed]:
-        raise ValueError("the list to post is not the whole job in its own order")
+    _check_whole(items[start:], job, "the list to post is not the whole job in its own order")
+    listed = {each.Name for each in items[start:]}
     rebuilt, loaded = items[:start], None
-    for each in (each for each in active if each.Name in listed):
-        controller = util.toolControllerForOp(each)
+    for each in (each for each in operations if each.Name in listed and _is_active(each)):
+        controller = _util().toolControllerForOp(each)
         if controller not in (None, loaded):
             rebuilt.append(controller)
             loaded = controller
@@ -210,6 +282,10 @@ def _processors(name: str) -> Any:
     if not module.PostProcessor.exists(name):
         raise ValueError(f"ppplugin: FreeCAD has no post named {name!r}; correct --post")
     return module
+
+
+def _util() -> Any:
+    return _module("Path.Base.Util", "PathScripts.PathUtil")
 
 
 def _module(since_0_21: str, in_0_20: str) -> Any:

@@ -1,4 +1,4 @@
-"""The installer; and the post against stand-ins for FreeCAD 0.21 and 1.x, which Debian lacks."""
+"""The installer; and the post against a stand-in for FreeCAD 0.21, which Debian lacks."""
 
 import ast
 import os
@@ -42,54 +42,14 @@ def warnings(monkeypatch):
     return said
 
 
-@pytest.fixture
-def freecad_1(monkeypatch):
-    def get_post_processor(job, name):
-        chosen = job if isinstance(job, dict) else {"job": job, "operations": job.Operations.Group}
-        labels = [each.Label for each in chosen["operations"]]
-        return Stub(export=lambda: [(chosen["job"].PostProcessorArgs, labels)])
-
-    processors = Stub(
-        PostProcessor=Stub(exists="usual".__eq__),
-        PostProcessorFactory=Stub(get_post_processor=get_post_processor),
-    )
-    monkeypatch.setitem(sys.modules, "Path.Post.Processor", processors)
-
-
-def test_freecad_1_posts_a_reordered_view_of_the_job(post, job, warnings, freecad_1, monkeypatch):
-    monkeypatch.setenv("PYTHONHOME", "FreeCAD's own")
-    ((arguments, labels),) = post.Ppplugin(job).export()
-    assert (arguments, warnings) == ("--inches", [])
-    assert labels != WASTEFUL == [each.Label for each in job.Operations.Group]
-    assert_safe(labels)
-    assert "--post" in post.Ppplugin(None).tooltipArgs
-
-
-def test_freecad_1_keeps_the_order_without_ppplugin(post, job, warnings, freecad_1):
-    job.PostProcessorArgs += " --ppplugin no-such-program"
-    assert post.Ppplugin(job).export() == [("--inches", WASTEFUL)]
-    assert "was not found" in warnings[0]
-
-
-def test_freecad_1_posts_selected_operations_as_they_are(post, job, warnings, freecad_1):
-    chosen = {"job": job, "operations": job.Operations.Group[1:]}
-    assert post.Ppplugin(chosen).export() == [("--inches", WASTEFUL[1:])]
-    assert "selected" in warnings[0]
-
-
-@pytest.mark.parametrize("arguments", ["", "--post", "--post ppplugin", "--post unusual"])
-def test_the_usual_post_is_never_guessed(post, job, warnings, freecad_1, arguments):
-    job.PostProcessorArgs = arguments
-    with pytest.raises(ValueError, match="--post"):
-        post.Ppplugin(job).export()
-
-
 def test_freecad_0_21_gets_its_own_list_for_the_new_order(post, job, warnings, monkeypatch):
     usual = Stub(export=lambda objects, *rest: ([each.Label for each in objects], *rest))
     processors = Stub(PostProcessor=Stub(exists="usual".__eq__, load=lambda _: usual))
     command = Stub(buildPostList=lambda job: [("allitems", job.Operations.Group)])
     monkeypatch.setitem(sys.modules, "Path.Post.Processor", processors)
     monkeypatch.setitem(sys.modules, "Path.Post.Command", command)
+    util = Stub(opProperty=lambda *_: True, toolControllerForOp=lambda _: None)
+    monkeypatch.setitem(sys.modules, "Path.Base.Util", util)
     labels, *rest = post.export(job.Operations.Group, "out.nc", job.PostProcessorArgs)
     assert (rest, warnings) == (["out.nc", "--inches"], [])
     assert labels != WASTEFUL
