@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ppplugin.formats.base import FaultyPart, StatedRoute
 from ppplugin.formats.records import finding
+from ppplugin.formats.records.doubts import check_nesting
 from ppplugin.formats.records.layout import Layouts
 from ppplugin.formats.records.outline import outline_of
 from ppplugin.formats.records.paths import Paths
@@ -50,21 +51,22 @@ def _sheet(tree: Tree, settings: ReadSettings, log: Log) -> RecordSheet:
     if not settings.rows:
         chosen = finding.guess(tree, outline, layouts, log)
         records = sorted((n for each in chosen for n in each.kind.nodes), key=lambda n: n.start)
-        return Flattener(tree, outline, layouts, log).sheet(records, chosen)
-    if not (records := [each for each in records if each in outline.kinds]):
+    elif picked := [each for each in records if each in outline.kinds]:
+        records = finding.operations_among(picked, outline, layouts)
+        if records != picked:
+            # The path may take only some of the alternatives. The others are not read.
+            unread = set(outline.kinds[picked[0]].nodes) - set(picked)
+            kinds = {node: kind for node, kind in outline.kinds.items() if node not in unread}
+            outline = replace(outline, kinds=kinds)
+        chosen = list(map(layouts.of, dict.fromkeys(outline.kinds[each] for each in records)))
+        if not any(finding.is_complete(each, layouts) for each in chosen):
+            why = f"the records at {settings.rows!r} have no machine or no time"
+            raise finding.refusal(tree, outline, layouts, why, chosen[0].kind)
+    else:
         raise finding.refusal(tree, outline, layouts, f"--rows {settings.rows!r} finds no records")
-    picked, records = records, finding.operations_among(records, outline, layouts)
-    if records != picked:
-        # The path may take only some of the alternatives. The others are not read.
-        unread = set(outline.kinds[picked[0]].nodes) - set(picked)
-        outline = replace(
-            outline, kinds={n: k for n, k in outline.kinds.items() if n not in unread}
-        )
-    chosen = [layouts.of(kind) for kind in dict.fromkeys(outline.kinds[each] for each in records)]
-    if not any(finding.is_complete(each, layouts) for each in chosen):
-        why = f"the records at {settings.rows!r} have no machine or no time"
-        raise finding.refusal(tree, outline, layouts, why, chosen[0].kind)
-    return Flattener(tree, outline, layouts, log).sheet(records, chosen)
+    sheet = Flattener(tree, outline, layouts, log).sheet(records, chosen)
+    check_nesting(sheet, chosen, layouts, log)
+    return sheet
 
 
 def _given(

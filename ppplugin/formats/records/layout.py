@@ -4,12 +4,12 @@ It only finds the words for a header. What a header means is left to the table r
 """
 
 import re
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ppplugin.formats.quantities import unit_named
 from ppplugin.formats.records.outline import VALUE, Kind, Outline, role_of
-from ppplugin.formats.table.assigned import IGNORE, Assigned
+from ppplugin.formats.table.assigned import EACH_ROW, IGNORE, Assigned
 from ppplugin.formats.table.headers import MEASURES, OPERATIONS, heading
 from ppplugin.formats.table.words import terms_of
 
@@ -69,6 +69,15 @@ class Layouts:
     def roles(self, *levels: dict[Kind, list[str]]) -> set[str | None]:
         """The roles of all these fields."""
         return {self.role(each) for level in levels for own in level.values() for each in own}
+
+    def with_role(self, titles: Iterable[str], roles: Container[str | None]) -> list[str]:
+        """Those of the headers that have one of these roles."""
+        return [each for each in titles if self.role(each) in roles]
+
+    @property
+    def settles_ids(self) -> bool:
+        """Whether the flags say what tells operations apart."""
+        return EACH_ROW in self._given or "operation" in self._given.values()
 
     def given_roles(self, level: dict[Kind, list[str]]) -> set[str]:
         """The roles that flags give to these fields."""

@@ -6,12 +6,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from ppplugin.formats.no_guessing import question
 from ppplugin.formats.records.layout import (
-    ALTERNATIVE,
     MACHINE,
     OF_PART,
-    WORK,
     Layout,
     Layouts,
     is_part,
@@ -20,13 +17,9 @@ from ppplugin.formats.records.links import Link, links_in
 from ppplugin.formats.records.outline import Kind, Outline
 from ppplugin.formats.records.tree import Node, Tree
 from ppplugin.formats.table.grid import MOST_CELLS, Cell, Log, Row, Sheet, clean
-from ppplugin.formats.table.headers import heading
 
 # The nodes under each header.
 Fields: TypeAlias = dict[str, list[Node]]
-
-_GROUP = re.compile(r"nc(file|prog)|program|phase|feature|group")
-_GROUPS = {*WORK, "setup", "fixture", "machine", "centre", "place", "area", "tool", "sequence"}
 
 
 class Line(NamedTuple):
@@ -82,11 +75,8 @@ class Flattener:
         ]
         titles = list(dict.fromkeys(t for level in levels for own in level.values() for t in own))
         titles[:0] = ["part key"] * any("part key" in each.fields for each in lines)
-        self._check_parts(lines, self._with_role(titles, OF_PART), chosen)
         self._identify(lines, titles, len(chosen) > 1 or not chosen[0].kind.label)
         links = self._link(lines, titles, by_kind)
-        for layout in chosen:
-            self._warn(layout)
         columns = {title: at for at, title in enumerate(titles)}
         rows = [Row(0, {at: Cell(title) for title, at in columns.items()})]
         for number, line in enumerate(lines, start=1):
@@ -120,11 +110,11 @@ class Flattener:
         ]
         # A flag may have picked the machine from a list of other resources.
         if any(kind.given for kinds_within in layout.nested.values() for kind in kinds_within):
-            lines = [each for each in lines if self._with_role(each.fields, MACHINE)]
+            lines = [each for each in lines if self._layouts.with_role(each.fields, MACHINE)]
         # A record may name its usual machine itself, and only the others in its list.
-        machines = self._with_role(own, MACHINE) if lines else []
-        listed = {_texts(each.fields, machines) for each in lines}
-        if not lines or (machines and _texts(own, machines) not in listed):
+        machines = self._layouts.with_role(own, MACHINE) if lines else []
+        listed = {texts_under(each.fields, machines) for each in lines}
+        if not lines or (machines and texts_under(own, machines) not in listed):
             lines.insert(0, Line(record, None, around | own, own))
         return lines
 
@@ -136,57 +126,26 @@ class Flattener:
                 fields.setdefault(title, []).append(node)
         return fields
 
-    def _with_role(self, titles: Collection[str], roles: Collection[str]) -> list[str]:
-        return [each for each in titles if self._layouts.role(each) in roles]
-
-    def _check_parts(
-        self, lines: Sequence[Line], titles: Sequence[str], chosen: Sequence[Layout]
-    ) -> None:
-        """Records in different lists are one part only if the lists are known to be its stages."""
-        kinds = self._outline.kinds
-        doubtful = {
-            outer
-            for layout in chosen
-            for outer, fields in layout.around.items()
-            if outer.repeated and not self._is_stage(outer, fields)
-        }
-        first: dict[object, Node] = {}
-        for line in lines if doubtful else ():
-            for outer in (each for each in line.record.ancestors() if kinds[each] in doubtful):
-                kind = kinds[outer]
-                if first.setdefault((kind, _texts(line.fields, titles)), outer) is not outer:
-                    doubt = f"the operations stand in several {kind.path} that name no other part"
-                    answers = (
-                        ("--column part=PATH", "with the field that does"),
-                        (f'--column "ignore={kind.path}"', "if they are all one part"),
-                    )
-                    fields = ", ".join(e.label for e in kind.children.values() if e.filled)
-                    problem = f"{question(doubt, *answers)}. Its fields are {fields or 'none'}"
-                    raise self._log.error(self._tree.line(outer), problem)
-
-    def _is_stage(self, kind: Kind, fields: dict[Kind, list[str]]) -> bool:
-        roles = self._layouts.roles(fields)
-        if kind.given or roles & {"ignore", "choice", "branch"}:
-            return True
-        is_named = kind.meanings & _GROUPS or _GROUP.search(heading(kind.name).key)
-        return bool(is_named) and not (is_part(kind) or kind.meanings & ALTERNATIVE)
-
     def _identify(self, lines: Sequence[Line], titles: list[str], is_keyed: bool) -> None:
         """Add the id that the rows need, where only the nesting or a record's own name gives it."""
         firsts = {line.record: line for line in reversed(lines)}
         is_keyed = is_keyed and not self._tree.is_xml and bool(lines[0].record.name)
-        if self._with_role(titles, ("operation",) if is_keyed else ("operation", "sequence")):
+        if self._layouts.with_role(
+            titles, ("operation",) if is_keyed else ("operation", "sequence")
+        ):
             return
-        named_by = self._with_role(titles, (*OF_PART, "name", "description"))
-        names = Counter(_texts(line.fields, named_by) for line in firsts.values())
-        is_named = len(names) == len(firsts) and self._with_role(titles, ("name", "description"))
+        named_by = self._layouts.with_role(titles, (*OF_PART, "name", "description"))
+        names = Counter(texts_under(line.fields, named_by) for line in firsts.values())
+        is_named = len(names) == len(firsts) and self._layouts.with_role(
+            titles, ("name", "description")
+        )
         if is_keyed:
             ids = {record: record.name for record in firsts}
         elif len(lines) > len(firsts) and not is_named:
             ids, counts = {}, Counter[tuple[str, ...]]()
-            parts = self._with_role(titles, OF_PART)
+            parts = self._layouts.with_role(titles, OF_PART)
             for record, line in reversed(firsts.items()):
-                counts[part := _texts(line.fields, parts)] += 1
+                counts[part := texts_under(line.fields, parts)] += 1
                 ids[record] = str(counts[part])
         else:
             return
@@ -199,9 +158,9 @@ class Flattener:
     ) -> dict[Node, list[Link]]:
         """Put each pair of a separate list into the column `after` of its later operation."""
         by_id: dict[tuple[Node, str], dict[Node, None]] = {}
-        names = self._with_role(titles, ("operation", "sequence", "name"))
+        names = self._layouts.with_role(titles, ("operation", "sequence", "name"))
         for line in lines:
-            for name in filter(None, _texts(line.fields, names)):
+            for name in filter(None, texts_under(line.fields, names)):
                 for outer in line.record.ancestors():
                     by_id.setdefault((outer, name), {})[line.record] = None
         ids = {name for _, name in by_id}
@@ -216,40 +175,12 @@ class Flattener:
             for record in records:
                 links.setdefault(record, []).append(link)
         if links:
-            title = next(iter(self._with_role(titles, ("after",))), "after")
+            title = next(iter(self._layouts.with_role(titles, ("after",))), "after")
             titles += [] if title in titles else [title]
             for line in (each for each in lines if each.record in links):
                 earlier = [each.earlier for each in links[line.record]]
                 line.fields[title] = [*line.fields.get(title, ()), *earlier]
         return links
-
-    def _warn(self, layout: Layout) -> None:
-        if layout.left_out:
-            names = ", ".join(map(repr, list(dict.fromkeys(layout.left_out))[:40]))
-            self._log.note(self._tree.line(layout.kind.nodes[0]), f"fields left out: {names}")
-        for kind, fields in layout.nested.items():
-            said = kind.meanings | (kind.parent.meanings if kind.parent else set())
-            is_plain = said & {*ALTERNATIVE, "machine"} or self._layouts.given_roles(fields)
-            if is_plain or len({each.parent for each in kind.nodes}) == len(kind.nodes):
-                continue
-            place, name = self._tree.line(kind.nodes[0]), kind.name[:60]
-            if self._layouts.roles(fields) & {"time", "cost", "output"}:
-                problem = f"the {name!r} of one operation are read as alternatives"
-                self._log.note(place, f"{problem}; pass --column sequence=@row if each is a step")
-            elif re.search("resource|equipment", name, re.IGNORECASE):
-                title = next(
-                    k for k, own in fields.items() if self._layouts.role(own[0]) in MACHINE
-                )
-                within = title.path.removeprefix(kind.path)
-                doubt = f"an operation has several {name!r}, which it may need together"
-                answers = (
-                    (f'--column "machine={kind.path}{within}"', "if any one will do"),
-                    (
-                        f'--column "machine={kind.path}[{int(self._tree.is_xml)}]{within}"',
-                        "if the first is the machine",
-                    ),
-                )
-                raise self._log.error(place, question(doubt, *answers))
 
 
 def _made(value: str, holder: Node) -> Node:
@@ -257,7 +188,8 @@ def _made(value: str, holder: Node) -> Node:
     return Node("", "string", None, holder.start, value=value)
 
 
-def _texts(fields: Fields, titles: Sequence[str]) -> tuple[str, ...]:
+def texts_under(fields: Fields, titles: Sequence[str]) -> tuple[str, ...]:
+    """The texts of a row under these headers."""
     return tuple(_cell(fields[title]).text if title in fields else "" for title in titles)
 
 

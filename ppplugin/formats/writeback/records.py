@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+from ppplugin.formats.records.layout import is_part
 from ppplugin.formats.records.sheet import Line, RecordSheet
 from ppplugin.formats.records.tree import Node
 from ppplugin.formats.table.grid import clean
 from ppplugin.formats.table.ids import loose
+from ppplugin.formats.table.words import terms_of
 from ppplugin.formats.writeback.changes import Kept, Rewrite, Value, cannot_hold
 from ppplugin.formats.writeback.tree_edits import Edits
 from ppplugin.io.document import Document
@@ -21,6 +23,7 @@ def rewritten(document: Document, rewrites: Sequence[Rewrite]) -> bytes:
         for kept in rewrite.kept:
             _change(kept, sheet, edits)
         _order(rewrite.kept, sheet, edits)
+    _follow_numbers(rewrites, sheet, edits)
     staying = [sheet.lines[each.number - 1] for rewrite in rewrites for each in rewrite.kept]
     needed = {node for each in staying for node in (each.record, *each.record.ancestors())}
     needed |= {each.alternative for each in staying if each.alternative}
@@ -33,6 +36,33 @@ def rewritten(document: Document, rewrites: Sequence[Rewrite]) -> bytes:
         for link in () if line.record in needed else sheet.links.get(line.record, ()):
             edits.remove(link.entry)
     return encode_like(edits.text(), document.data, sheet.tree.decoded.encoding)
+
+
+def _follow_numbers(rewrites: Sequence[Rewrite], sheet: RecordSheet, edits: Edits) -> None:
+    """A material or a tool may name its operation, in a field such as the records' own `opNo`."""
+    kinds = sheet.outline.kinds
+    record_kinds = {kinds[each.record] for each in sheet.lines}
+    parts = {a for each in record_kinds for a in each.ancestors() if a.repeated and is_part(a)}
+
+    def key(node: Node, holder: Node) -> tuple[str, str, Node | None]:
+        lists = (each for each in holder.ancestors() if kinds.get(each) in parts)
+        return node.name, loose(node.value), next(lists, None)
+
+    numbers: dict[object, set[str]] = {}
+    for kept in (each for rewrite in rewrites for each in rewrite.kept):
+        line, columns = sheet.lines[kept.number - 1], kept.record.table.columns
+        for column in (*columns.get("sequence", ()), *columns["operation"]):
+            for node in line.fields.get(sheet.titles[column], ()):
+                if "operation" in terms_of(node.name).meanings:
+                    numbers.setdefault(key(node, line.record), set()).add(kept.text(column))
+    for kind in sheet.outline.root.walk():
+        for node in kind.nodes if kind.filled and record_kinds.isdisjoint(kind.ancestors()) else ():
+            new = numbers.get(key(node, node), set())
+            if len(new) > 1:
+                why = f"this {node.name} may name a renumbered operation of several parts"
+                raise cannot_hold(sheet.tree.document.name, sheet.tree.line(node), why)
+            if new and loose(min(new)) != loose(node.value):
+                edits.put(node, min(new))
 
 
 def _order(kept: Sequence[Kept], sheet: RecordSheet, edits: Edits) -> None:

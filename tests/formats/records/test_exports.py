@@ -138,6 +138,15 @@ def test_lists_of_operations_are_not_merged_on_a_guess():
     assert [each.part.id for each in read_all(data, columns=["part=../@kenn"])] == ["X", "Y"]
 
 
+def test_an_id_in_two_lists_is_no_alternative_unasked():
+    one = '<Group><Op id="1" machine="{0}" time="1"/>'
+    one += '<Op id="2" machine="{0}" time="1" after="1"/></Group>'
+    data = f"<Plan>{one.format('A')}{one.format('B')}</Plan>"
+    _, steps, alternatives = flags_in(fault(data))
+    assert len(ids(read(data, columns=[steps], order="listed"))) == 4
+    assert ids(read(data, columns=[alternatives])) == ["1", "2"]
+
+
 def test_operations_in_two_places_are_asked_about():
     one = '<Op name="a" machine="M" time="1"/><Op name="b" machine="M" time="1"/>'
     data = f"<Plan><Main>{one}</Main><Rework>{one}</Rework></Plan>"

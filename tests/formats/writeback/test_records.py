@@ -70,3 +70,12 @@ def test_a_record_never_changes_its_parent():
         <Setup name="2"><Op id="c" machine="A" time="1" after="a"/></Setup></Job>"""
     with pytest.raises(InvalidInputError, match=r"line 3: the file cannot hold .* another list"):
         handed_back(data)
+
+
+def test_a_material_stays_with_its_renumbered_operation():
+    text = (
+        '<Plan><Op opNo="10" machine="A" time="1"/><Op opNo="20" machine="{}" time="1" after="10"/>'
+        '<Op opNo="30" machine="{}" time="1" after="10"/>'
+        '<Uses><Stock opNo="{}" pos="30"/></Uses></Plan>'
+    )
+    assert handed_back(text.format("B", "A", 30)) == text.format("A", "B", 20)
