@@ -83,10 +83,11 @@ def with_flags(*groups: str) -> Callable[[Callable[..., None]], Callable[..., No
                     n: {s.key: _kind(s) for s in every if s.group in own}
                     for n, own in _TABLES.items()
                 }
+                tables["convert"]["to"] = LIST
                 stored = read_config(path, tables, command.__module__.rpartition(".")[2])
                 if config is None and not arguments.get("quiet"):
                     say(f"Using the settings in {path.absolute()}")
-            keywords, service = dict[str, Any](), dict[str, Any]()
+            keywords, service = dict[str, Any](), {"to": stored.get("to", ())}
             for each in shared:
                 typed = arguments.pop(each.keyword)
                 if (value := stored.get(each.key) if typed in (None, []) else typed) is not None:
