@@ -22,6 +22,7 @@ from peer import write_routing
 import ppplugin
 from ppplugin.engines.problem import ROOT, Mode, Problem
 from ppplugin.engines.solving import problem_for
+from ppplugin.io.cores import usable_cores
 from ppplugin.model.graph import bits
 from ppplugin.settings import SolveSettings
 
@@ -166,7 +167,7 @@ def main(source: str, target: str, seconds: str, threads: str = "") -> None:
     network = ppplugin.read(source)
     problem = problem_for(network, SolveSettings())
     model, modes = build(problem)
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    cores = usable_cores() if sys.platform == "linux" else os.cpu_count() or 1
     left = max(deadline - time.monotonic(), 0.0)
     solver = dp.CABS(model, time_limit=left, threads=int(threads or cores), quiet=True)
     solution = solver.search()
