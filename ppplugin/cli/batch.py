@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from ppplugin.cli.flags import PLANNING, Flags, Quiet, with_flags
+from ppplugin.cli.prepare import announce_compile
 from ppplugin.cli.report import say
 from ppplugin.errors import UsageError
 from ppplugin.model.phrases import count, printable
@@ -50,6 +51,7 @@ def command(
     if address := settings.scheduler:
         pool = ClusterPool(address, settings, lambda message: say(f"warning: {message}"))
     else:
+        announce_compile(quiet)
         pool = LocalPool(settings, flags.keywords.get("threads"), len(catalogue.inputs))
     with (
         stopping_on_signal(batch.stop),

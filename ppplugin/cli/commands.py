@@ -16,5 +16,6 @@ COMMANDS = {
     "formats": "formats",
     "batch": "batch",
     "watch": "watch",
+    "prepare": "prepare",
     "install-post": "install_post",
 }

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from ppplugin.cli.flags import PLANNING, Flags, with_flags
+from ppplugin.cli.prepare import announce_compile
 from ppplugin.errors import PppluginError
 from ppplugin.service.job_settings import JobSettingsSource
 from ppplugin.service.log import Log
@@ -32,6 +33,7 @@ def command(
             job_source = JobSettingsSource(flags.keywords, settings.to)
             ours = [*log.files, *filter(None, [flags.config])]
             watcher = Watcher(inbox, outbox, job_source, log, settings.settle, ours)
+            announce_compile(quiet=as_json)
             with (
                 stopping_on_signal(watcher.stop),
                 closing(LocalPool(settings, flags.keywords.get("threads"), MOST_WORKERS)) as pool,

@@ -67,10 +67,6 @@ class Incumbent:
         if self._deadline == math.inf:
             self._deadline = self._started + seconds
 
-    def extend(self, seconds: float) -> None:
-        """Give back time that is not to count against the limit."""
-        self._deadline += seconds
-
     def submit(self, route: Route) -> None:
         """Keep the route if it is better than the best so far. Split groups are mended first."""
         if (legal := regrouped(self.problem, route)) is None:

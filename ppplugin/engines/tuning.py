@@ -5,7 +5,10 @@ Work is counted as in `turns`: about a nanosecond of one core.
 
 # Which engine runs.
 MOST_PLAIN_STEPS = 1_500_000  # About a second, which is what loading the compiled engines costs.
-SECONDS_TO_LOAD = 0.25
+SECONDS_TO_LOAD = 0.35
+# Of a time limit: for listing the plain DP's states, and for that and valuing them.
+FIRST_PLAIN_SHARES, RESUMED_PLAIN_SHARES = (0.1, 0.4), (0.2, 0.6)
+MOST_ENTRY_PAIRS = 200_000
 MOST_FIRST_ROUTE_TRIALS = 150_000
 MOST_SELECTION_WORK = 300_000  # Operations looked at, in search of links that suit the groups.
 MOST_UNORDERED = 22  # With more unordered operations, the DP is not tried first.
@@ -18,6 +21,7 @@ SECONDS_AT_100 = 8.0  # At 100 operations. It grows with the square root of the 
 EXACT_FACTOR, EXACT_SEARCH_SHARE = 12, 0.05
 MOST_THREADS, MOST_FOR_FOUR_LANES = 16, 150
 FIRST_DP_SHARE, ROOT_SHARE, FLOW_SHARE = 1 / 25, 1 / 12, 0.6
+SECOND_DP_SHARE = 0.15  # Of what is left, before the flow bound.
 FIRST_TREE_SHARE, SCOUT_SHARE = 1 / 15, 1 / 6
 TREE_SHARE, CLOSING_SHARE = 0.7, 0.6  # Of what is left by then.
 
@@ -58,6 +62,19 @@ MOST_EVICTIONS = 8
 WHOLE_GROUP_CHANCE = 0.5
 EXCHANGE_CHANCE, EXCHANGE_REACH, MOST_PASSES = 0.5, 100, 20
 MODES_CHANCE, MODES_REACH = 0.7, 4
+
+# Exchanges of arcs. Temperatures are multiples of the usual step along a candidate list.
+MOST_FOR_EXCHANGES, CANDIDATES, MOST_CHAIN_WORK, MOST_SCALING_WORK = 1500, 16, 20_000, 50_000_000
+EXCHANGE_COOLING = {3: (3.5, 0.6), 5: (1.5, 0.4)}  # By the number of arcs.
+TRIAL_SHARE, EXCHANGE_RUN_SHARE, BEST_METHOD_CHANCE = 1 / 14, 1 / 4, 0.85
+
+# The beam search. It widens while its route is within MARGIN / sqrt(width) of the best.
+FIRST_WIDTH, WIDENING, BEAM_MARGIN, BEAM_SHARE = 32, 4, 0.8, 0.6
+SETTLED_WIDTH = 2000  # From here on it also stops once its route no longer improves.
+
+# The search in plain Python.
+SECONDS_OF_PLAIN_SEARCH, PLAIN_STEPS_A_SECOND = 8.0, 50_000
+PLAIN_HEAT, MOST_PLAIN_REMOVED = 0.15, 15
 
 # The MILP.
 MOST_FOR_TRIANGLES = 45  # With more operations, ranks keep the order.

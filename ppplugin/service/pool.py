@@ -72,7 +72,7 @@ class WorkerPool:
         for _ in range(CRASHES_ALLOWED):
             try:
                 with self._worker() as worker:
-                    return _outcome(worker.start(task_steps, task), timeout, is_wanted)
+                    return _outcome(worker.start(_prepared_steps, task), timeout, is_wanted)
             except TimeoutError:
                 problem = f"no result after {timeout:g} s; raise --timeout, or set --time-limit"
                 return Outcome.failed(Failure(f"{task.name}: {problem}", exit_code=4))
@@ -114,6 +114,15 @@ class WorkerPool:
         worker = Child(is_solver=False).start(task_steps, task)
         self._all.add(worker)
         return worker
+
+
+def _prepared_steps(task: Task) -> Iterator[Outcome | None]:
+    """A task's steps, after any compile. That keeps reporting, so the task's clock does not run."""
+    from ppplugin.engines.preparing import compile_steps
+
+    if task.job.solving.engine != "milp" and not task.trial:
+        yield from compile_steps()
+    yield from task_steps(task)
 
 
 def _await_start(worker: Child) -> None:

@@ -2,10 +2,11 @@
 
 from ppplugin import Changeover, Network, Operation, Option, Part, Rates
 from ppplugin.engines.arrays import Arrays
-from ppplugin.engines.bounds.relaxation import Relaxation
+from ppplugin.engines.bounds.relaxation import ALL_ROUTES, Relaxation
+from ppplugin.engines.dp.labelling import Labelling
 from ppplugin.engines.first_route import first_route
 from ppplugin.engines.incumbent import Incumbent
-from ppplugin.engines.portfolio.precompile import ensure_compiled
+from ppplugin.engines.preparing import compiled_search
 from ppplugin.engines.solving import problem_for
 from ppplugin.settings import SolveSettings
 
@@ -25,9 +26,17 @@ def from_a_poor_route(network):
         return None
     incumbent = Incumbent(problem, 0.0, None, None)
     incumbent.submit(first_route(problem))
-    ensure_compiled(incumbent, 2)
+    compiled_search(incumbent, 2)
     arrays = Arrays(problem)
     return arrays, incumbent, Relaxation(arrays, incumbent, 1)
+
+
+def closes_all_routes(arrays, incumbent, relaxation):
+    """Whether the compiled DP, left to itself, proves the incumbent."""
+    labelling = Labelling(arrays, incumbent)
+    finish(relaxation.bound(ALL_ROUTES, relaxation.no_multipliers, 200))
+    finish(labelling.begin(relaxation, ALL_ROUTES))
+    return finish(labelling.search(1e12))
 
 
 def small_part(ways, chain=False, transfer=None):

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import ppplugin
 from ppplugin.engines import tuning
 from ppplugin.engines.arrays import Arrays
+from ppplugin.engines.bounds.entries import entry_bound
 from ppplugin.engines.bounds.flow import flow_bounds
 from ppplugin.engines.bounds.forced_visits import forced_visits
 from ppplugin.engines.bounds.relaxation import ALL_ROUTES
@@ -17,7 +18,7 @@ from ppplugin.engines.dp.labelling import Labelling
 from ppplugin.engines.first_route import first_route
 from ppplugin.engines.milp import jobs
 from ppplugin.engines.portfolio.itineraries import Itineraries
-from ppplugin.engines.portfolio.precompile import LOOPS
+from ppplugin.engines.portfolio.loops import examples
 from ppplugin.engines.solving import problem_for
 from ppplugin.model.verify import verify
 from ppplugin.settings import SolveSettings
@@ -28,7 +29,7 @@ from tests.engines.networks import (
     with_lots,
     with_wild_numbers,
 )
-from tests.engines.support import finish, from_a_poor_route
+from tests.engines.support import closes_all_routes, finish, from_a_poor_route
 
 single_pieces = st.builds(random_network, st.integers(0, 10**9), st.integers(1, 7))
 ungrouped = single_pieces | st.builds(with_lots, single_pieces, st.integers(0, 10**9))
@@ -105,15 +106,14 @@ def test_the_search_finds_the_optimum_and_its_bound_stays_below(network):
 def test_the_compiled_exact_engine_finds_the_optimum(network):
     if parts := from_a_poor_route(network):
         arrays, incumbent, relaxation = parts
-        labelling = Labelling(arrays, incumbent)
-        if not finish(labelling.close(relaxation, ALL_ROUTES, relaxation.no_multipliers, 1e12)):
+        if not closes_all_routes(arrays, incumbent, relaxation):
             assert any(group & ~arrays.problem.certain for group in arrays.problem.groups)
             assert incumbent.bound <= brute_force(network) * network.lot_size + TINY
             return
         assert verify(network, arrays.problem.assignments(incumbent.route)).result.value == (
             pytest.approx(brute_force(network))
         )
-        assert [len(loop.signatures) <= 1 for loop in LOOPS] == [True] * len(LOOPS)
+        assert {len(loop.signatures) for loop in examples()} == {1}
 
 
 @settings(max_examples=500)
@@ -126,6 +126,7 @@ def test_no_bound_exceeds_the_optimum(network, most_listed, always_probe):
     visits = finish(forced_visits(arrays, 1e8))
     bounds = [finish(relaxation.bound(ALL_ROUTES, relaxation.no_multipliers, 300, visits))]
     multipliers = relaxation.multipliers()
+    bounds.append(entry_bound(arrays.problem))
     if incumbent.value:
         bounds += flow_bounds(
             arrays.problem, relaxation.tour(multipliers, visits), incumbent.value, 10, True

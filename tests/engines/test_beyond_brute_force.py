@@ -5,8 +5,6 @@ import math
 import pytest
 
 import ppplugin
-from ppplugin.engines.bounds.relaxation import ALL_ROUTES
-from ppplugin.engines.dp.labelling import Labelling
 from tests.engines.networks import (
     brute_force,
     planted_network,
@@ -15,7 +13,7 @@ from tests.engines.networks import (
     with_groups,
     with_lots,
 )
-from tests.engines.support import finish, from_a_poor_route
+from tests.engines.support import closes_all_routes, from_a_poor_route
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -26,8 +24,7 @@ def test_the_two_oracles_agree(seed):
 
 def closed_by_the_compiled_dp(network):
     arrays, incumbent, relaxation = from_a_poor_route(network)
-    labelling = Labelling(arrays, incumbent)
-    assert finish(labelling.close(relaxation, ALL_ROUTES, relaxation.no_multipliers, 1e12))
+    assert closes_all_routes(arrays, incumbent, relaxation)
     return incumbent.value / network.lot_size
 
 

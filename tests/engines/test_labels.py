@@ -19,7 +19,7 @@ def find(store, work):
 
 @numba.njit
 def add(tables, masks, completion, store, assignment, value):
-    add_label(tables, masks, completion, store, 1, assignment, 0, value)
+    add_label(tables, masks, completion, store, 1, assignment, 0, value, 0.0)
 
 
 def test_a_set_keeps_its_number_while_the_table_grows():

@@ -5,14 +5,15 @@ import os
 import signal
 import subprocess
 import sys
+from dataclasses import replace
+from itertools import groupby
 
 import pytest
 
 import ppplugin
 from benchmarks.generate import generate
 from ppplugin.engines import tuning
-from ppplugin.engines.compiled import jit
-from tests.support import ROOT, SAMPLES, check_independently, run
+from tests.support import SAMPLES, check_independently
 
 
 @pytest.fixture
@@ -92,29 +93,12 @@ def test_a_small_part_loads_no_heavy_library(tmp_path):
     assert subprocess.run(command, capture_output=True, check=True).stdout.strip() == b""
 
 
-def test_a_read_only_install_keeps_the_compiled_code_in_the_users_folder(monkeypatch, tmp_path):
-    def refuse_the_install(path, *arguments, **keywords):
-        if ROOT in path.parents or "site-packages" in path.parts:
-            raise PermissionError(path)
-        return make(path, *arguments, **keywords)
-
-    make = type(tmp_path).mkdir
-    monkeypatch.setattr(type(tmp_path), "mkdir", refuse_the_install)
-    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    assert jit.cache_folder.__wrapped__().parent == tmp_path / "ppplugin"
-    (tmp_path / "file").touch()
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))
-    assert jit.cache_folder.__wrapped__() is None
-
-
-def test_the_compile_is_announced_once_and_is_not_part_of_the_limit(tmp_path):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    arguments = ["convert", SAMPLES / "shaft.json", "-", "--engine", "search", "--time-limit", "5"]
-    first = run(*arguments, env=environment)
-    compiled = {path: path.stat().st_mtime_ns for path in (tmp_path / "cache").rglob("*.nb?")}
-    second = run(*arguments, env=environment)
-    assert "Compiling" in first.stderr and "Compiling" not in second.stderr
-    assert compiled == {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nb?")} != {}
-    optimum = ppplugin.solve(ppplugin.read(SAMPLES / "shaft.json")).result.value
-    assert json.loads(first.stdout)["result"]["value"] == optimum
+def test_groups_from_the_clampings_of_a_route_are_kept_by_the_search(little_work):
+    part = generate(80)
+    good = ppplugin.solve(part)
+    clampings = groupby(good.steps, lambda step: (step.machine, step.setup))
+    grouped = replace(
+        part, same_setup=[[step.operation for step in run][::2] for _, run in clampings]
+    )
+    result = ppplugin.solve(grouped).result
+    assert result.bound <= good.result.value and result.value <= 1.02 * good.result.value

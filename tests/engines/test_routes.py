@@ -116,7 +116,7 @@ def test_the_verifier_names_each_kind_of_broken_rule(steps, complaint):
 
 
 def test_an_engines_illegal_route_is_never_written(monkeypatch, tmp_path):
-    def backwards(problem, settings, incumbent):
+    def backwards(problem, settings, incumbent, programme_for):
         incumbent.submit([modes[0] for modes in reversed(problem.modes)])
 
     monkeypatch.setattr("ppplugin.engines.solving.run_engine", backwards)
@@ -132,7 +132,7 @@ def test_an_engines_illegal_route_is_never_written(monkeypatch, tmp_path):
 def test_a_bound_above_a_route_is_never_taken_for_a_proof(
     monkeypatch, tmp_path, bound, bound_first
 ):
-    def boastful(problem, settings, incumbent):
+    def boastful(problem, settings, incumbent, programme_for):
         incumbent.raise_bound(bound if bound_first else 0)
         incumbent.submit(best)
         incumbent.raise_bound(bound)

@@ -9,6 +9,7 @@ from ppplugin.engines.bounds.flow import Tour
 from ppplugin.engines.bounds.resources import (
     ASSIGNMENTS,
     COUPLINGS,
+    HOLDER,
     MODE,
     NUMBER,
     SITES,
@@ -87,6 +88,19 @@ class Relaxation:
         """The same for one itinerary."""
         bounds = yield from self.bounds(itinerary[None], start, rounds, visits, reward)
         return float(bounds[0])
+
+    def trimmed_bound(self, itinerary: Ints) -> Generator[int, None, float]:
+        """Scale the multipliers so that no resource is paid more than it costs, and bound again.
+
+        The bound cannot fall, since the resource gains all that its users lose. That of a part of
+        a route rises, because the excess would stay charged after its users are done.
+        """
+        sub = self.sub
+        multipliers = sub.multiplier[: sub.tally[COUPLINGS]]
+        holder = sub.coupling[: len(multipliers), HOLDER]
+        paid = np.bincount(holder, multipliers)[holder]
+        multipliers *= 1 - np.clip(-sub.reduced_cost[holder] / np.where(paid, paid, 1.0), 0, 1)
+        return (yield from self.bound(itinerary, AS_IT_STANDS, 0))
 
     def multipliers(self) -> Floats:
         """The multipliers of ALL_ROUTES, just found, as a start for others."""

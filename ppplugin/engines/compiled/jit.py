@@ -1,20 +1,16 @@
-"""How the inner loops are compiled, and where the machine code is kept.
+"""How the inner loops are compiled.
 
 The loops allocate nothing, so they run without numba's reference counting: on arrays that threads
 share, that counting would cost more than the work.
 """
 
-import functools
-import hashlib
-import os
-import sys
+import contextlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import llvmlite.binding as llvm
 import numba
-import platformdirs
+
+from ppplugin.engines.compiled.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -43,33 +39,17 @@ def entry(function: Function) -> Function:
         numba.config.CACHE_DIR = usual
 
 
-@functools.cache
-def cache_folder() -> Path | None:
-    """The first place that can be written to; None if there is none.
-
-    numba notices a change only in the file of the function that it caches, not in those that the
-    function calls. So the folder is named after all the sources, and what else needs a new compile.
-    """
-    here = Path(__file__).parent
-    kernels = (path for path in here.parent.rglob("*.py") if _is_compiled(path))
-    sources = [(path, path.stat().st_mtime_ns, path.stat().st_size) for path in kernels]
-    key = f"{sorted(sources)} {sys.version} {numba.__version__} {llvm.get_host_cpu_name()}"
-    name = f"compiled-{hashlib.sha256(ascii(key).encode()).hexdigest()[:12]}"
-    places = [here / "__pycache__", platformdirs.user_cache_path("ppplugin", appauthor=False)]
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        places.insert(0, Path(chosen))
-    for place in places:
-        try:
-            (place / name).mkdir(parents=True, exist_ok=True)
-            with open(place / name / f"probe-{os.urandom(6).hex()}", "x") as probe:
-                pass
-            os.unlink(probe.name)
-        except OSError:
-            continue
-        return place / name
-    return None
-
-
-def _is_compiled(source: Path) -> bool:
-    """Whether a module holds compiled loops, or numbers that are compiled into them."""
-    return source.stem in ("jit", "tuning") or b"compiled.jit import" in source.read_bytes()
+def load(loop: Any, arguments: tuple[object, ...], is_on_disk: bool) -> None:
+    """Make a loop ready for arguments of these types."""
+    signature = tuple(map(numba.typeof, arguments))
+    if is_on_disk and not loop.signatures:
+        # numba's own way first loads all that compiling needs, which takes a third of a second.
+        with contextlib.suppress(AttributeError):
+            if found := loop._cache._load_overload(signature, loop.targetctx):
+                loop.add_overload(found)
+    try:
+        loop.compile(signature)
+    except OSError:
+        # It was compiled, and could not be saved.
+        if not loop.signatures:
+            raise

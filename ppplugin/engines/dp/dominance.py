@@ -21,6 +21,7 @@ from ppplugin.engines.dp.labels import (
     NEXT_LABEL,
     PARENT,
     PENALTY,
+    PRIORITY,
     VALUE,
     Store,
     find_set,
@@ -69,7 +70,8 @@ def sort_out(
             taken = tables.mode[completion.assignment[assignment, MODE], OPERATION]
             advance(tables, links, masks, work, taken, scratch.left)
             child = find_set(store, scratch.left)
-            add_label(tables, masks, completion, store, child, assignment, label, value)
+            priority = store.label_values[label, PRIORITY]
+            add_label(tables, masks, completion, store, child, assignment, label, value, priority)
         else:
             mode, stop = (
                 (completion.assignment[last, MODE], completion.assignment[last, STOP])
@@ -120,6 +122,7 @@ def add_label(
     assignment: int,
     parent: int,
     value: float,
+    priority: float,
 ) -> None:
     """Add a label, unless one on the same visit could change over to it; drop those that it can.
 
@@ -156,5 +159,5 @@ def add_label(
     store.label_links[fresh, NEXT_LABEL] = store.set_links[child, FIRST_LABEL]
     store.set_links[child, FIRST_LABEL] = fresh
     penalty = completion.penalty[stop, tables.mode[mode, OPERATION]]
-    store.label_values[fresh, VALUE] = value
+    store.label_values[fresh, VALUE], store.label_values[fresh, PRIORITY] = value, priority
     store.label_values[fresh, PENALTY] = store.label_values[parent, PENALTY] + penalty

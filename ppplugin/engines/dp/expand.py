@@ -5,6 +5,7 @@ import numpy as np
 from ppplugin.engines.bounds.resources import FIRST_COUPLING, KINDS, MODE, STOP
 from ppplugin.engines.compiled.jit import entry, inline
 from ppplugin.engines.compiled.tables import Links, Tables, Words, has_bit, meet
+from ppplugin.engines.dp.beam import narrow, rank, threshold
 from ppplugin.engines.dp.completion import CompletionBound, Scratch
 from ppplugin.engines.dp.dominance import add_label, best_parent, sort_out
 from ppplugin.engines.dp.labels import (
@@ -17,6 +18,7 @@ from ppplugin.engines.dp.labels import (
     PENALTY,
     SETS,
     VALUE,
+    WIDTH,
     Store,
     find_set,
 )
@@ -43,6 +45,8 @@ def expand(
         sets, labels = count[SETS] + tables.size + 1, count[LABELS] + 2 * len(completion.assignment)
         if current < 0:
             count[LAYER] -= 1
+            if count[WIDTH] and count[LAYER] >= 0:
+                done += narrow(store)
         elif sets > len(store.sets) or labels > len(store.label_values):
             count[LAYER] = FULL
         else:
@@ -62,6 +66,8 @@ def _expand_set(
     current: int,
 ) -> int:
     work = store.sets[current]
+    if store.set_links[current, FIRST_LABEL] < 0:
+        return 10
     if not meet(work, masks.certain) and not least_worth(tables, links, masks, work, scratch.ones):
         _finish(completion, store, current)
         return 100
@@ -82,7 +88,8 @@ def _expand_set(
             mode = completion.assignment[assignment, MODE]
             if scratch.lowest[stop] == np.inf:
                 continue
-            room = completion.cutoff[0] - completion.fixed[stop]
+            limit = min(completion.cutoff[0], threshold(store))
+            room = limit - completion.fixed[stop]
             room -= completion.own_multiplier[assignment]
             room += _credit(completion, scratch, work, current, assignment)
             room -= tables.value[mode] + completion.penalty[stop, operation]
@@ -104,10 +111,14 @@ def _expand_set(
                     done += 3 * tables.size + 5 * len(links.choice)
                 if rest >= room:
                     continue
+                others = rest
             if child < 0:
                 child = find_set(store, scratch.left)
                 done += 100
-            add_label(tables, masks, completion, store, child, assignment, parent, value)
+            before, priority = store.tally[LABELS], limit - room + others
+            add_label(tables, masks, completion, store, child, assignment, parent, value, priority)
+            if store.tally[WIDTH] and store.tally[LABELS] > before:
+                rank(store, priority)
             done += 60
     return done
 

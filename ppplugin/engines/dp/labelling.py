@@ -6,14 +6,15 @@ import numpy as np
 
 from ppplugin.engines import tuning
 from ppplugin.engines.arrays import Arrays
-from ppplugin.engines.bounds.relaxation import ALL_ROUTES, AS_IT_STANDS, Relaxation
+from ppplugin.engines.bounds.relaxation import AS_IT_STANDS, Relaxation
 from ppplugin.engines.bounds.resources import ASSIGNMENTS, MODE
 from ppplugin.engines.compiled.tables import Floats, Ints
 from ppplugin.engines.dp.completion import assignment_bounds, build_completion, new_scratch
 from ppplugin.engines.dp.expand import FULL, expand
-from ppplugin.engines.dp.labels import ASSIGNMENT, BEST, LAYER, PARENT, new_store, reset
+from ppplugin.engines.dp.labels import ASSIGNMENT, BEST, LAYER, PARENT, WIDTH, new_store, reset
 from ppplugin.engines.dp.open_work import build_masks
 from ppplugin.engines.incumbent import Incumbent
+from ppplugin.engines.problem import Route
 from ppplugin.engines.turns import PIECE
 
 
@@ -31,26 +32,74 @@ class Labelling:
         self, relaxation: Relaxation, itinerary: Ints, start: Floats, budget: float
     ) -> Generator[int, None, bool]:
         """Whether the incumbent's route is now known to be as good as any with this itinerary."""
-        incumbent, whole = self._incumbent, itinerary is ALL_ROUTES
-        bound = yield from relaxation.bound(
-            itinerary, start, tuning.FULL_ROUNDS // 5 if whole else tuning.FULL_ROUNDS
-        )
-        probes = [] if whole else list(tuning.PROBE_ROUNDS)
-        probed_for = incumbent.value
+        incumbent = self._incumbent
+        bound = yield from relaxation.bound(itinerary, start, tuning.FULL_ROUNDS)
+        probes, probed_for = list(tuning.PROBE_ROUNDS), incumbent.value
         while bound < incumbent.cutoff:
-            allowed, stale_below = (
-                (tuning.FIRST_TRY_WORK, 0.0) if probes else (budget, 0.0 if whole else probed_for)
-            )
-            if (yield from self._search(relaxation, itinerary, bound, allowed, stale_below)):
+            allowed, stale_below = (tuning.FIRST_TRY_WORK, 0.0) if probes else (budget, probed_for)
+            bound = yield from self.begin(relaxation, itinerary)
+            if (yield from self.search(allowed, stale_below)):
                 break
             if not probes and incumbent.value >= stale_below:
                 return False
             probed_for = incumbent.value
-            yield from self._probe(
-                relaxation, itinerary, bound, probes.pop(0) if probes else tuning.PROBE_ROUNDS[-1]
-            )
+            rounds = probes.pop(0) if probes else tuning.PROBE_ROUNDS[-1]
+            yield from self._probe(relaxation, itinerary, bound, rounds)
             bound = yield from relaxation.bound(itinerary, AS_IT_STANDS, tuning.FULL_ROUNDS)
         return True
+
+    def begin(
+        self, relaxation: Relaxation, itinerary: Ints, width: int = 0
+    ) -> Generator[int, None, float]:
+        """Set up a search of the itinerary that the relaxation holds, and return its bound.
+
+        With a width it is a beam search, which proves nothing and also finds worse routes.
+        """
+        arrays, cutoff = self._arrays, self._incumbent.cutoff
+        bound = yield from relaxation.trimmed_bound(itinerary)
+        if not width:
+            self._bar_dear_assignments(relaxation, bound)
+        self._completion = build_completion(
+            arrays.tables, relaxation.sub, itinerary, 2 * cutoff if width else cutoff, arrays.metric
+        )
+        self._scratch = new_scratch(arrays.tables, self._completion, len(self._masks.certain))
+        reset(self._store, self._masks.inside[0], width)
+        self.progress = 0.0
+        self.found: Route | None = None
+        return bound
+
+    def search(self, budget: float, stale_below: float = 0.0) -> Generator[int, None, bool]:
+        """Go on with the search, and return whether no better route is left in it.
+
+        It stops once the incumbent falls below `stale_below`, which makes it worth probing again.
+        """
+        arrays, store, completion = self._arrays, self._store, self._completion
+        spent = 0
+        # The further it has come, the likelier it is to finish, and the more patience it gets.
+        while store.tally[LAYER] >= 0 and spent < budget * (
+            1 + tuning.DP_PATIENCE * self.progress**2
+        ):
+            if not store.tally[WIDTH]:
+                completion.cutoff[0] = min(completion.cutoff[0], self._incumbent.cutoff)
+            done = expand(
+                arrays.tables, arrays.links, self._masks, completion, store, self._scratch, PIECE
+            )
+            spent += done * 5 // 4
+            assignments, label = [], store.tally[BEST]
+            while label > 0:
+                assignments.append(store.label_links[label, ASSIGNMENT])
+                label = store.label_links[label, PARENT]
+            if assignments:
+                self.found = arrays.decode(completion.assignment[assignments[::-1], MODE])
+                self._incumbent.submit(self.found)
+            yield done * 5 // 4 + PIECE // 20
+            layer = int(store.tally[LAYER])
+            self.progress = 0.0 if layer == FULL else max(1 - layer / arrays.tables.size, 0.0)
+            if self._incumbent.value < stale_below and not assignments:
+                break
+        # Groups that reach into links are not kept here, so the best route may have been illegal.
+        is_over = store.tally[LAYER] == -1 and not store.tally[WIDTH]
+        return bool(is_over and completion.cutoff[0] >= self._incumbent.cutoff)
 
     def _bar_dear_assignments(self, relaxation: Relaxation, bound: float) -> Floats:
         sub = relaxation.sub
@@ -76,46 +125,3 @@ class Labelling:
                 forced = yield from relaxation.bound(itinerary, AS_IT_STANDS, rounds, reward=reward)
                 sub.own_value[assignment] = np.inf if forced >= self._incumbent.cutoff else value
                 sub.multiplier[:] = multipliers
-
-    def _search(
-        self,
-        relaxation: Relaxation,
-        itinerary: Ints,
-        bound: float,
-        budget: float,
-        stale_below: float,
-    ) -> Generator[int, None, bool]:
-        """Whether it finished. It gives up once a better route makes it worth probing again."""
-        arrays, masks, store = self._arrays, self._masks, self._store
-        self._bar_dear_assignments(relaxation, bound)
-        completion = build_completion(
-            arrays.tables, relaxation.sub, itinerary, self._incumbent.cutoff, arrays.metric
-        )
-        scratch = new_scratch(arrays.tables, completion, len(masks.certain))
-        reset(store, masks.inside[0])
-        spent, self.progress = 0, 0.0
-        # The further it has come, the likelier it is to finish, and the more patience it gets.
-        while store.tally[LAYER] >= 0 and spent < budget * (
-            1 + tuning.DP_PATIENCE * self.progress**2
-        ):
-            completion.cutoff[0] = min(completion.cutoff[0], self._incumbent.cutoff)
-            done = expand(arrays.tables, arrays.links, masks, completion, store, scratch, PIECE)
-            work = done * 5 // 4
-            spent += work
-            assignments, label = [], store.tally[BEST]
-            while label > 0:
-                assignments.append(store.label_links[label, ASSIGNMENT])
-                label = store.label_links[label, PARENT]
-            if assignments:
-                self._incumbent.submit(
-                    arrays.decode(completion.assignment[assignments[::-1], MODE])
-                )
-            yield work + PIECE // 20
-            layer = int(store.tally[LAYER])
-            self.progress = 0.0 if layer == FULL else max(1 - layer / arrays.tables.size, 0.0)
-            if self._incumbent.value < stale_below and not assignments:
-                break
-        # Groups that reach into links are not kept here, so the best route may have been illegal.
-        if store.tally[LAYER] == -1 and itinerary is ALL_ROUTES:
-            self._incumbent.bound_better_routes(completion.cutoff[0])
-        return bool(store.tally[LAYER] == -1 and completion.cutoff[0] >= self._incumbent.cutoff)

@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 from ppplugin.engines.compiled.jit import inline, inner
 from ppplugin.engines.compiled.tables import Floats, Ints, Words, hash_row
 
-# The cells of `Store.tally`. BEST is the label of the best whole route, or -1.
-SETS, LABELS, SLOTS, LAYER, BEST = range(5)
+# The cells of `Store.tally`. BEST is the label of the best whole route, or -1. WIDTH is that of
+# the beam, or 0 for an exact search. RANKED counts the priorities in `Store.heap`.
+SETS, LABELS, SLOTS, LAYER, BEST, WIDTH, RANKED = range(7)
 # The columns of `Store.set_links` and `Store.label_links`.
 FIRST_LABEL, NEXT_IN_LAYER = range(2)
 ASSIGNMENT, PARENT, NEXT_LABEL = range(3)
-# The columns of `Store.label_values`: the value so far, and the penalties that were met.
-VALUE, PENALTY = range(2)
+# The columns of `Store.label_values`: the value so far, the penalties that were met, and the bound.
+VALUE, PENALTY, PRIORITY = range(3)
 
 
 class Store(NamedTuple):
@@ -30,12 +31,13 @@ class Store(NamedTuple):
     layers: Ints
     label_links: NDArray[np.int32]
     label_values: Floats
+    heap: Floats
     tally: Ints
 
 
 def new_store(words: int, most_bytes: int) -> Store:
     """A store that never grows past this size."""
-    labels = most_bytes // 2 // 28
+    labels = most_bytes // 2 // 36
     sets = most_bytes // 2 // (8 * words + 24)
     return Store(
         sets=np.zeros((sets, words), np.uint64),
@@ -43,14 +45,15 @@ def new_store(words: int, most_bytes: int) -> Store:
         slots=np.zeros(max(1 << (2 * sets).bit_length(), 1024), np.int32),
         layers=np.zeros(64 * words + 1, np.int64),
         label_links=np.zeros((labels, 3), np.int32),
-        label_values=np.zeros((labels, 2)),
+        label_values=np.zeros((labels, 3)),
+        heap=np.zeros(labels),
         tally=np.zeros(16, np.int64),
     )
 
 
-def reset(store: Store, start: Words) -> None:
+def reset(store: Store, start: Words, width: int = 0) -> None:
     """Leave only the empty route, with all the work open."""
-    store.tally[: BEST + 1] = 1, 1, 1024, len(store.layers) - 1, -1
+    store.tally[: RANKED + 1] = 1, 1, 1024, len(store.layers) - 1, -1, width, 0
     store.slots[:1024] = store.layers[:] = -1
     store.layers[-1] = 0
     store.sets[0], store.set_links[0] = start, (0, -1)

@@ -9,33 +9,20 @@ present clamping. While any are held, the next step keeps the clamping, or they 
 """
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 from ppplugin.engines import tuning
 from ppplugin.engines.dp.frontier import Frontier
-from ppplugin.engines.incumbent import Incumbent, slack
+from ppplugin.engines.incumbent import slack
 from ppplugin.engines.problem import Mode, Problem
 
 ProgrammeFor: TypeAlias = Callable[[Problem], "Programme"]
 
 
-def solve_small(
-    problem: Problem, incumbent: Incumbent, programme_for: ProgrammeFor | None = None
-) -> bool:
-    """Prove the optimum, unless that takes too many steps for plain Python, or too long."""
-    programme = (programme_for or Programme)(problem)
-    if not (programme.explore(incumbent) and programme.evaluate(incumbent)):
-        return False
-    if (route := programme.best_route()) is None:
-        return False
-    incumbent.submit(route)
-    incumbent.prove("exact")
-    return True
-
-
 class Programme:
-    """The states of one problem, and their values."""
+    """The states of one problem, and their values. Work that a deadline stops can be resumed."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -46,44 +33,49 @@ class Programme:
         """For a state with held operations, the state without them, if they can be ruled out."""
         self._to_go: dict[tuple[int, int], list[float]] = {}
         """By the state after an operation: the best value of each of its modes and all the rest."""
+        self._unexplored = [self._frontier.start]
+        self._steps = self._evaluated = 0
+        self.is_too_large = False
 
-    def explore(self, incumbent: Incumbent) -> bool:
+    def explore(self, until: float) -> bool:
         """List every state that can arise. This is the cheap part, so it can refuse early."""
-        problem, frontier = self._problem, self._frontier
-        stack = [frontier.start]
-        steps, weight = 0, 1 + frontier.size // 1000
-        while stack:
+        problem, frontier, stack = self._problem, self._frontier, self._unexplored
+        machines = [len({mode.machine for mode in modes}) for modes in problem.modes]
+        while stack and not self.is_too_large and time.monotonic() < until:
             state = stack.pop()
             if state in self._moves:
                 continue
             work, held = state & self._work, state >> frontier.size
             moves = self._moves[state] = []
-            steps += 10 + len(problem.choices) // 4
+            self._steps += 10 + len(problem.choices) // 4
             if held and (released := frontier.without(work, held)) is not None:
                 stack.append(self._released.setdefault(state, released))
-            unordered = 0
+            unordered = reached = 0
             for operation, left in frontier.moves(work):
                 stack.append(left | ((held | problem.mates[operation]) & left) << frontier.size)
                 moves.append((operation, stack[-1]))
                 unordered += left | 1 << operation == work
-                steps += 4 + len(problem.modes[operation])
-                if steps + weight * frontier.effort > tuning.MOST_PLAIN_STEPS:
-                    return False
-            # So many unordered operations alone make this many sets.
-            if unordered * 2**unordered > tuning.MOST_PLAIN_STEPS / 2 or incumbent.remaining <= 0:
-                return False
-        return True
+                self._steps += 4 + len(problem.modes[operation])
+                reached += machines[operation]
+                effort = self._steps + (1 + frontier.size // 1000) * frontier.effort
+                # So many unordered operations alone make this many sets.
+                if max(effort, unordered * 2 ** (unordered + 1)) > tuning.MOST_PLAIN_STEPS:
+                    self.is_too_large = True
+                    break
+            self._steps += min(reached, len(problem.machines)) ** 2 // 8
+        return not stack and not self.is_too_large
 
-    def evaluate(self, incumbent: Incumbent) -> bool:
+    def evaluate(self, until: float) -> bool:
         """Find the values, from the end backwards."""
         problem = self._problem
         arrivals: dict[int, set[int]] = {state: set() for state in self._moves}
         for each in self._moves.values():
             for operation, left in each:
                 arrivals[left].add(operation)
-        for state in sorted(self._moves, key=self._work.__and__):
-            if incumbent.remaining <= 0:
+        for state in sorted(self._moves, key=self._work.__and__)[self._evaluated :]:
+            if time.monotonic() >= until:
                 return False
+            self._evaluated += 1
             rests = self._rests(state)
             after = rests.after if state <= self._work else self._while_held(state, rests)
             for operation in arrivals[state]:

@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ppplugin.engines.dp.plain import Programme
-from ppplugin.engines.incumbent import Incumbent
 from ppplugin.engines.problem import Problem
 
 if TYPE_CHECKING:
@@ -44,22 +43,19 @@ class _Repeated(Programme):
         super().__init__(problem)
         self.shape = shape
         self._first = first or self
-        self._is_small: bool | None = None
 
-    def explore(self, incumbent: Incumbent) -> bool:
+    def explore(self, until: float) -> bool:
         first = self._first
-        if first._is_small is None:
-            is_small = super().explore(incumbent)
-            if not is_small and incumbent.remaining <= 0:
-                return False
-            first._is_small = is_small
-            first._moves, first._released = (self._moves, self._released) if is_small else ({}, {})
+        is_small = Programme.explore(first, until)
         self._moves, self._released = first._moves, first._released
-        return first._is_small
+        self.is_too_large = first.is_too_large
+        if self.is_too_large:
+            self._moves.clear()
+        return is_small
 
-    def evaluate(self, incumbent: Incumbent) -> bool:
+    def evaluate(self, until: float) -> bool:
         if (layers := self._first._layers) is None:
-            return super().evaluate(incumbent)
+            return super().evaluate(until)
         self._to_go = _OnDemand(layers.to_go(self._problem))
         return True
 

@@ -35,6 +35,7 @@ class Prover:
         self._arrays, self._incumbent = arrays, incumbent
         self._turns, self._settings = turns, settings
         self.hints: list[Route] = []
+        self._width, self._beam_value = tuning.FIRST_WIDTH, math.inf
 
     def run(self) -> Activity:
         """All the steps that the engine allows."""
@@ -42,19 +43,28 @@ class Prover:
         exact = self._settings.engine != "search"
         relaxation = Relaxation(arrays, incumbent, 1)
         yield 2000 * arrays.tables.depot
-        labelling = Labelling(arrays, incumbent) if exact else None
-        if labelling and self._looks_finishable():
-            yield from self._close_all(labelling, relaxation, work * tuning.FIRST_DP_SHARE)
-            if incumbent.proven:
-                return
-        finishable = labelling is not None and labelling.progress > tuning.PROMISING_PROGRESS
-
-        visits = yield from forced_visits(arrays, work * tuning.ROOT_SHARE)
         rounds = int(work * tuning.ROOT_SHARE / relaxation.round_work)
         rounds = min(max(rounds, tuning.FEWEST_ROOT_ROUNDS), tuning.FULL_ROUNDS)
-        bound = yield from relaxation.bound(ALL_ROUTES, relaxation.no_multipliers, rounds, visits)
-        incumbent.raise_bound(bound)
+        multipliers = relaxation.no_multipliers
+        incumbent.raise_bound((yield from relaxation.bound(ALL_ROUTES, multipliers, rounds // 5)))
+        labelling, set_aside = Labelling(arrays, incumbent), None
+        yield from self._beam(labelling, relaxation, tuning.FIRST_WIDTH * tuning.WIDENING)
+        if exact and self._looks_finishable() and not incumbent.proven:
+            yield from labelling.begin(relaxation, ALL_ROUTES)
+            yield from self._close_all(labelling, work * tuning.FIRST_DP_SHARE)
+            if labelling.progress > tuning.PROMISING_PROGRESS:
+                labelling, set_aside = Labelling(arrays, incumbent), labelling
+        if incumbent.proven:
+            return
+
+        visits = yield from forced_visits(arrays, work * tuning.ROOT_SHARE)
+        incumbent.raise_bound(
+            (yield from relaxation.bound(ALL_ROUTES, multipliers, rounds, visits))
+        )
         multipliers = relaxation.multipliers()
+        yield from self._beam(labelling, relaxation, math.inf)
+        if not arrays.uniform and set_aside and not incumbent.proven:
+            yield from self._close_all(set_aside, self._turns.left * work * tuning.SECOND_DP_SHARE)
         if not arrays.uniform and not incumbent.proven:
             yield from self._flow_bound(relaxation, multipliers, visits)
         if Itineraries.suit(arrays, visits):
@@ -62,11 +72,15 @@ class Prover:
             yield from tree.refine(min(work * tuning.FIRST_TREE_SHARE, SECOND), hint)
             yield from tree.scout(min(work * tuning.SCOUT_SHARE, 3 * SECOND), hint)
             yield from tree.refine(self._turns.left * work * tuning.TREE_SHARE, hint)
-            if labelling and not incumbent.proven:
+            if exact and not incumbent.proven:
                 yield from tree.close(labelling, self._turns.left * work * tuning.CLOSING_SHARE)
                 self._credit("exact")
-        if labelling and (finishable or self._settings.engine == "exact") and not incumbent.proven:
-            yield from self._close_all(labelling, relaxation, math.inf)
+        if self._settings.engine == "exact" and not set_aside and not incumbent.proven:
+            yield from relaxation.bound(ALL_ROUTES, multipliers, rounds)
+            yield from labelling.begin(relaxation, ALL_ROUTES)
+            set_aside = labelling
+        if set_aside and not incumbent.proven:
+            yield from self._close_all(set_aside, math.inf)
         if self._settings.engine == "auto" and self._turns.timed and not incumbent.proven:
             yield from self._milp()
 
@@ -82,9 +96,27 @@ class Prover:
         )
         return max(depths.values(), default=0) <= tuning.MOST_UNORDERED
 
-    def _close_all(self, labelling: Labelling, relaxation: Relaxation, budget: float) -> Activity:
-        if (yield from labelling.close(relaxation, ALL_ROUTES, relaxation.no_multipliers, budget)):
+    def _close_all(self, labelling: Labelling, budget: float) -> Activity:
+        if (yield from labelling.search(budget)):
             self._incumbent.prove("exact")
+
+    def _beam(self, labelling: Labelling, relaxation: Relaxation, widest: float) -> Activity:
+        """Ever wider beam searches, for as long as they keep up with the best route."""
+        incumbent, turns = self._incumbent, self._turns
+        while self._width and self._width <= widest and not incumbent.proven:
+            width, spent = self._width, 0
+            yield from labelling.begin(relaxation, ALL_ROUTES, width)
+            for work in labelling.search(turns.left * turns.work * tuning.BEAM_SHARE):
+                spent += work
+                yield work
+            value = incumbent.problem.value(labelling.found) if labelling.found else math.inf
+            growth = min(turns.left * turns.work * tuning.BEAM_SHARE / spent, tuning.WIDENING)
+            keeps_up = value <= incumbent.value * (1 + tuning.BEAM_MARGIN / math.sqrt(width))
+            stalls = width >= tuning.SETTLED_WIDTH and value >= self._beam_value
+            self._width = int(width * growth) if keeps_up and growth > 1.5 and not stalls else 0
+            self._beam_value = value
+            if labelling.found and value <= incumbent.value:
+                self.hints.append(labelling.found)
 
     def _flow_bound(self, relaxation: Relaxation, multipliers: Floats, visits: Ints) -> Activity:
         arrays, incumbent, turns = self._arrays, self._incumbent, self._turns

@@ -5,20 +5,18 @@ import contextlib
 from ppplugin.engines import tuning
 from ppplugin.engines.arrays import Arrays
 from ppplugin.engines.incumbent import Incumbent
-from ppplugin.engines.portfolio.precompile import ensure_compiled
 from ppplugin.engines.portfolio.prover import Prover
 from ppplugin.engines.problem import Problem
 from ppplugin.engines.search.runs import Search
 from ppplugin.engines.turns import SECOND, Turns
-from ppplugin.io.cores import usable_cores
 from ppplugin.settings import SolveSettings
 
 
-def solve_large(problem: Problem, settings: SolveSettings, incumbent: Incumbent) -> None:
+def solve_large(
+    problem: Problem, settings: SolveSettings, incumbent: Incumbent, threads: int
+) -> None:
     """Improve the incumbent's route and bound."""
     assert incumbent.route is not None
-    threads = min(settings.threads or tuning.MOST_THREADS, usable_cores(), tuning.MOST_THREADS)
-    ensure_compiled(incumbent, threads)
     arrays = Arrays(problem)
     size = len(problem.operations)
     work = tuning.SECONDS_AT_100 * SECOND * min(max(size / 100, 0.1), 16) ** 0.5

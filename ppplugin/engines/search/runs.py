@@ -1,5 +1,6 @@
 """Many annealing runs that share their best routes."""
 
+import math
 import random
 from dataclasses import dataclass
 from itertools import groupby, pairwise
@@ -14,19 +15,23 @@ from ppplugin.engines.compiled.tables import MACHINE, Ints, ints
 from ppplugin.engines.problem import Route
 from ppplugin.engines.search import ruin
 from ppplugin.engines.search.anneal import Cooling, anneal
+from ppplugin.engines.search.exchanges import anneal_exchanges, build_candidates, new_chain
 from ppplugin.engines.search.solution import Solution, new_solution
 from ppplugin.engines.turns import PIECE, Activity, Turns
 
+_RUIN = 0
+"""A run's method is this, or the most arcs that one of its exchanges has."""
 _NANOSECONDS = 2
 """What one unit of the annealer's own count of work takes."""
 
 
 @dataclass(frozen=True)
 class Member:
-    """A route as mode numbers, and its value."""
+    """A route as mode numbers, and its value. `method` is set if its run was a trial."""
 
     value: float
     modes: Ints
+    method: int | None = None
 
 
 class Search:
@@ -43,6 +48,13 @@ class Search:
         self._kinds = ints(
             [*ruin.EVERY_KIND, *[ruin.MOVE_VISIT] * tuning.EXTRA_VISIT_MOVES * self._flexible]
         )
+        self._first = self.elite[0]
+        self._records = {_RUIN: math.inf}
+        problem = arrays.problem
+        is_fixed = not (self._flexible or problem.choices or problem.groups or arrays.uniform)
+        if is_fixed and 2 < arrays.tables.size <= tuning.MOST_FOR_EXCHANGES:
+            self._candidates = build_candidates(problem, arrays.tables)
+            self._records |= dict.fromkeys(tuning.EXCHANGE_COOLING, math.inf)
 
     def new_lane(self) -> Activity:
         """An endless series of runs, for one thread at a time."""
@@ -63,6 +75,8 @@ class Search:
         by_itinerary: dict[tuple[int, ...], Member] = {}
         found = [*self.elite, *(member for outbox in self._outboxes for member in outbox)]
         for member in sorted(found, key=lambda each: each.value):
+            if member.method is not None:
+                self._records[member.method] = min(self._records[member.method], member.value)
             machines = self._arrays.tables.mode[member.modes, MACHINE].tolist()
             by_itinerary.setdefault(tuple(machine for machine, _ in groupby(machines)), member)
         for outbox in self._outboxes:
@@ -91,6 +105,10 @@ class Search:
         full = max(tuning.RUN_WORK * self._arrays.tables.size**2, PIECE)
         yield from self._run(number, solution, self.elite[0], 0.0, min(full / 10, turns.work / 30))
         few_runs = full > turns.work / 3
+        methods = list(self._records)
+        for method in methods[::-1] if methods[1:] and not number else ():
+            trial = min(full, turns.work * tuning.TRIAL_SHARE)
+            yield from self._run(number, solution, self._first, 1.0, trial, method)
         while True:
             start = self.elite[int(len(self.elite) * chance.random() ** 2)]
             if self._inboxes[number]:
@@ -102,22 +120,37 @@ class Search:
                 heat, work = chance.uniform(*tuning.RESTART_HEAT), full
             else:
                 heat, work = chance.uniform(*tuning.MILD_HEAT), full / 2
-            yield from self._run(number, solution, start, heat, work)
+            method = min(methods, key=self._records.__getitem__)
+            if methods[1:] and chance.random() > tuning.BEST_METHOD_CHANCE:
+                method = chance.choice(methods)
+            elif method != _RUIN:
+                work *= max(turns.work * tuning.EXCHANGE_RUN_SHARE / full, 1.0)
+            yield from self._run(number, solution, start, heat, work, method)
 
     def _run(
-        self, lane: int, solution: Solution, start: Member, heat: float, work: float
+        self,
+        lane: int,
+        solution: Solution,
+        start: Member,
+        heat: float,
+        work: float,
+        method: int = _RUIN,
     ) -> Activity:
         """One anneal. It cools faster than planned if the budget would end before it does.
 
         At a heat of 1 the order of machine visits melts; at 0 only small changeovers do.
         """
-        tables, links, turns = self._arrays.tables, self._arrays.links, self._turns
-        length = len(start.modes)
+        arrays, turns = self._arrays, self._turns
+        tables, length = arrays.tables, len(start.modes)
         current = np.full(tables.size + 2, tables.depot, np.int64)
         current[1 : length + 1] = start.modes
-        best = current.copy()
+        best, chain = current.copy(), new_chain(tables.size)
         small, large = self._scales
-        hot, cold = tuning.HOT * small * max(large / small, 2.0) ** heat, tuning.COLD * small
+        if method == _RUIN:
+            hot, cold = tuning.HOT * small * max(large / small, 2.0) ** heat, tuning.COLD * small
+        else:
+            hot, cold = (each * self._candidates.scale for each in tuning.EXCHANGE_COOLING[method])
+            hot = cold * (hot / cold) ** heat
         left, spent, record = max(turns.left, 1e-9), 0, np.inf
 
         def temperature(ahead: float) -> float:
@@ -129,11 +162,18 @@ class Search:
             margin = tuning.MARGIN_SMALL * small + tuning.MARGIN_LARGE * large
             cooling = Cooling(temperature(0), temperature(piece), margin, self._kinds)
             budget = int(piece / _NANOSECONDS) + 1
-            length, value, steps, done = anneal(
-                tables, links, solution, current, length, best, cooling, budget
-            )
+            if method == _RUIN:
+                length, value, steps, done = anneal(
+                    tables, arrays.links, solution, current, length, best, cooling, budget
+                )
+            else:
+                done = anneal_exchanges(
+                    self._candidates, chain, solution, current, best, *cooling[:2], method, budget
+                )
+                value, steps = arrays.problem.value(arrays.decode(best[1:-1])), length
             spent += done * _NANOSECONDS
             if value < record:
-                record = value
-                self._outboxes[lane].append(Member(value, best[1 : steps + 1].copy()))
+                record, is_trial = value, start is self._first and heat == 1
+                found = Member(value, best[1 : steps + 1].copy(), method if is_trial else None)
+                self._outboxes[lane].append(found)
             yield done * _NANOSECONDS

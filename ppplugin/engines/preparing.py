@@ -1,0 +1,143 @@
+"""The one-time compile: who does it, who waits for it, and what happens if it fails.
+
+One lock lets all callers on a computer share one compile. This module does not load numba.
+"""
+
+import contextlib
+import functools
+import gc
+import math
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from ppplugin.engines.compiled.cache import LOOPS, cache_folder, discard, missing_loops, seal
+from ppplugin.engines.incumbent import Incumbent
+from ppplugin.errors import UnavailableError
+from ppplugin.io.cores import usable_cores
+
+NOTICE = "Compiling the search for this computer. This is done once, and takes about half a minute."
+NO_FOLDER = "no folder can keep the compiled search; set NUMBA_CACHE_DIR to one with a short path"
+
+_PATIENCE_SECONDS = 900
+_IN_BACKGROUND = f"from {__name__} import compile_steps as steps; list(steps(wait=False))"
+_CREATE_BREAKAWAY_FROM_JOB = 0x01000000
+
+_loaded: list[Callable[..., None]] = []
+_failed: list[str] = []
+"""The loops that this process could not get into the cache. It does not try again."""
+
+
+def compiled_search(incumbent: Incumbent, threads: int) -> Callable[..., None]:
+    """`solve_large`, ready to run. Under a time limit this never waits for a compile."""
+    if _loaded:
+        return _loaded[0]
+    if missing_loops():
+        if incumbent.remaining < math.inf:
+            if cache_folder() is None:
+                raise UnavailableError(NO_FOLDER)
+            _start_in_background()
+            raise UnavailableError(
+                "the fast one is being compiled for this computer, which takes about half a minute"
+                " and is done once; `ppplugin prepare` waits for it"
+            )
+        incumbent.report(NOTICE if cache_folder() else f"Compiling the search, since {NO_FOLDER}.")
+        for _ in compile_steps(threads):
+            incumbent.report()
+    return load_search()
+
+
+def load_search() -> Callable[..., None]:
+    """Load the loops, and compile in this process those that are not on disk."""
+    missing, collects = missing_loops(), gc.isenabled()
+    gc.disable()  # Loading makes no garbage, and looking for some takes a fifth of its time.
+    try:
+        from ppplugin.engines.portfolio.loops import load_loop
+        from ppplugin.engines.portfolio.run import solve_large
+
+        for loop in LOOPS:
+            if loop in missing:
+                discard(loop)
+            load_loop(loop, is_on_disk=loop not in missing)
+            if loop in missing:
+                seal(loop)
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}".splitlines()[0][:200]
+        raise UnavailableError(f"numba fails ({cause}); install ppplugin again") from error
+    finally:
+        if collects:
+            gc.enable()
+    _loaded[:] = [solve_large]
+    return solve_large
+
+
+def compile_steps(threads: int | None = None, wait: bool = True) -> Iterator[None]:
+    """Fill the cache from other processes, yielding ten times a second. It may fail in silence."""
+    if _failed or not (folder := cache_folder()) or not missing_loops():
+        return
+    import filelock
+
+    from ppplugin.io.child import Child
+
+    lock, until = filelock.FileLock(folder / "lock"), time.monotonic() + _PATIENCE_SECONDS
+    with contextlib.suppress(UnavailableError, OSError), contextlib.ExitStack() as stack:
+        while not lock.is_locked and time.monotonic() < until:
+            try:
+                stack.enter_context(lock.acquire(timeout=0.1))
+            except filelock.Timeout:
+                if not wait:
+                    return
+                yield
+            except NotImplementedError:  # The file system has no locks.
+                break
+        missing = missing_loops()
+        count = min(threads or usable_cores() - (not wait) or 1, 2, len(missing))
+        shares = [[missing[0], *missing[3:]], missing[1:3]] if count > 1 else [missing][:count]
+        for child in [
+            stack.enter_context(Child().start(_compile, each, folder)) for each in shares
+        ]:
+            while not child.finished and time.monotonic() < until:
+                list(child.receive(0.1))
+                yield
+    _failed[:] = missing_loops()
+
+
+def _compile(loops: list[str], folder: Path) -> Iterator[None]:
+    os.environ["NUMBA_CACHE_DIR"] = str(folder.parent)
+    cache_folder.cache_clear()
+    from ppplugin.engines.portfolio.loops import load_loop
+
+    for loop in loops:
+        discard(loop)
+        load_loop(loop, is_on_disk=False)
+        seal(loop)
+        yield
+
+
+@functools.cache
+def _start_in_background() -> None:
+    """It outlives this process, and ends at once if another is at work."""
+    from ppplugin.io.interpreter import no_console, python_command
+
+    (command, environment), folder = python_command(), cache_folder()
+    assert folder
+    ways = [no_console()]
+    if sys.platform == "win32":  # A host's job would end it along with us.
+        ways.insert(0, {"creationflags": ways[0]["creationflags"] | _CREATE_BREAKAWAY_FROM_JOB})
+    for way in ways:
+        with contextlib.suppress(OSError):
+            process = subprocess.Popen(
+                [*command, "-c", _IN_BACKGROUND],
+                cwd=folder,
+                env=environment | {"NUMBA_CACHE_DIR": str(folder.parent)},
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                **way,
+            )
+            threading.Thread(target=process.wait, daemon=True).start()
+            return
