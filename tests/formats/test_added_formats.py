@@ -1,5 +1,6 @@
 """The package in docs/developers/adding-a-format.md, as a wheel unpacked beside ppplugin."""
 
+import json
 import os
 import re
 import subprocess
@@ -66,6 +67,14 @@ def test_an_added_format_is_found_by_content_and_by_extension(added, tmp_path):
     assert done.returncode == 0, done.stderr
     lines = (tmp_path / "out.steps").read_text().splitlines()
     assert lines == ["STEPS P-7", "face VMC 2", "slot VMC 3", "drill DRILL 1.5"]
+
+
+def test_an_added_format_honours_the_time_unit(added):
+    flags = ["--shop", SAMPLES / "shop.json", "--time-unit", "s"]
+    done = run("convert", "-", "-", *flags, stdin=BLOCKS["text"].encode(), env=added)
+    routing = json.loads(done.stdout)
+    assert routing["timeUnit"] == "s"
+    assert routing["result"]["value"] == 6.5 + 7.8 * 60  # The shop's one move takes 7.8 min.
 
 
 @pytest.mark.parametrize(
