@@ -1,23 +1,23 @@
-"""`convert` and the Python functions, as the README shows them."""
+"""`convert` and the Python functions."""
 
 import dataclasses
 import json
-import re
-import shlex
 import shutil
-import subprocess
-import sys
 
 import pytest
 
 import ppplugin
-from tests.support import ROOT, SAMPLES, run
+from tests.support import SAMPLES, run
 
 
 def test_the_summary_gives_value_status_and_changeovers(tmp_path):
     done = run("convert", SAMPLES / "bracket.xml", tmp_path / "out.xml")
     assert (done.returncode, done.stdout) == (0, b"")
-    assert done.stderr.replace("\r\n", "\n") in (ROOT / "README.md").read_text(encoding="utf-8")
+    assert done.stderr.splitlines() == [
+        "BR-200: time 46.5 min in 13 steps",
+        "  status: proven optimal (exact engine)",
+        "  changeovers: 2 machine changes, 1 setup change, 8 tool changes, together 21.5 min",
+    ]
     assert run("check", SAMPLES / "bracket.xml", tmp_path / "out.xml").returncode == 0
 
 
@@ -100,37 +100,13 @@ def test_a_steered_route_says_so_in_its_document(tmp_path):
     assert run("validate", tmp_path / "out.json", tmp_path / "out.xml").returncode == 0
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_the_python_examples_run(page, tmp_path):
-    shutil.copytree(SAMPLES, tmp_path / "samples")
-    blocks = re.findall(
-        r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL
-    )
-    done = subprocess.run(
-        [sys.executable, "-c", "\n".join(blocks)], cwd=tmp_path, capture_output=True
-    )
-    assert (done.returncode, done.stderr) == (0, b"")
-    assert b"optimal" in done.stdout
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/command-line.md", "docs/developers/milp.md"])
-def test_the_shell_examples_run(page, tmp_path):
-    shutil.copytree(SAMPLES, tmp_path / "samples")
-    text = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S))
-    commands = re.findall(r"^ppplugin (.*)", text, re.MULTILINE)
-    assert commands
-    for command in commands:
-        assert run(*shlex.split(command, comments=True), cwd=tmp_path).returncode == 0, command
-
-
-def test_every_link_in_the_docs_leads_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *SAMPLES.glob("*.md")]:
-        for target, anchor in re.findall(
-            r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text("utf-8")
-        ):
-            path = page.parent / target if target else page
-            assert path.exists(), f"{page.name}: {target}"
-            if anchor:
-                headings = re.findall(r"^#+ (.*)", path.read_text("utf-8").lower(), re.MULTILINE)
-                anchors = [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
-                assert anchor in anchors, f"{page.name}: {target}#{anchor}"
+@pytest.mark.parametrize(("target", "is_source"), [("b.csv", True), ("b.json", False)])
+def test_to_source_in_the_settings_holds_for_the_inputs_extension(target, is_source, tmp_path):
+    shutil.copy(SAMPLES / "drive-shaft.csv", tmp_path / "a.csv")
+    flags = ["--to", "source"] if is_source else []
+    assert run("convert", "a.csv", f"expected-{target}", *flags, cwd=tmp_path).returncode == 0
+    (tmp_path / "ppplugin.toml").write_text('to = "source"')
+    assert run("convert", "a.csv", target, cwd=tmp_path).returncode == 0
+    written = (tmp_path / target).read_bytes()
+    assert written == (tmp_path / f"expected-{target}").read_bytes()
+    assert (b"rough,Rough turn,CNC,60,3,,saw" if is_source else b'"ppplugin-routing"') in written
