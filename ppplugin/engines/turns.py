@@ -23,6 +23,7 @@ PIECE = SECOND // 50
 """An activity yields at least this often."""
 
 _TURN = SECOND // 5
+_FEWEST_TURNS = 20
 _TIME_TO_WRITE = 0.05
 _MOMENT = 0.3
 
@@ -61,7 +62,9 @@ class Turns:
     def take(self, activities: Sequence[tuple[Activity, float]]) -> list[Activity]:
         """Give each activity its share of one core's turn. Returns those that have ended."""
         # Short turns at first, so that an easy proof is not kept waiting.
-        turn = min(_TURN, PIECE << min(self._taken, 9), self.left * self.work)
+        turn = min(
+            _TURN, PIECE << min(self._taken, 9), self.left * self.work, self.work / _FEWEST_TURNS
+        )
         self._taken += 1
         self._spent += turn
         futures = [self._pool.submit(self._run, each, share * turn) for each, share in activities]

@@ -68,7 +68,9 @@ class Labelling:
         self.found: Route | None = None
         return bound
 
-    def search(self, budget: float, stale_below: float = 0.0) -> Generator[int, None, bool]:
+    def search(
+        self, budget: float, stale_below: float = 0.0, patience: float = tuning.DP_PATIENCE
+    ) -> Generator[int, None, bool]:
         """Go on with the search, and return whether no better route is left in it.
 
         It stops once the incumbent falls below `stale_below`, which makes it worth probing again.
@@ -76,9 +78,7 @@ class Labelling:
         arrays, store, completion = self._arrays, self._store, self._completion
         spent = 0
         # The further it has come, the likelier it is to finish, and the more patience it gets.
-        while store.tally[LAYER] >= 0 and spent < budget * (
-            1 + tuning.DP_PATIENCE * self.progress**2
-        ):
+        while store.tally[LAYER] >= 0 and spent < budget * (1 + patience * self.progress**2):
             if not store.tally[WIDTH]:
                 completion.cutoff[0] = min(completion.cutoff[0], self._incumbent.cutoff)
             done = expand(

@@ -35,7 +35,6 @@ class Prover:
         self._arrays, self._incumbent = arrays, incumbent
         self._turns, self._settings = turns, settings
         self.hints: list[Route] = []
-        self._width, self._beam_value = tuning.FIRST_WIDTH, math.inf
 
     def run(self) -> Activity:
         """All the steps that the engine allows."""
@@ -48,10 +47,9 @@ class Prover:
         multipliers = relaxation.no_multipliers
         incumbent.raise_bound((yield from relaxation.bound(ALL_ROUTES, multipliers, rounds // 5)))
         labelling, set_aside = Labelling(arrays, incumbent), None
-        yield from self._beam(labelling, relaxation, tuning.FIRST_WIDTH * tuning.WIDENING)
         if exact and self._looks_finishable() and not incumbent.proven:
             yield from labelling.begin(relaxation, ALL_ROUTES)
-            yield from self._close_all(labelling, work * tuning.FIRST_DP_SHARE)
+            yield from self._close_all(labelling, work * tuning.FIRST_DP_SHARE, patience=0)
             if labelling.progress > tuning.PROMISING_PROGRESS:
                 labelling, set_aside = Labelling(arrays, incumbent), labelling
         if incumbent.proven:
@@ -62,12 +60,15 @@ class Prover:
             (yield from relaxation.bound(ALL_ROUTES, multipliers, rounds, visits))
         )
         multipliers = relaxation.multipliers()
-        yield from self._beam(labelling, relaxation, math.inf)
+        self.hints.append(relaxation.suggestion())
+        has_itineraries = Itineraries.suit(arrays, visits)
+        if not has_itineraries:
+            yield from self._beam(labelling, relaxation)
         if not arrays.uniform and set_aside and not incumbent.proven:
             yield from self._close_all(set_aside, self._turns.left * work * tuning.SECOND_DP_SHARE)
         if not arrays.uniform and not incumbent.proven:
             yield from self._flow_bound(relaxation, multipliers, visits)
-        if Itineraries.suit(arrays, visits):
+        if has_itineraries:
             tree, hint = Itineraries(arrays, incumbent, multipliers, visits), self.hints.append
             yield from tree.refine(min(work * tuning.FIRST_TREE_SHARE, SECOND), hint)
             yield from tree.scout(min(work * tuning.SCOUT_SHARE, 3 * SECOND), hint)
@@ -96,27 +97,31 @@ class Prover:
         )
         return max(depths.values(), default=0) <= tuning.MOST_UNORDERED
 
-    def _close_all(self, labelling: Labelling, budget: float) -> Activity:
-        if (yield from labelling.search(budget)):
+    def _close_all(
+        self, labelling: Labelling, budget: float, patience: float = tuning.DP_PATIENCE
+    ) -> Activity:
+        if (yield from labelling.search(budget, patience=patience)):
             self._incumbent.prove("exact")
 
-    def _beam(self, labelling: Labelling, relaxation: Relaxation, widest: float) -> Activity:
+    def _beam(self, labelling: Labelling, relaxation: Relaxation) -> Activity:
         """Ever wider beam searches, for as long as they keep up with the best route."""
         incumbent, turns = self._incumbent, self._turns
-        while self._width and self._width <= widest and not incumbent.proven:
-            width, spent = self._width, 0
+        width, before = tuning.FIRST_WIDTH, math.inf
+        while not incumbent.proven:
+            spent = 0
             yield from labelling.begin(relaxation, ALL_ROUTES, width)
             for work in labelling.search(turns.left * turns.work * tuning.BEAM_SHARE):
                 spent += work
                 yield work
-            value = incumbent.problem.value(labelling.found) if labelling.found else math.inf
-            growth = min(turns.left * turns.work * tuning.BEAM_SHARE / spent, tuning.WIDENING)
-            keeps_up = value <= incumbent.value * (1 + tuning.BEAM_MARGIN / math.sqrt(width))
-            stalls = width >= tuning.SETTLED_WIDTH and value >= self._beam_value
-            self._width = int(width * growth) if keeps_up and growth > 1.5 and not stalls else 0
-            self._beam_value = value
-            if labelling.found and value <= incumbent.value:
+            if labelling.found is None:
+                return
+            if (value := incumbent.problem.value(labelling.found)) <= incumbent.value:
                 self.hints.append(labelling.found)
+            growth = min(turns.left * turns.work * tuning.BEAM_SHARE / spent, tuning.WIDENING)
+            lags = value > incumbent.value * (1 + tuning.BEAM_MARGIN / math.sqrt(width))
+            if lags or growth < 1.5 or (width >= tuning.SETTLED_WIDTH and value >= before):
+                return
+            width, before = int(width * growth), value
 
     def _flow_bound(self, relaxation: Relaxation, multipliers: Floats, visits: Ints) -> Activity:
         arrays, incumbent, turns = self._arrays, self._incumbent, self._turns

@@ -177,3 +177,5 @@ class Search:
                 found = Member(value, best[1 : steps + 1].copy(), method if is_trial else None)
                 self._outboxes[lane].append(found)
             yield done * _NANOSECONDS
+            if self._inboxes[lane] and heat not in (tuning.HINT_HEAT, 1):
+                return  # A hint is worth more than the rest of this run, unless that is a trial.

@@ -9,7 +9,7 @@ from typing import Literal
 
 from ppplugin.errors import Fault, InvalidInputError
 
-# The largest table that is read. docs/tables.md lists these for users.
+# The largest table that is read. docs/limits.md lists these for users.
 MOST_LINES = 1_100_000
 MOST_CELLS = 500_000
 MOST_XML_ELEMENTS = 2_000_000
