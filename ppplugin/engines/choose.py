@@ -26,7 +26,12 @@ def run_engine(
         incumbent.submit([])
     elif settings.engine == "milp":
         from ppplugin.engines.milp.engine import run_milp
+        from ppplugin.engines.search.plain import search_plainly
 
+        # A good first route lets the solver close many variables.
+        incumbent.submit(first_route(problem))
+        seconds = min((len(problem.operations) / 20) ** 2, 1.0, incumbent.remaining / 10)
+        search_plainly(incumbent, settings.seed, seconds)
         run_milp(problem, settings.solver, incumbent)
     else:
         programme = None if settings.engine == "search" else (programme_for or Programme)(problem)

@@ -23,7 +23,7 @@ PIECE = SECOND // 50
 """An activity yields at least this often."""
 
 _TURN = SECOND // 5
-_FEWEST_TURNS = 20
+_FEWEST_TURNS = 20  # So that hints reach the search under a short limit too.
 _TIME_TO_WRITE = 0.05
 _MOMENT = 0.3
 

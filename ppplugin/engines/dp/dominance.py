@@ -123,26 +123,26 @@ def add_label(
     parent: int,
     value: float,
     priority: float,
-) -> None:
+) -> int:
     """Add a label, unless one on the same visit could change over to it; drop those that it can.
 
     On one machine, changing by way of a third state never costs less than changing directly. So a
     label that can reach another's state for no more than that one's value has as good a future.
-    While a unit is half done, it may change only its tool.
+    While a unit is half done, it may change only its tool. Returns the work done.
     """
     mode, stop = completion.assignment[assignment, MODE], completion.assignment[assignment, STOP]
     value += tables.value[mode]
-    fresh, previous = -1, -1
+    fresh, previous, done = -1, -1, 60
     column = SETUP if is_held(masks, store.sets[child]) else MACHINE
     label = store.set_links[child, FIRST_LABEL]
     while label >= 0:
-        following = store.label_links[label, NEXT_LABEL]
+        following, done = store.label_links[label, NEXT_LABEL], done + 8
         rival = completion.assignment[store.label_links[label, ASSIGNMENT]]
         lead = np.inf
         if rival[STOP] == stop and tables.mode[rival[MODE], column] == tables.mode[mode, column]:
             lead = change(tables, rival[MODE], mode)
         if store.label_values[label, VALUE] + lead <= value and fresh < 0:
-            return
+            return done
         if value + lead <= store.label_values[label, VALUE]:
             fresh = label
             if previous < 0:
@@ -161,3 +161,4 @@ def add_label(
     penalty = completion.penalty[stop, tables.mode[mode, OPERATION]]
     store.label_values[fresh, VALUE], store.label_values[fresh, PRIORITY] = value, priority
     store.label_values[fresh, PENALTY] = store.label_values[parent, PENALTY] + penalty
+    return done

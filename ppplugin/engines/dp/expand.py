@@ -116,10 +116,11 @@ def _expand_set(
                 child = find_set(store, scratch.left)
                 done += 100
             before, priority = store.tally[LABELS], limit - room + others
-            add_label(tables, masks, completion, store, child, assignment, parent, value, priority)
+            done += add_label(
+                tables, masks, completion, store, child, assignment, parent, value, priority
+            )
             if store.tally[WIDTH] and store.tally[LABELS] > before:
                 rank(store, priority)
-            done += 60
     return done
 
 

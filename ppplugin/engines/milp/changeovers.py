@@ -52,11 +52,21 @@ class Changeovers:
             self._model += chosen == order.x[j], self._names.of("one_mode", j)
 
     def _flow(self, order: Order) -> None:
-        """The part flows along V from machine to machine, and pays a whole changeover each time."""
+        """The part flows along V from machine to machine, and pays a whole changeover each time.
+
+        Steps with no changeover between them can be done in any legal order, so only that of
+        `Problem.order` gets a flow.
+        """
         problem, names = self._problem, self._names
+        rank = {operation: index for index, operation in enumerate(problem.order)}
+        states = defaultdict(set)
+        for mode in self.y:
+            states[mode.operation, mode.machine].add((mode.tool, mode.setup))
         machines = [sorted({mode.machine for mode in modes}) for modes in problem.modes]
         for (j, k), adjacent in order.V.items():
             ways = [(a, b) for a in machines[j] for b in machines[k]]
+            if rank[k] < rank[j]:
+                ways = [(a, b) for a, b in ways if a != b or len(states[j, a] | states[k, a]) > 1]
             for a, b in ways:
                 name = names.of("f", j, k, then=(names.machine[a], names.machine[b]))
                 flow = self.f[(j, a), (k, b)] = self._model.add_var(name, ub=1)

@@ -77,6 +77,9 @@ class Formulation:
     def start(self, route: Route) -> list[tuple[Any, float]]:
         """The whole-number variables that are not 0 on a route."""
         problem, order, changes = self._problem, self._order, self._changes
+        rank = {operation: index for index, operation in enumerate(problem.order)}
+        runs_of_state = (run for _, run in groupby(route, lambda mode: mode[1:4]))
+        route = [m for run in runs_of_state for m in sorted(run, key=lambda m: rank[m.operation])]
         done = sum(1 << mode.operation for mode in route)
         links = problem.links_taken(
             lambda link: -1 if problem.controlled[link] & done else problem.fewest_steps[link]

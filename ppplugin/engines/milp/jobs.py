@@ -82,9 +82,12 @@ def solve(
         if best is None or scaled.value(rounded) < scaled.value(best):
             best = rounded
         yield news(best, bound)
+        _fix_by_reduced_cost(model, scaled.value(best) - bound)
         if time.monotonic() > deadline - seconds / 3 or solver == "gurobi":
             break
     warm = None if best is None else formulation.start(best)
+    # Where every route's value is a whole number, a gap below 1 is a proof.
+    model.max_mip_gap_abs = 0.99 if scaled.granularity >= 1 else 1e-6
     answer = (_gurobi if solver == "gurobi" else _cbc)(model, warm, deadline - time.monotonic())
     if answer.level is None:
         return
@@ -102,6 +105,13 @@ def solve(
     yield found
 
 
+def _fix_by_reduced_cost(model: Any, gap: float) -> None:
+    """Close each variable at 0 that would lift the relaxation past a known route if it were 1."""
+    dear = [each for each in model.vars if each.ub == 1 and each.rc > gap * (1 + 1e-6) + 1e-2]
+    for each in dear:
+        each.ub = 0
+
+
 def _places(problem: Problem, route: Route) -> list[tuple[int, int]]:
     return [(mode.operation, problem.modes[mode.operation].index(mode)) for mode in route]
 
@@ -111,7 +121,7 @@ def _cbc(model: Any, start: list[tuple[Any, float]] | None, seconds: float) -> _
 
     # CBC's own cuts and preprocessing take longer on this model than they save.
     model.cuts = model.preprocess = model.pump_passes = 0
-    model.max_mip_gap, model.max_mip_gap_abs = 0.0, 1e-6
+    model.max_mip_gap = 0.0
     if start:
         model.start = start
     began = time.monotonic()

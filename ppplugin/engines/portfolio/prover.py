@@ -62,7 +62,7 @@ class Prover:
         multipliers = relaxation.multipliers()
         self.hints.append(relaxation.suggestion())
         has_itineraries = Itineraries.suit(arrays, visits)
-        if not has_itineraries:
+        if not (has_itineraries or arrays.uniform):
             yield from self._beam(labelling, relaxation)
         if not arrays.uniform and set_aside and not incumbent.proven:
             yield from self._close_all(set_aside, self._turns.left * work * tuning.SECOND_DP_SHARE)
@@ -107,6 +107,9 @@ class Prover:
         """Ever wider beam searches, for as long as they keep up with the best route."""
         incumbent, turns = self._incumbent, self._turns
         width, before = tuning.FIRST_WIDTH, math.inf
+        tables = self._arrays.tables
+        if 12 * width * tables.size * tables.depot > turns.work * tuning.BEAM_SHARE:
+            return  # Even the narrowest might not get through.
         while not incumbent.proven:
             spent = 0
             yield from labelling.begin(relaxation, ALL_ROUTES, width)

@@ -36,8 +36,7 @@ def test_a_crash_costs_auto_only_a_bound(monkeypatch):
 def test_a_solver_that_overruns_is_killed(monkeypatch):
     before = set(psutil.Process().children())
     monkeypatch.setattr("ppplugin.engines.milp.jobs.solve", solver_jobs.hang)
-    with pytest.raises(ppplugin.NoRouteError, match="found no route in its time"):
-        ppplugin.solve(interleaved(), engine="milp", time_limit=0.5)
+    assert ppplugin.solve(interleaved(), engine="milp", time_limit=0.5).result.status == "feasible"
     assert not new_children(before)
 
 
