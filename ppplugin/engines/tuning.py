@@ -14,6 +14,7 @@ MOST_SELECTION_WORK = 300_000  # Operations looked at, in search of links that s
 MOST_UNORDERED = 22  # With more unordered operations, the DP is not tried first.
 PROMISING_PROGRESS = 0.2  # A first DP that got this far is taken up again.
 MOST_FLOWS = 60_000
+MOST_QUICK_FLOWS = 20_000  # With more, a DP that was set aside gets patience before it.
 MOST_FOR_MILP = 6_000
 
 # The budget without a time limit, and the share of it that each stage of the proof may take.

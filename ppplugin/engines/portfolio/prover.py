@@ -65,7 +65,9 @@ class Prover:
         if not (has_itineraries or arrays.uniform):
             yield from self._beam(labelling, relaxation)
         if not arrays.uniform and set_aside and not incumbent.proven:
-            yield from self._close_all(set_aside, self._turns.left * work * tuning.SECOND_DP_SHARE)
+            budget = self._turns.left * work * tuning.SECOND_DP_SHARE
+            patience = tuning.DP_PATIENCE if self._flows() > tuning.MOST_QUICK_FLOWS else 0
+            yield from self._close_all(set_aside, budget, patience)
         if not arrays.uniform and not incumbent.proven:
             yield from self._flow_bound(relaxation, multipliers, visits)
         if has_itineraries:
@@ -126,10 +128,14 @@ class Prover:
                 return
             width, before = int(width * growth), value
 
+    def _flows(self) -> int:
+        """About the size of the flow bound's model."""
+        on_machine = self._arrays.problem.on_machine
+        return int(self._arrays.moves.sum()) + 4 * sum(each.bit_count() for each in on_machine)
+
     def _flow_bound(self, relaxation: Relaxation, multipliers: Floats, visits: Ints) -> Activity:
         arrays, incumbent, turns = self._arrays, self._incumbent, self._turns
-        problem = arrays.problem
-        flows = int(arrays.moves.sum()) + 4 * sum(on.bit_count() for on in problem.on_machine)
+        problem, flows = arrays.problem, self._flows()
         if flows > tuning.MOST_FLOWS:
             return
         # Counted work has to stand in for the solver's time, which cannot be counted.
