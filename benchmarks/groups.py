@@ -1,6 +1,6 @@
 """Measures what groups for one clamping cost the search, where a good route keeps them all.
 
-python -m benchmarks.groups [--size 80] [--time-limit 10] [--seeds 3]
+python benchmarks/groups.py [--size 80] [--time-limit 10] [--seeds 3]
 """
 
 import argparse
@@ -8,8 +8,9 @@ import random
 from dataclasses import replace
 from itertools import groupby
 
+from generate import generate
+
 import ppplugin
-from benchmarks.generate import generate
 
 
 def main() -> None:
