@@ -29,6 +29,7 @@ to = ["same", "html"]
 settle = 0.1
 log-format = "json"
 """
+RATES = {"shop": "shipped/drive-shaft-rates.json"}
 
 
 def parameters(function):
@@ -104,10 +105,11 @@ def stored(checkout):
             routings[f"{stem}-routing.{form}"] = [f"shipped/{source}", routing.result.value]
     ppplugin.convert("shipped/cam-plate.FCStd", "written/cam-plate.FCStd")
     files = [e.as_posix() for folder in ("shipped", "written") for e in Path(folder).iterdir()]
-    others = ("shop", "rules", "routing", "in-use")
+    others = ("shop", "rates", "rules", "routing", "in-use")
     reads = [(each, {}) for each in sorted(files) if not any(word in each for word in others)]
     shops = [each for each in sorted(files) if "shop" in each]
     reads += [("shipped/gearbox-cover.csv", {"shop": each}) for each in shops]
+    reads.append(("shipped/drive-shaft.csv", RATES))
     reads.append(("shipped/cam-plate.FCStd", {"rules": "shipped/cam-rules.toml"}))
     networks = []
     for name, keywords in reads:
@@ -123,7 +125,19 @@ def stored(checkout):
     shutil.copy("shipped/cover.json", "inbox/.ppplugin/working")  # As a kill leaves it.
     for lock in Path().rglob("*lock*"):
         lock.write_bytes(b"")  # It names the machine.
-    return {"networks": networks, "routings": routings}
+    return {"networks": networks, "routings": routings, "studies": studies()}
+
+
+def studies():
+    """The `lots` and `tradeoff` documents of a sample."""
+    import ppplugin
+
+    documents = {}
+    for find in (ppplugin.lots, ppplugin.tradeoff):
+        target = Path(f"{find.__name__}.json")
+        ppplugin.write(find("shipped/drive-shaft.csv", **RATES), target)
+        documents[find.__name__] = json.loads(target.read_text())
+    return documents
 
 
 if __name__ == "__main__":

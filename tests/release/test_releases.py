@@ -11,14 +11,15 @@ import pytest
 
 import ppplugin
 from ppplugin.formats import Format, registry
-from tests.release.record import plain, surface
+from tests.release.record import plain, studies, surface
 from tests.support import run
 
 # Their rows state no order. That was once read as a free order, which is a wrong result.
 ONCE_FREED = {("c9939b7", "shipped/two-shafts.tsv")}
+ARCHIVES = [Path(__file__).with_name(f"{commit}.zip") for commit in ("c9939b7", "da9e948")]
 
 
-@pytest.fixture(params=sorted(Path(__file__).parent.glob("*.zip")), ids=lambda path: path.stem)
+@pytest.fixture(params=ARCHIVES, ids=lambda path: path.stem)
 def release(request, tmp_path, monkeypatch):
     with zipfile.ZipFile(request.param) as archive:
         archive.extractall(tmp_path)
@@ -73,6 +74,11 @@ def test_networks_shops_and_rules_open_with_the_same_values(release):
 def test_routings_open_with_the_same_values(release):
     for name, (source, value) in release["routings"].items():
         assert ppplugin.check(ppplugin.read(source), name).result.value == value, name
+
+
+@pytest.mark.parametrize("release", ARCHIVES[1:], indirect=True, ids=lambda path: path.stem)
+def test_lots_and_tradeoff_write_the_fields_and_values_that_they_wrote(release):
+    assert as_then(studies(), release["studies"]) == release["studies"]
 
 
 def test_a_batch_resumes_in_a_folder_of_the_release(release):
