@@ -16,10 +16,12 @@ from ppplugin.formats.studies import study_writer
 from ppplugin.io import files
 from ppplugin.io.files import PathLike
 from ppplugin.model.explanation import Explanation
+from ppplugin.model.listed_route import ready_to_solve
 from ppplugin.model.lot_sizes import lot_size, lot_sizes
 from ppplugin.model.network import Network
 from ppplugin.model.progress import Interrupted, ProgressCallback
 from ppplugin.model.routing import Routing
+from ppplugin.model.stand_ins import with_stand_ins
 from ppplugin.model.structure import check_network, check_shop
 from ppplugin.model.studies import Lots, Study, StudyInterrupted, Tradeoff
 from ppplugin.model.verify import IllegalRouteError, verify
@@ -131,7 +133,7 @@ def check(
         network = read(arguments.path(network, "network", _NETWORK), encoding=encoding)
     check_network(network)
     if isinstance(routing, Routing):
-        return _verified(routing, replace(network, lot_size=routing.lot_size))
+        return _verified(routing, with_stand_ins(replace(network, lot_size=routing.lot_size)))
     settings = ReadSettings(encoding=encoding)
     document = files.load(arguments.path(routing, "routing", _ROUTING), settings.encoding)
     return routing_from(document, network, settings, own_lot=True)
@@ -218,7 +220,8 @@ def _planned(network: Network | PathLike, keywords: Mapping[str, Any]) -> Conver
     reading, solving = load_settings(keywords)
     if reading.shop is not None:
         check_shop(reading.shop)
-    return Conversion(reading.applied_to(network), solving, {}, None, reading.strict, 0.0)
+    check_network(network := reading.applied_to(network))
+    return Conversion(ready_to_solve(network), solving, {}, None, reading.strict, 0.0)
 
 
 def _solved(planned: Conversion, progress: ProgressCallback | None) -> Routing:

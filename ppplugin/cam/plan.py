@@ -24,6 +24,7 @@ from ppplugin.model.network import (
     Rates,
     Tool,
 )
+from ppplugin.model.phrases import some_names
 from ppplugin.model.routing import Assignment
 from ppplugin.model.shop import Shop
 from ppplugin.model.source import Source
@@ -159,7 +160,7 @@ def _steps(held: Precedence, own: Mapping[object, Tool]) -> Iterator[tuple[Opera
         choice = [loaded] if loaded and each.cutter else list(used) or tools
         option = Option(MACHINE, choice, [job.name], round(held.seconds[each.id], 1))
         yield (
-            Operation(each.id, [option], each.name),
+            Operation(each.id, [option], each.name, fixed_machines=True),
             Assignment(each.id, MACHINE, loaded, job.name),
         )
 
@@ -172,22 +173,19 @@ def _notes(plan: Plan) -> Iterator[str]:
             yield f"{job.name}: the size of the stock is not known, so the order stays"
         if stale := [each.name for each in job.operations if each.stale]:
             yield (
-                f"{job.name}: out of date, and so held in place: {_some(stale)};"
+                f"{job.name}: out of date, and so held in place: {some_names(stale)};"
                 " recompute the document and save it"
             )
         yield from (f"{job.name}: {warning}" for warning in job.warnings)
         if held.without_feed:
-            unset = _some([names[each] for each in held.without_feed])
+            unset = some_names([names[each] for each in held.without_feed])
             yield (
                 f"{job.name}: no feed rate is set for {unset};"
                 f" the times assume {DEFAULT_FEED * 60:g} mm/min"
             )
         if job.inactive:
+            inactive = some_names([each.name for each in job.inactive])
             yield (
-                f"{job.name}: inactive and not planned: {_some([e.name for e in job.inactive])};"
+                f"{job.name}: inactive and not planned: {inactive};"
                 " check its place in the list before you activate one"
             )
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")

@@ -1,6 +1,6 @@
 """`ppplugin convert`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -10,8 +10,9 @@ from ppplugin.cli.flags import PLANNING, Baseline, Flags, Quiet, Source, with_fl
 from ppplugin.cli.report import run_with_progress, say, standing
 from ppplugin.errors import InvalidInputError, PppluginError
 from ppplugin.formats.builtin import SOURCE
+from ppplugin.model.gains import Gain, gain_of, summary_lines
 from ppplugin.model.routing import Routing
-from ppplugin.pipeline.conversion import Conversion, plan
+from ppplugin.pipeline.conversion import Conversion, Converted, plan
 from ppplugin.pipeline.targets import Target
 
 _OUT = "The routing; a folder for a file per part; - for standard output."
@@ -47,27 +48,35 @@ def command(
         target.publish({out: target.together(routings)})
         if not quiet:
             say("\n".join(line for each in routings for line in standing(each)))
+            _sum_up(map(gain_of, routings))
     elif len(conversions) > 1:
         _convert_all(conversions, target, quiet)
     else:
         _convert(conversions[0], target, quiet)
 
 
-def _convert(conversion: Conversion, target: Target, quiet: bool) -> bool:
-    """Convert one part. Returns whether Ctrl-C cut the search short."""
-    routing, documents, interrupted = run_with_progress(conversion, quiet)
-    target.publish(documents)
+def _convert(
+    conversion: Conversion, target: Target, quiet: bool, told: set[str] | None = None
+) -> Converted:
+    """Solve one part, write its documents, and say how it stands."""
+    converted = run_with_progress(conversion, quiet, told)
+    target.publish(converted.documents)
     if not quiet:
-        say("\n".join(standing(routing)))
-    return interrupted
+        say("\n".join(standing(converted.routing)))
+    return converted
+
+
+def _sum_up(gains: Iterable[Gain | None]) -> None:
+    for line in summary_lines([each for each in gains if each]):
+        say(line)
 
 
 def _solve_all(conversions: Sequence[Conversion], quiet: bool) -> list[Routing]:
     """The routings for one file, which is written with all its parts or not at all."""
-    routings = []
+    routings, told = [], set[str]()
     for conversion in conversions:
         try:
-            routing, _, interrupted = run_with_progress(conversion, quiet)
+            routing, _, interrupted = run_with_progress(conversion, quiet, told)
         except PppluginError:
             say(f"part {conversion.network.part.id} failed; convert into a folder to get the rest")
             raise
@@ -80,18 +89,23 @@ def _solve_all(conversions: Sequence[Conversion], quiet: bool) -> list[Routing]:
 def _convert_all(conversions: Sequence[Conversion], target: Target, quiet: bool) -> None:
     """Convert part after part. One that fails does not stop the others."""
     failures: list[tuple[str, PppluginError]] = []
+    gains, told = [], set[str]()
     for conversion in conversions:
         try:
-            if _convert(conversion, target, quiet) and conversion is not conversions[-1]:
+            routing, _, interrupted = _convert(conversion, target, quiet, told)
+            if interrupted and conversion is not conversions[-1]:
                 raise KeyboardInterrupt
+            gains.append(gain_of(routing))
         except PppluginError as error:
             failures.append((conversion.network.part.id, error))
             say(f"error: part {conversion.network.part.id}: {error}")
     written = len(conversions) - len(failures)
     summary = f"{written} of {len(conversions)} parts written to {target.folder}"
+    if not quiet:
+        if not failures:
+            say(summary)
+        _sum_up(gains)
     if failures:
         failure = PppluginError(f"{summary}; not {', '.join(part for part, _ in failures)}")
         failure.exit_code = failures[0][1].exit_code
         raise failure
-    if not quiet:
-        say(summary)

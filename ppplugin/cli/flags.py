@@ -14,6 +14,7 @@ from ppplugin.cli.report import say
 from ppplugin.formats import registry
 from ppplugin.io.files import PathLike
 from ppplugin.model.network import Network
+from ppplugin.model.stand_ins import with_stand_ins
 from ppplugin.pipeline.reading import networks_from, only_network
 from ppplugin.pipeline.request import Request, load_request
 from ppplugin.settings import (
@@ -65,8 +66,8 @@ class Flags:
 
 
 def read_network(request: Request) -> Network:
-    """The one part of a request."""
-    return only_network(networks_from(request.document, request.reading))
+    """The one part of a request, with the machines that stand in."""
+    return with_stand_ins(only_network(networks_from(request.document, request.reading)))
 
 
 def with_flags(*groups: str) -> Callable[[Callable[..., None]], Callable[..., None]]:

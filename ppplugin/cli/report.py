@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 import typer
 
 from ppplugin.io import files
+from ppplugin.model.gains import no_gain_words
 from ppplugin.model.phrases import (
     amount,
     change_counts,
@@ -19,12 +20,15 @@ from ppplugin.model.phrases import (
     percent_up,
     printable,
     saving_words,
+    stand_in_lines,
     status_words,
     value_words,
 )
 from ppplugin.model.progress import Progress, ProgressCallback
 from ppplugin.model.routing import Routing
 from ppplugin.pipeline.conversion import Conversion, Converted
+
+_MOST_WARNINGS = 20
 
 
 def say(message: str) -> None:
@@ -34,14 +38,32 @@ def say(message: str) -> None:
         typer.echo("\n".join(map(printable, message.split("\n"))), err=True)
 
 
-def run_with_progress(conversion: Conversion, quiet: bool) -> Converted:
-    """Solve and render one part, and pass on its warnings."""
+def run_with_progress(
+    conversion: Conversion, quiet: bool, told: set[str] | None = None
+) -> Converted:
+    """Solve and render one part, and pass on its warnings.
+
+    `told` collects the warnings of a file's parts, so that none is printed twice.
+    """
     with progress_line(quiet) as progress:
         converted = conversion.run(progress)
     if converted.interrupted:
         say("Interrupted: this is the best route so far.")
-    warn(conversion.network.label, converted.routing.notes)
+    if told is None:
+        warn(conversion.network.label, converted.routing.notes)
+    else:
+        _warn_once(conversion.network.label, converted.routing.notes, told)
     return converted
+
+
+def _warn_once(label: str, notes: Iterable[str], told: set[str]) -> None:
+    for note in notes:
+        if note not in told:
+            told.add(note)
+            if len(told) <= _MOST_WARNINGS:
+                warn(label, [note])
+            elif len(told) == _MOST_WARNINGS + 1:
+                warn(label, ["further warnings are not printed; `ppplugin validate` lists them"])
 
 
 def show(*sections: str) -> None:
@@ -61,7 +83,9 @@ def standing(routing: Routing) -> list[str]:
     lines = [f"status: {status_words(result)} ({bound}{result.engine} engine)"]
     if restrictions := routing.restrictions:
         lines.append(f"within the restrictions: {printable('; '.join(restrictions))}")
-    lines += [*lot_lines(routing), changeover_line(routing), *saving_lines(routing)]
+    lines += [*lot_lines(routing), changeover_line(routing)]
+    lines += map(printable, stand_in_lines(routing))
+    lines += filter(None, [*saving_lines(routing), no_gain_words(routing)])
     return [headline(routing), *(f"  {line}" for line in lines)]
 
 

@@ -8,8 +8,8 @@ from typing import TypeAlias
 from ppplugin import limits
 from ppplugin.model.graph import node_ids
 from ppplugin.model.hints import KnownIds
-from ppplugin.model.network import UNITS_PER_HOUR, Network, Option
-from ppplugin.model.shop import Shop
+from ppplugin.model.network import UNITS_PER_HOUR, Machine, Network, Option
+from ppplugin.model.shop import Shop, group_members
 from ppplugin.model.source import FieldPath
 
 Finding: TypeAlias = tuple[FieldPath, str]
@@ -21,7 +21,7 @@ _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 def limit_findings(network: Network) -> Iterator[Finding]:
     """The stated limits that the network is past."""
     options = [option for operation in network.operations for option in operation.options]
-    modes = sum(max(len(each.tools), 1) * max(len(each.setups), 1) for each in options)
+    modes = sum(each.way_count for each in options)
     members = sum(len(each) if isinstance(each, tuple) else 1 for each in network.same_setup)
     for key, what, count, limit in (
         ("operations", "operations", len(network.operations), limits.OPERATIONS),
@@ -77,15 +77,35 @@ def _resources(holder: Network | Shop) -> Iterator[Finding]:
         for index in range(len(listed)):
             yield from _texts((key, index), listed[index], "name", "description")
             yield from _number((key, index, "cost"), listed[index].cost)
+    known = KnownIds(machine.id for machine in holder.machines)
     for index, machine in enumerate(holder.machines):
-        yield from _number(("machines", index, "hourlyRate"), machine.hourly_rate)
-        yield from _number(("machines", index, "setupTime"), machine.setup_time)
-        yield from _number(("machines", index, "loadTime"), machine.load_time)
-        yield from _number(("machines", index, "toolChangeTime"), machine.tool_change_time)
+        yield from _machine(("machines", index), machine, known)
+
+
+def _machine(path: FieldPath, machine: Machine, known: KnownIds) -> Iterator[Finding]:
+    for key, value in (
+        ("hourlyRate", machine.hourly_rate),
+        ("setupTime", machine.setup_time),
+        ("loadTime", machine.load_time),
+        ("toolChangeTime", machine.tool_change_time),
+        ("stepSetupTime", machine.step_setup_time),
+        ("hours", machine.hours),
+    ):
+        if value is not None:
+            yield from _number((*path, key), value)
+    if machine.efficiency is not None:
+        yield from _number((*path, "efficiency"), machine.efficiency, *limits.EFFICIENCY)
+    if machine.capacity is not None:
+        yield from _pieces((*path, "capacity"), machine.capacity)
+    for index, group in enumerate(machine.groups or ()):
+        yield from _id((*path, "groups", index), group)
+    user = f"the list of alternatives of {machine.id!r}"
+    for index, other in enumerate(machine.alternatives or ()):
+        yield from _listed((*path, "alternatives", index), user, "machine", other, known)
 
 
 def _operations(network: Network) -> Iterator[Finding]:
-    machines = KnownIds(machine.id for machine in network.machines)
+    machines = KnownIds([*(m.id for m in network.machines), *group_members(network.machines)])
     tools = KnownIds(tool.id for tool in network.tools)
 
     def check(path: FieldPath, user: str, option: Option) -> Iterator[Finding]:
@@ -168,16 +188,18 @@ def _text(path: FieldPath, text: object) -> Iterator[Finding]:
         yield path, f"{text[:60]!r} holds the character U+{ord(found[0]):04X}; remove it"
 
 
-def _number(path: FieldPath, value: object) -> Iterator[Finding]:
+def _number(
+    path: FieldPath, value: object, least: float = 0, most: float = limits.NUMBER
+) -> Iterator[Finding]:
     if value is None and "transfer" not in path[2:3]:
         return
     if isinstance(value, bool) or not isinstance(value, Real):
         yield path, f"{value!r} is not a number"
-    elif value < 0 or not value <= limits.NUMBER:
-        yield path, f"{value!r:.30} is out of range; give a number from 0 to {limits.NUMBER:g}"
+    elif value < least or not value <= most:
+        yield path, f"{value!r:.30} is out of range; give a number from {least:g} to {most:g}"
 
 
 def _pieces(path: FieldPath, value: object) -> Iterator[Finding]:
-    if type(value) is not int or not 1 <= value <= limits.LOT_SIZE:
+    if isinstance(value, bool) or not isinstance(value, int) or not 1 <= value <= limits.LOT_SIZE:
         cure = f"give a whole number from 1 to {limits.LOT_SIZE:,}"
         yield path, f"{value!r:.30} is no number of pieces; {cure}"

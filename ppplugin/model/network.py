@@ -1,7 +1,7 @@
 """The process network of one part. `None` stands for "not stated"."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal, TypeAlias
 
 from ppplugin.errors import UsageError
@@ -40,6 +40,12 @@ class Machine:
 
     For each clamping it takes `setup_time` once for the lot, and `load_time` for each piece.
     `tool_change_time` is for each piece, at the first step of a visit and at each change of tool.
+
+    An option on this machine is offered on its `alternatives` too, and so is an option that names
+    one of its `groups`. Here an option's time is multiplied by 100 / `efficiency`, each step takes
+    `step_setup_time` once for the lot, and a cycle takes `capacity` pieces unless the option says
+    otherwise. `hours` are those that it has in the period of a load plan. A machine that is not
+    `active` does no work. `codes` are further ids that a list of work centres gives it.
     """
 
     id: str
@@ -50,8 +56,23 @@ class Machine:
     setup_time: float | None = None
     load_time: float | None = None
     tool_change_time: float | None = None
+    _: KW_ONLY
+    alternatives: Sequence[str] | None = None
+    groups: Sequence[str] | None = None
+    efficiency: float | None = None
+    step_setup_time: float | None = None
+    capacity: int | None = None
+    hours: float | None = None
+    active: bool | None = None
+    codes: Sequence[str] | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        for name in ("alternatives", "groups", "codes"):
+            if getattr(self, name) is not None:
+                freeze(self, name)
 
 
+# The times that take the place of a changeover.
 MACHINE_TIMES = ("setup_time", "load_time", "tool_change_time")
 
 
@@ -65,12 +86,32 @@ class Tool:
     cost: float | None = None
 
 
+class UsualCapacity(int):
+    """The capacity of an option that states none itself. Its machine's own capacity replaces it."""
+
+
+ONE_PIECE = UsualCapacity(1)
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What an option was worked out from: the option as its file states it, and the machine.
+
+    `stands_in_for` is the machine or group that the file names, if the option is on another.
+    """
+
+    option: "Option"
+    machine: Machine
+    stands_in_for: str | None = None
+
+
 @dataclass(frozen=True)
 class Option:
     """One way to do an operation: this machine, any one of the tools, any one of the setups.
 
     `time` is for one cycle, which takes `capacity` pieces, and `cost` for one piece. `setup_time`
-    and `setup_cost` are charged once for the lot.
+    and `setup_cost` are charged once for the lot. `basis` is set by ppplugin where the list of
+    machines has changed or added the option.
     """
 
     machine: str
@@ -80,10 +121,21 @@ class Option:
     cost: float | None = None
     setup_time: float | None = None
     setup_cost: float | None = None
-    capacity: int = 1
+    capacity: int = ONE_PIECE
+    basis: Basis | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         freeze(self, "tools", "setups")
+
+    @property
+    def as_stated(self) -> "Option":
+        """This option as its file states it."""
+        return self.basis.option if self.basis else self
+
+    @property
+    def way_count(self) -> int:
+        """The number of combinations of tool and setup."""
+        return max(len(self.tools), 1) * max(len(self.setups), 1)
 
     def ways(self) -> Iterable[tuple[str | None, str | None]]:
         """Every (tool, setup) that this option allows."""
@@ -94,12 +146,13 @@ class Option:
 
 @dataclass(frozen=True)
 class Operation:
-    """A piece of work, and the ways to do it."""
+    """A piece of work, and the ways to do it. With `fixed_machines` it takes no alternatives."""
 
     id: str
     options: Sequence[Option]
     name: str | None = None
     description: str | None = None
+    fixed_machines: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         freeze(self, "options")

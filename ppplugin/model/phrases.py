@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ppplugin.model.network import Network
-from ppplugin.model.routing import Result, Routing, Split, tidy
+from ppplugin.model.routing import Result, Routing, Split, Step, tidy
 
 # Control codes, line separators, lone surrogates, and the marks that turn the reading direction.
 _UNPRINTABLE = re.compile(
@@ -108,6 +108,30 @@ def saving_words(routing: Routing, baseline: Routing) -> str:
     share = f" ({abs(saved) / before:.1%})" if before else ""
     direction = "less" if saved > 0 else "more"
     return f"{amount(abs(saved), routing.network)}{share} {direction} than {theirs}"
+
+
+def stand_in_words(step: Step, network: Network) -> str | None:
+    """`stands in for KNEE`, or `... for the group TURNING`; None for the step's own machine."""
+    if step.stands_in_for is None:
+        return None
+    if any(machine.id == step.stands_in_for for machine in network.machines):
+        return f"stands in for {step.stands_in_for}"
+    return f"stands in for the group {step.stands_in_for}"
+
+
+def stand_in_lines(routing: Routing) -> list[str]:
+    """One phrase for each machine that stands in, as `VMC stands in for KNEE: Face, Slot`."""
+    steps: dict[str, list[str]] = {}
+    for step in routing.steps:
+        if words := stand_in_words(step, routing.network):
+            steps.setdefault(f"{step.machine} {words}", []).append(step.name or step.operation)
+    return [f"{words}: {some_names(names)}" for words, names in steps.items()]
+
+
+def some_names(names: Sequence[str], most: int = 5) -> str:
+    """`a, b, c and 4 more`."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 def restriction_words(

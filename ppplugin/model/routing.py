@@ -59,7 +59,8 @@ class Step(Assignment):
     `time` and `cost` hold the step's own work and the changeover that leads to it, for one piece.
     `time` is None where the option states none. `running_total` is in the routing's objective.
     `setup_time` and `setup_cost` are the set-up that the step takes once for the whole lot; a
-    piece's share of it is in `time` and `cost`.
+    piece's share of it is in `time` and `cost`. `stands_in_for` is the machine or group that the
+    operation names, if another machine does the step.
     """
 
     sequence: int
@@ -69,6 +70,7 @@ class Step(Assignment):
     running_total: float
     setup_time: float = 0.0
     setup_cost: float = 0.0
+    stands_in_for: str | None = None
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,8 @@ class Source:
     `dependency` is what a B2MML dependency names, in what is written from this network.
     `lot_size` is the file's own, whatever the network is planned for. `columns` says which column
     of a table took which role. `details` is whatever else a format's writer needs from its reader.
+    `listed_order` holds the operations as a table numbers or lists them; `route` follows from it.
+    `part_keys` are further ids of the part in the file, which `--part` takes too.
     """
 
     name: str
@@ -37,6 +39,8 @@ class Source:
     dependency: str = "predecessor"
     lot_size: int = field(default=1, kw_only=True)
     columns: tuple[tuple[str, str], ...] = field(default=(), kw_only=True)
+    listed_order: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
+    part_keys: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
     details: object = field(default=None, kw_only=True, repr=False, compare=False)
 
     def place(self, path: FieldPath) -> str:

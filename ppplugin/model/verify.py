@@ -54,6 +54,11 @@ def verify(
     return Routing(network.part, result, steps, tuple(links), network)
 
 
+def charged_option(operation: Operation, step: Assignment, valuation: Valuation) -> Option:
+    """Return the option that a legal step is charged for: the best of those that fit it."""
+    return min(_matching(operation, step), key=lambda each: valuation.value(each, step.tool))
+
+
 def _matching(operation: Operation, step: Assignment) -> list[Option]:
     return [
         option
@@ -142,7 +147,7 @@ def _steps(
     total = 0.0
     for step in route:
         operation = operations[step.operation]
-        option = min(_matching(operation, step), key=lambda each: minimised.value(each, step.tool))
+        option = charged_option(operation, step, minimised)
         before = steps[-1] if steps else None
         time, cost = (each.for_a_piece(option, before, step) for each in (times, costs))
         counted = cost if network.objective == "cost" else time
@@ -160,6 +165,7 @@ def _steps(
                 running_total=tidy(total),
                 setup_time=tidy(times.set_up_once(option, before, step)),
                 setup_cost=tidy(costs.set_up_once(option, before, step)),
+                stands_in_for=option.basis.stands_in_for if option.basis else None,
             )
         )
     return tuple(steps)

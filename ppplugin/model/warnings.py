@@ -1,21 +1,19 @@
 """Warnings about a well-formed network that probably does not say what was meant."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import PureWindowsPath
 
 from ppplugin.model.hints import KnownIds
 from ppplugin.model.network import MACHINE_TIMES, Network, Rates
+from ppplugin.model.phrases import some_names
 from ppplugin.model.shop import Shop, machines_used, tools_used
-
-_NAMES_SHOWN = 5
 
 
 def warnings_for(network: Network, own: Network, shop: Shop | None) -> list[str]:
-    """The warnings for a network, which is `own` with the shop laid under it."""
+    """The warnings for a network, which is `own` with the shop and the stand-ins in it."""
     found = [*_look_alikes(network), *_unpriced(network)]
     if shop is not None:
-        notes = shop.source.notes if shop.source else ()
-        found += [f"in {_file_name(shop)}: {note}" for note in notes]
+        found += shop.source.notes if shop.source else ()
         found += _strangers(network, own, shop)
     return found
 
@@ -62,7 +60,7 @@ def _unpriced(network: Network) -> Iterator[str]:
     ]
     if free:
         cure = "give a cost, or a time and the machine's hourly rate"
-        yield f"no cost is known for {_some(free)}, so it counts as 0; {cure}"
+        yield f"no cost is known for {some_names(free)}, so it counts as 0; {cure}"
 
 
 def _strangers(network: Network, own: Network, shop: Shop) -> Iterator[str]:
@@ -71,7 +69,7 @@ def _strangers(network: Network, own: Network, shop: Shop) -> Iterator[str]:
     machines = KnownIds(
         [each.id for each in shop.machines] or set(transfer).union(*transfer.values())
     )
-    if machines.ids and (missing := [m for m in machines_used(own) if m not in machines.ids]):
+    if machines.ids and (missing := [m for m in machines_used(network) if m not in machines.ids]):
         yield (
             f"{_file_name(shop)} does not know the machine {_hinted(missing, machines)},"
             " so its rates and its transfer table do not apply there"
@@ -89,10 +87,4 @@ def _file_name(shop: Shop) -> str:
 
 
 def _hinted(names: Sequence[str], known: KnownIds) -> str:
-    return _some(f"{each!r}{known.hint(each)}" for each in names)
-
-
-def _some(names: Iterable[str]) -> str:
-    every = list(names)
-    more = f" and {len(every) - _NAMES_SHOWN} more" if len(every) > _NAMES_SHOWN else ""
-    return ", ".join(every[:_NAMES_SHOWN]) + more
+    return some_names([f"{each!r}{known.hint(each)}" for each in names])

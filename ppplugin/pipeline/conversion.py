@@ -7,7 +7,9 @@ from typing import NamedTuple, TypeAlias
 
 from ppplugin.errors import Fault, InvalidInputError, UsageError, refuse_warnings
 from ppplugin.formats.base import Format
+from ppplugin.model.gains import is_as_listed
 from ppplugin.model.graph import node_ids
+from ppplugin.model.listed_route import ready_to_solve
 from ppplugin.model.network import Network
 from ppplugin.model.progress import Interrupted, ProgressCallback
 from ppplugin.model.routing import Routing
@@ -57,6 +59,8 @@ class Conversion:
             interrupted = False
         except Interrupted as interrupt:
             routing, interrupted = interrupt.routing, True
+        if is_as_listed(routing):
+            routing = replace(routing, baseline=None)
         if self.baseline is not None:
             notes = (f"in the baseline: {note}" for note in self.baseline.notes)
             routing = replace(routing, baseline=self.baseline, notes=(*routing.notes, *notes))
@@ -70,19 +74,19 @@ def plan(request: Request, naming: Naming) -> list[Conversion]:
     """Read the input, and refuse whatever can be refused before solving."""
     began, reading = time.monotonic(), request.reading
     parts = parts_from(request.document, reading)
-    networks = [each.network for each in parts]
+    networks = [network if faults else ready_to_solve(network) for network, faults in parts]
     seconds = (time.monotonic() - began) / len(networks)
     writers = [
         {name: format.writer(network, name) for name, format in outputs.items() if not faults}
-        for (network, faults), outputs in zip(parts, naming(networks), strict=True)
+        for network, (_, faults), outputs in zip(networks, parts, naming(networks), strict=True)
     ]
     if request.baseline and networks[1:]:
         raise UsageError(f"{networks[0].label}: --baseline is for one part; pick it with --part ID")
     baseline = routing_from(request.baseline, networks[0], reading) if request.baseline else None
     return [
         Conversion(network, solving, own, baseline, reading.strict, seconds, faults)
-        for (network, faults), solving, own in zip(
-            parts, _shared(request, networks), writers, strict=True
+        for network, (_, faults), solving, own in zip(
+            networks, parts, _shared(request, networks), writers, strict=True
         )
     ]
 

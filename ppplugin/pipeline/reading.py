@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import PureWindowsPath
 from typing import NamedTuple
 
 from ppplugin.errors import Fault, InvalidInputError, UsageError, did_you_mean, refuse_warnings
@@ -10,9 +11,11 @@ from ppplugin.formats import registry
 from ppplugin.formats.base import FaultyPart, StatedRoute
 from ppplugin.io.document import Document
 from ppplugin.model.network import Network
+from ppplugin.model.part_codes import part_code
 from ppplugin.model.routing import Assignment, Routing
 from ppplugin.model.shop import Shop
 from ppplugin.model.source import Source
+from ppplugin.model.stand_ins import with_stand_ins
 from ppplugin.model.structure import check_shop, structure_faults
 from ppplugin.model.verify import IllegalRouteError, verify
 from ppplugin.model.warnings import warnings_for
@@ -71,8 +74,8 @@ def _checked(network: Network, fallback: Source, settings: ReadSettings) -> Read
     network = settings.applied_to(own)
     if faults := structure_faults(network):
         return ReadPart(network, faults)
-    notes = (*source.notes, *warnings_for(network, own, settings.shop))
     try:
+        notes = (*source.notes, *warnings_for(with_stand_ins(network), own, settings.shop))
         refuse_warnings(source.name, notes if settings.strict else ())
     except InvalidInputError as error:
         return ReadPart(network, error.faults)
@@ -108,7 +111,9 @@ def shop_from(document: Document, settings: ReadSettings) -> Shop:
             f"this is not a shop file, which is one of {registry.names_of('read_shop')}"
         )
     shop = found.read_shop(document, settings)
-    shop = replace(shop, source=shop.source or Source(document.name, found.name))
+    source = shop.source or Source(document.name, found.name)
+    notes = tuple(f"in {PureWindowsPath(document.name).name}: {note}" for note in source.notes)
+    shop = replace(shop, source=replace(source, notes=notes))
     check_shop(shop)
     return shop
 
@@ -120,7 +125,7 @@ def routing_from(
 
     With `own_lot` it is valued for the lot size that it states, if it states one.
     """
-    found = registry.for_input(document)
+    network, found = with_stand_ins(network), registry.for_input(document)
     if found.read_route_through:
         steps: Sequence[tuple[Assignment, str]] = found.read_route_through(
             document, settings, network
@@ -162,9 +167,8 @@ def part_names(networks: Sequence[Network]) -> list[str]:
 def _pick(document: Document, networks: Sequence[Network], part: str) -> Network:
     names = part_names(networks)
     matching = [each for each, name in zip(networks, names, strict=True) if name == part]
-    matching = matching or [
-        e for e in networks if part in (e.part.id, f"{e.part.id}@{e.part.revision}")
-    ]
+    matching = matching or [e for e in networks if part in _spellings(e.part.id, e.part.revision)]
+    matching = matching or [each for each in networks if part in _other_names(each)]
     if len(set(part_names(matching))) > 1:
         cure = f"pick one of {_part_ids(matching)}"
         raise UsageError(f"{document.name}: it holds several revisions of {part!r}; {cure}")
@@ -174,6 +178,16 @@ def _pick(document: Document, networks: Sequence[Network], part: str) -> Network
         hint = did_you_mean(part, names)
         raise UsageError(f"{document.name}: no part {part!r}{hint}; it holds {_part_ids(networks)}")
     return matching[0]
+
+
+def _spellings(name: str, revision: str | None) -> tuple[str, str]:
+    return name, f"{name}@{revision}"
+
+
+def _other_names(network: Network) -> tuple[str, ...]:
+    """Return what else picks a part: `SH-100` for `[SH-100] Drive shaft`, or its system's key."""
+    keys = network.source.part_keys if network.source else ()
+    return (*_spellings(part_code(network.part.id), network.part.revision), *keys)
 
 
 def _part_ids(networks: Sequence[Network]) -> str:

@@ -67,6 +67,11 @@ def explanation_tree(explanation: Explanation, complete: bool = True) -> dict[st
     groups = [
         {"group": list(each.group), **_tree(each)} for each in found if each.group is not None
     ]
+    stand_ins = [
+        {"operation": each.operation, "machine": each.machine, "standsInFor": each.stands_in_for}
+        for each in routing.steps
+        if each.stands_in_for
+    ]
     return {
         "format": "ppplugin-explanation",
         "version": 1,
@@ -77,6 +82,7 @@ def explanation_tree(explanation: Explanation, complete: bool = True) -> dict[st
         **({"warnings": list(routing.notes)} if routing.notes else {}),
         **_result(routing),
         "complete": complete,
+        **({"standIns": stand_ins} if stand_ins else {}),
         "links": [
             {"orNode": each.or_node, "taken": taken[each.or_node], "link": each.link, **_tree(each)}
             for each in found

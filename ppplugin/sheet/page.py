@@ -8,6 +8,7 @@ from typing import Any
 import jinja2
 
 from ppplugin.model import phrases
+from ppplugin.model.gains import no_gain_words
 from ppplugin.model.network import Network
 from ppplugin.model.routing import Routing
 from ppplugin.sheet import layout, tables, timeline
@@ -36,6 +37,7 @@ def routing_page(routing: Routing) -> str:
         clamped_with=tables.clamped_with(routing),
         visits=tables.visits(routing),
         tool_lists=tables.tool_lists(routing),
+        no_gain=no_gain_words(routing),
         timed=timed,
         strips=timeline.strips(routing, splits),
         **_network_picture(network, routing),

@@ -140,6 +140,65 @@ def with_groups(network, seed):
     return replace(network, operations=operations, same_setup=groups[: chance.randint(1, 3)])
 
 
+def with_stand_in_fields(network, seed):
+    """The network with alternatives, groups, efficiencies, step set-ups and machine capacities."""
+    chance = random.Random(seed)
+    ids = [each.id for each in network.machines]
+    # One group has the name of a machine, which then wins.
+    groups = ["g0", "g1", "m0"]
+
+    def machine(old):
+        return replace(
+            old,
+            alternatives=chance.sample(ids, chance.randint(0, min(2, len(ids)))),
+            groups=chance.sample(groups, chance.randint(0, 2)),
+            efficiency=chance.choice([None, 100, 80, 125, 33.3]),
+            step_setup_time=chance.choice([None, 0, 2, 15]),
+            capacity=chance.choice([None, None, 1, 4]),
+            hours=chance.choice([None, 40]),
+        )
+
+    machines = list(map(machine, network.machines))
+    named = sorted({group for each in machines for group in each.groups})
+
+    def option(old):
+        name = chance.choice(named) if named and chance.random() < 0.3 else old.machine
+        capacity = chance.choice([Option("").capacity, old.capacity, 1])
+        return replace(old, machine=name, capacity=capacity)
+
+    operations = [
+        replace(e, options=list(map(option, e.options)), fixed_machines=chance.random() < 0.2)
+        for e in network.operations
+    ]
+    return replace(network, machines=machines, operations=operations)
+
+
+def written_out(network):
+    """The network with an option for each machine that may do a step, for `brute_force`."""
+    machines = {each.id: each for each in network.machines}
+
+    def options(operation):
+        own = {each.machine for each in operation.options}
+        for option, machine in itertools.product(operation.options, network.machines):
+            named = machines.get(option.machine)
+            if named is None:
+                is_offered = option.machine in machine.groups
+            else:
+                is_offered = machine.id in named.alternatives and not operation.fixed_machines
+            if machine is named or (is_offered and machine.id not in own):
+                is_unstated = type(option.capacity) is not int
+                yield replace(
+                    option,
+                    machine=machine.id,
+                    time=option.time / ((machine.efficiency or 100) / 100),
+                    setup_time=(option.setup_time or 0) + (machine.step_setup_time or 0),
+                    capacity=(machine.capacity or 1) if is_unstated else option.capacity,
+                )
+
+    operations = [replace(each, options=list(options(each))) for each in network.operations]
+    return replace(network, operations=operations)
+
+
 def with_wild_numbers(network, seed):
     """The network with values that lie up to fifteen powers of ten apart."""
     chance = random.Random(seed)

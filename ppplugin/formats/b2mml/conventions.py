@@ -23,7 +23,8 @@ from ppplugin.formats.quantities import QuantityError
 
 FOR_LOT = ("SetupTime", "SetupCost", "PiecesPerCycle")
 MACHINE_TIMES = ("MachineSetupTime", "MachineLoadTime", "MachineToolChangeTime")
-FOR_MACHINE = ("MachineCost", "MachineHourlyRate", *MACHINE_TIMES)
+FOR_STAND_IN = ("MachineEfficiency", "MachineStepSetupTime")
+FOR_MACHINE = ("MachineCost", "MachineHourlyRate", *MACHINE_TIMES, *FOR_STAND_IN)
 FOR_STEP = ("ProcessingTime", "ProcessingCost", "ToolID", "SetupID", *FOR_LOT)
 FOR_SHOP = (*FOR_MACHINE, "ToolCost", "TransferTime", "TransferCost")
 FOR_CHOICE = ("Choice", "Branch")

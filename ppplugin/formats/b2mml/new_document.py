@@ -34,7 +34,7 @@ def new_definition(routing: Routing, direction: str) -> Definition:
         segment = Segment(
             element, None, operation.id, {}, [equipment], role="operation", id=operation.id
         )
-        offers[segment] = [Offer(each, equipment, ()) for each in operation.options]
+        offers[segment] = [Offer(each.as_stated, equipment, ()) for each in operation.options]
     ids = [each.id for each in offers]
     order = Order(dict.fromkeys(ids, ()), {}, {each: [] for each in ids}, ids)
     groups = {str(number): each for number, each in enumerate(network.same_setup, 1)}

@@ -9,7 +9,7 @@ from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.conventions import Stated, Value, amount, pieces, single
 from ppplugin.formats.b2mml.lots import cycle_time, duration_of
 from ppplugin.formats.b2mml.segments import Equipment, Segment
-from ppplugin.model.network import UNITS_PER_HOUR, Option
+from ppplugin.model.network import ONE_PIECE, UNITS_PER_HOUR, Option
 
 MANUAL = "manual"
 
@@ -36,7 +36,7 @@ def read_offers(segments: Sequence[Segment], context: Context) -> dict[Segment, 
         for machines, behind in _machines(segment, members, context):
             offer = _offer(segment, behind, time, context)
             option = offer.option
-            count += len(machines) * max(len(option.tools), 1) * max(len(option.setups), 1)
+            count += len(machines) * option.way_count
             if count > limits.MODES:
                 what = "combinations of segment, machine, tool and setup"
                 context.past_limit(segment.element, what, limits.MODES)
@@ -78,7 +78,8 @@ def _offer(
         _amount(name, own, context)
         for name in ("ProcessingTime", "ProcessingCost", "SetupTime", "SetupCost")
     )
-    capacity = pieces("PiecesPerCycle", _nearest("PiecesPerCycle", own), context)
+    per_cycle = _nearest("PiecesPerCycle", own)
+    capacity = pieces("PiecesPerCycle", per_cycle, context) if per_cycle else ONE_PIECE
     option = Option("", tools, setups, own_time, cost, setup_time, setup_cost, capacity)
     if own_time is None:
         hours = single("Quantity", behind.hours, context) if behind and segment.equipment else None

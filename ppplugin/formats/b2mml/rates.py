@@ -1,7 +1,7 @@
 """What a definition states for the whole part: its settings, its rates and its changeovers."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from ppplugin import limits
@@ -126,7 +126,14 @@ def _resources(
         machines += [m for name, *pair in found if name.startswith("Transfer") for m in pair]
     if tools and not shop.tools:
         tools = used_tools + tools
-    return [
-        Machine(each, None, None, *(found.get((name, each, "")) for name in FOR_MACHINE))
-        for each in dict.fromkeys(machines)
-    ], [Tool(each, cost=found.get(("ToolCost", "", each))) for each in dict.fromkeys(tools)]
+    return [_machine(each, found) for each in dict.fromkeys(machines)], [
+        Tool(each, cost=found.get(("ToolCost", "", each))) for each in dict.fromkeys(tools)
+    ]
+
+
+def _machine(name: str, found: Mapping[tuple[str, str, str], float]) -> Machine:
+    cost, rate, setup, load, tool_change, efficiency, step_setup = (
+        found.get((each, name, "")) for each in FOR_MACHINE
+    )
+    machine = Machine(name, None, None, cost, rate, setup, load, tool_change)
+    return replace(machine, efficiency=efficiency, step_setup_time=step_setup)

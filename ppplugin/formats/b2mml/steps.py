@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ppplugin.formats.b2mml import conventions
 from ppplugin.formats.b2mml.conventions import (
@@ -31,10 +32,11 @@ from ppplugin.formats.b2mml.reader import Definition
 from ppplugin.formats.b2mml.segments import Segment
 from ppplugin.formats.b2mml.sequence import Stretch
 from ppplugin.formats.b2mml.versions import EQUIPMENT, REQUESTS
-from ppplugin.model.network import Machine
+from ppplugin.model.network import Machine, Option
 from ppplugin.model.phrases import printable
 from ppplugin.model.routing import Routing, Step
 from ppplugin.model.value import Valuation
+from ppplugin.model.verify import charged_option
 
 
 class StepWriter:
@@ -50,13 +52,14 @@ class StepWriter:
         self._pieces = (definition.quantity or routing.lot_size) if is_schedule else None
         self._written: set[Element] = set()
         segments = {each.id: each for each in definition.offers}
-        valuation = Valuation(network)
-        self.chosen = {
-            segments[step.operation]: _chosen(
-                definition.offers[segments[step.operation]], step, valuation
-            )
-            for step in routing.steps
-        }
+        operations, valuation = {each.id: each for each in network.operations}, Valuation(network)
+        self.chosen: dict[Segment, Offer] = {}
+        for step in routing.steps:
+            option = charged_option(operations[step.operation], step, valuation)
+            segment = segments[step.operation]
+            self.chosen[segment] = _offer_of(option, definition.offers[segment])
+            if option.basis and option.basis.machine != Machine(step.machine):
+                self._machines[step.machine] = option.basis.machine
 
     def write_steps(self) -> None:
         """State each step's choices, and remove the conventions that spoke of the network."""
@@ -146,6 +149,8 @@ class StepWriter:
         times = (machine.setup_time, machine.load_time, machine.tool_change_time)
         for name, time in zip(conventions.MACHINE_TIMES, times, strict=True):
             self._put(equipment, name, time)
+        self._put(equipment, "MachineEfficiency", machine.efficiency)
+        self._put(equipment, "MachineStepSetupTime", machine.step_setup_time)
         self._put(equipment, "ToolCost", self._tool_costs.get(step.tool), step.tool or "")
         if following and following.machine != step.machine:
             for what, rates in (("Time", self._changeover.time), ("Cost", self._changeover.cost)):
@@ -191,11 +196,11 @@ class StepWriter:
                 remove_entry(entry)
 
 
-def _chosen(offers: Sequence[Offer], step: Step, valuation: Valuation) -> Offer:
-    """The option that the verifier charged: the best of those that fit."""
-    on_machine = [each for each in offers if each.option.machine == step.machine]
-    fitting = [each for each in on_machine if (step.tool, step.setup) in each.option.ways()]
-    return min(fitting, key=lambda each: valuation.value(each.option, step.tool))
+def _offer_of(option: Option, offers: Sequence[Offer]) -> Offer:
+    """Return the offer behind an option, on the option's machine and with its standard times."""
+    offer = next(each for each in offers if each.option == option.as_stated)
+    moved = replace(offer.option, machine=option.machine, capacity=option.capacity)
+    return replace(offer, option=moved)
 
 
 def _keep_equipment(segment: Segment, offer: Offer) -> Element:

@@ -20,6 +20,7 @@ from ppplugin.io.document import Document
 from ppplugin.io.xmltree import parse_xml
 from ppplugin.model.network import Network
 from ppplugin.model.routing import Assignment, Routing
+from ppplugin.model.stand_ins import with_stand_ins
 from ppplugin.model.verify import IllegalRouteError, verify
 from ppplugin.settings import ReadSettings
 
@@ -77,8 +78,14 @@ def _leave_route(definition: Definition, routing: Routing) -> None:
 
 def _fits(written: Network, network: Network) -> bool:
     """Whether the two differ at most in what a shop file or a setting changes."""
-    changeable = ("machines", "tools", "changeover", "objective", "lot_size")
-    return replace(written, **{name: getattr(network, name) for name in changeable}) == network
+    changeable = ("machines", "tools", "changeover", "objective", "lot_size", "operations")
+    if replace(written, **{name: getattr(network, name) for name in changeable}) != network:
+        return False
+    return len(written.operations) == len(network.operations) and all(
+        (old.id, old.name, old.description) == (new.id, new.name, new.description)
+        and all(option.as_stated in old.options for option in new.options)
+        for old, new in zip(written.operations, network.operations, strict=True)
+    )
 
 
 def _bytes(definitions: Sequence[Element]) -> bytes:
@@ -109,7 +116,7 @@ def _check_same(network: Network | FaultyPart, routing: Routing) -> None:
     try:
         if isinstance(network, FaultyPart):
             raise network.error
-        again = verify(network, network.source.route if network.source else ())
+        again = verify(with_stand_ins(network), network.source.route if network.source else ())
     except (InvalidInputError, IllegalRouteError) as error:
         raise PppluginError(
             f"{label}: the B2MML would not read back ({error}); {_REPORT}"

@@ -11,7 +11,7 @@ _ONLY_OURS = {"arcs", "orNodes", "orderRules", "junctions", "changeover"}
 _SHOP = {"$schema", "format", "version", "timeUnit", "machines", "tools"}
 _NETWORK = {*_SHOP, "part", "objective", "lotSize", "operations", "sameSetup"}
 _STEP = ("sequence", "operation", "name", "machine", "tool", "setup", "runningTotal")
-_OPERATION = {"id", "name", "description", "options"}
+_OPERATION = {"id", "name", "description", "fixedMachines", "options"}
 
 
 def is_other_xml(document: Document) -> bool:

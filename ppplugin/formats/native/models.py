@@ -2,6 +2,7 @@
 
 from ppplugin.formats.native.trees import Tree
 from ppplugin.model.network import (
+    ONE_PIECE,
     Changeover,
     Machine,
     Network,
@@ -50,7 +51,8 @@ def shop_of(tree: Tree, source: Source) -> Shop:
 
 def _operation(tree: Tree) -> Operation:
     options = [_option(each) for each in tree["options"]]
-    return Operation(tree["id"], options, tree.get("name"), tree.get("description"))
+    texts = tree.get("name"), tree.get("description")
+    return Operation(tree["id"], options, *texts, fixed_machines=tree.get("fixedMachines", False))
 
 
 def _option(tree: Tree) -> Option:
@@ -62,14 +64,22 @@ def _option(tree: Tree) -> Option:
         tree.get("cost"),
         tree.get("setupTime"),
         tree.get("setupCost"),
-        int(tree.get("capacity", 1)),
+        int(tree["capacity"]) if "capacity" in tree else ONE_PIECE,
     )
 
 
 def _machine(tree: Tree) -> Machine:
     times = ("setupTime", "loadTime", "toolChangeTime")
     return Machine(
-        tree["id"], *map(tree.get, ("name", "description", "cost", "hourlyRate", *times))
+        tree["id"],
+        *map(tree.get, ("name", "description", "cost", "hourlyRate", *times)),
+        alternatives=tree.get("alternatives"),
+        groups=tree.get("groups"),
+        efficiency=tree.get("efficiency"),
+        step_setup_time=tree.get("stepSetupTime"),
+        capacity=int(tree["capacity"]) if "capacity" in tree else None,
+        hours=tree.get("hours"),
+        active=tree.get("active"),
     )
 
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _TYPES = {
     "string": "text",
+    "boolean": "true or false",
     "number": "a number",
     "integer": "a whole number",
     "array": "a list in [ ]",
@@ -159,6 +160,8 @@ def _stand_in(rule: Rule, value: object) -> object:
         # The last choice of objective is cost, which asks nothing of the options.
         return rule["enum"][-1]
     kind = type_of(rule)
+    if kind == "boolean":
+        return True
     if kind in ("number", "integer"):
         return rule.get("minimum", 0)
     if kind == "string" and (type(value) in (int, float) or "minLength" not in rule):

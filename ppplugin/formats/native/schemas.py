@@ -77,6 +77,10 @@ def _null(*, minimum: float = 0) -> Test:
     return lambda value: value is None
 
 
+def _boolean() -> Test:
+    return lambda value: type(value) is bool
+
+
 def _string(*, minLength: int = 0) -> Test:
     return lambda value: type(value) is str and len(value) >= minLength
 
@@ -116,6 +120,7 @@ def _object(
 _COMPILERS: dict[str | None, Callable[..., Test]] = {
     None: _choice,
     "null": _null,
+    "boolean": _boolean,
     "string": _string,
     "number": _number,
     "integer": _integer,

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
-from ppplugin.model.network import Network, Operation, Part, Rates
+from ppplugin.model.network import Machine, Network, Operation, Option, Part, Rates, UsualCapacity
 from ppplugin.model.phrases import printable
 from ppplugin.model.routing import Routing, Split, tidy
+from ppplugin.model.stand_ins import with_stand_ins
 
 Tree: TypeAlias = dict[str, Any]
 
@@ -14,6 +15,10 @@ VERSION = 1
 
 def network_tree(network: Network) -> Tree:
     """The network, without what it leaves unstated."""
+    options = (option for each in network.operations for option in each.options)
+    if any(isinstance(each.capacity, UsualCapacity) and each.capacity > 1 for each in options):
+        # A document has no field for a capacity that gives way to a machine's, so settle it now.
+        network = with_stand_ins(network)
     changeover = network.changeover
     return _stated(
         format="ppplugin-network",
@@ -22,19 +27,7 @@ def network_tree(network: Network) -> Tree:
         objective=network.objective,
         timeUnit=network.time_unit,
         lotSize=_unless_one(network.lot_size),
-        machines=[
-            _stated(
-                id=each.id,
-                name=each.name,
-                description=each.description,
-                cost=_number(each.cost),
-                hourlyRate=_number(each.hourly_rate),
-                setupTime=_number(each.setup_time),
-                loadTime=_number(each.load_time),
-                toolChangeTime=_number(each.tool_change_time),
-            )
-            for each in network.machines
-        ],
+        machines=[_machine(each) for each in network.machines],
         tools=[
             _stated(
                 id=each.id, name=each.name, description=each.description, cost=_number(each.cost)
@@ -104,6 +97,7 @@ def _steps(routing: Routing, priced: bool) -> Iterable[Tree]:
             description=descriptions[step.operation],
             machine=step.machine,
             machineName=machines.get(step.machine),
+            standsInFor=step.stands_in_for,
             tool=step.tool,
             toolName=tools.get(step.tool),
             setup=step.setup,
@@ -128,6 +122,32 @@ def _part(part: Part) -> Tree:
     return _stated(id=part.id, name=part.name, revision=part.revision)
 
 
+def _machine(machine: Machine) -> Tree:
+    return _stated(
+        id=machine.id,
+        name=machine.name,
+        description=machine.description,
+        cost=_number(machine.cost),
+        hourlyRate=_number(machine.hourly_rate),
+        setupTime=_number(machine.setup_time),
+        loadTime=_number(machine.load_time),
+        toolChangeTime=_number(machine.tool_change_time),
+        efficiency=_number(machine.efficiency),
+        stepSetupTime=_number(machine.step_setup_time),
+        capacity=machine.capacity,
+        hours=_number(machine.hours),
+        active=machine.active,
+        alternatives=list(machine.alternatives or ()),
+        groups=list(machine.groups or ()),
+    )
+
+
+def _capacity(option: Option) -> int | None:
+    """A stated 1 is kept, since it wins over the machine's capacity."""
+    is_unstated = isinstance(option.capacity, UsualCapacity) and option.capacity == 1
+    return None if is_unstated else int(option.capacity)
+
+
 def _operation(operation: Operation) -> Tree:
     options = [
         _stated(
@@ -138,12 +158,16 @@ def _operation(operation: Operation) -> Tree:
             cost=_number(each.cost),
             setupTime=_number(each.setup_time),
             setupCost=_number(each.setup_cost),
-            capacity=_unless_one(each.capacity),
+            capacity=_capacity(each),
         )
         for each in operation.options
     ]
     return _stated(
-        id=operation.id, name=operation.name, description=operation.description, options=options
+        id=operation.id,
+        name=operation.name,
+        description=operation.description,
+        fixedMachines=operation.fixed_machines or None,
+        options=options,
     )
 
 

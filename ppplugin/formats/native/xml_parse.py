@@ -29,6 +29,7 @@ from ppplugin.model.structure import MOST_FAULTS
 _XSI = "{http://www.w3.org/2001/XMLSchema-instance}"
 _HINTS = (f"{_XSI}schemaLocation", f"{_XSI}noNamespaceSchemaLocation")
 _NUMBER = re.compile(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*", re.ASCII)
+_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _ROOTS = {f"ppplugin-{kind}": kind for kind in KINDS}
 
 
@@ -207,6 +208,8 @@ def _is_nested(rule: Rule) -> bool:
 
 
 def _value(text: str, rule: Rule) -> object:
+    if type_of(rule) == "boolean":
+        return _BOOLEANS.get(text.strip(), text)
     return text if type_of(rule) == "string" or "enum" in rule else _number(text)
 
 

@@ -45,6 +45,8 @@ def _add(parent: etree._Element, key: str, value: Any) -> None:
                 _add_element(parent, key, dict(zip(TRANSFER, (origin, *cell), strict=True)))
     elif isinstance(value, dict):
         _add_element(parent, key, value)
+    elif isinstance(value, bool):
+        parent.set(key, str(value).lower())
     elif value is not None:
         parent.set(key, str(value))
 

@@ -110,6 +110,7 @@ def _facts(routing: Routing) -> Iterator[tuple[str, Value]]:
     yield "Restrictions", "; ".join(routing.restrictions) or None
     counts = phrases.change_counts(routing)
     yield "Changes", ", ".join(phrases.count(count, kind) for kind, count in counts.items())
+    yield from (("Stand-in", line) for line in phrases.stand_in_lines(routing))
     if routing.baseline is not None:
         yield "Compared", phrases.saving_words(routing, routing.baseline)
     yield from (("Warning", note) for note in routing.notes)

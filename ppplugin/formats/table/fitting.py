@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 from ppplugin.formats.table.grid import Log
 from ppplugin.formats.table.ids import Names, loose, means_nothing
+from ppplugin.model.listed_route import best_ways, ways_of
 from ppplugin.model.network import Network, Operation
 from ppplugin.model.routing import Assignment
 from ppplugin.model.value import Valuation
@@ -31,7 +31,7 @@ def fit(
             problem = "the step leaves its tool or setup open, so the best one is assumed"
             log.note(place, problem, "open step")
         layers.append(ways)
-    fitted = [*_cheapest(layers, valuation), *(step for step, _ in steps[len(layers) :])]
+    fitted = [*best_ways(layers, valuation), *(step for step, _ in steps[len(layers) :])]
     return [(step, place) for step, (_, place) in zip(fitted, steps, strict=True)]
 
 
@@ -42,13 +42,11 @@ def _ways(step: Assignment, operation: Operation, valuation: Valuation) -> dict[
     tool = _spelling(step.tool, Names(name for each in options for name in each.tools))
     setup = _spelling(step.setup, Names(name for each in options for name in each.setups))
     written = Assignment(operation.id, machine, tool, setup)
-    ways: dict[Assignment, float] = {}
-    for option in options:
-        for its_tool, its_setup in option.ways():
-            if tool in (None, its_tool) and setup in (None, its_setup):
-                way = replace(written, tool=its_tool, setup=its_setup)
-                value = valuation.value(option, its_tool)
-                ways[way] = min(value, ways.get(way, value))
+    ways = {
+        way: value
+        for way, value in ways_of(operation.id, options, valuation).items()
+        if tool in (None, way.tool) and setup in (None, way.setup)
+    }
     return {written: ways.get(written, 0.0)} if written in ways or not ways else ways
 
 
@@ -56,35 +54,3 @@ def _spelling(name: str | None, known: Names) -> str | None:
     if name is None:
         return None
     return known.find(name) or (None if means_nothing(name) else name)
-
-
-def _cheapest(layers: Sequence[dict[Assignment, float]], valuation: Valuation) -> list[Assignment]:
-    """One way from each layer, by a shortest path along the steps."""
-    totals: dict[Assignment | None, float] = {None: 0.0}
-    trail: list[dict[Assignment, Assignment | None]] = []
-    for ways in layers:
-        # Only the best of all, or the best with the same tool, setup or both, can lead to a way.
-        best: dict[tuple[object, ...], Assignment | None] = {}
-        for last in sorted(totals, key=totals.__getitem__):
-            for key in _likenesses(last):
-                best.setdefault(key, last)
-        reached: dict[Assignment | None, float] = {}
-        trail.append({})
-        for way, own in ways.items():
-            leads = [best[key] for key in _likenesses(way) if key in best]
-            values = [totals[last] + own + valuation.changeover(last, way).total for last in leads]
-            reached[way] = min(values)
-            trail[-1][way] = leads[values.index(min(values))]
-        totals = reached
-    route: list[Assignment] = []
-    step = min(totals, key=totals.__getitem__)
-    while step is not None:
-        route.append(step)
-        step = trail.pop()[step]
-    return route[::-1]
-
-
-def _likenesses(step: Assignment | None) -> list[tuple[object, ...]]:
-    if step is None:
-        return [()]
-    return [(), ("tool", step.tool), ("setup", step.setup), ("both", step.tool, step.setup)]

@@ -20,7 +20,7 @@ from ppplugin.formats.table.ids import (
 )
 from ppplugin.formats.table.quantities import Quantities
 from ppplugin.formats.table.words import terms_of
-from ppplugin.model.network import Option
+from ppplugin.model.network import ONE_PIECE, Option
 
 _ON = {"1", "true", "yes", "ja", "wahr", "y", "x"}
 
@@ -122,4 +122,5 @@ def _pieces_timed(record: Record, numbers: Quantities) -> tuple[float, int]:
         of_lot and not capacity and base == 1
     ):
         return 1, limits.LOT_SIZE  # One cycle, however large the lot is.
-    return base, capacity or 1
+    is_per_piece = base != 1 or said.per == "piece"
+    return base, capacity or (1 if is_per_piece else ONE_PIECE)
