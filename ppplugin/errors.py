@@ -50,6 +50,10 @@ class InvalidInputError(PppluginError):
         return "\n".join(lines)
 
 
+class ShopAsInputError(InvalidInputError):
+    """The input holds shop data and no operations."""
+
+
 class NoRouteError(PppluginError):
     """No route exists, or the chosen engine found none in its time."""
 

@@ -27,7 +27,7 @@ SideFiles: TypeAlias = Mapping[str, Document]
 FILE_NAME = "ppplugin.toml"
 READING, SOLVING, STEERING = "Reading", "Solving", "Steering"
 JOBS, CLUSTER, WATCHING = "Jobs", "Cluster", "Watching"
-LIST, PAIRS = list[str], dict[str, str]
+LIST, PAIRS, FILES = list[str], dict[str, str], list[Path]
 KINDS = {
     str: "text in quotes",
     Path: "a file's name in quotes",
@@ -35,6 +35,7 @@ KINDS = {
     int: "a whole number",
     float: "a number",
     LIST: 'a list such as ["a", "b"]',
+    FILES: "a file's name in quotes, or a list of them",
     PAIRS: "two ids with = between them",
 }
 
@@ -79,8 +80,8 @@ class Setting:
             raise UsageError(f"{name} is one of {', '.join(get_args(kind))}, not {value!r}")
         if kind in (LIST, PAIRS):
             return self._collection(value)
-        if isinstance(value, Shop) and self.keyword == "shop":
-            return value
+        if kind == FILES:
+            return value if isinstance(value, Shop) else self._files(value)
         if (meant := _as_kind(value, kind)) is not None and (
             not self.most or 0 < meant < self.most
         ):
@@ -89,6 +90,13 @@ class Setting:
         span = f" above 0{below}" if self.most else ""
         span = " of seconds" * (self.metavar == "SECONDS") + span
         raise UsageError(f"{name} is {KINDS[kind]}{span}, not {value!r}")
+
+    def _files(self, value: Any) -> tuple[Path | Shop, ...]:
+        given = value if isinstance(value, list | tuple) else [value]
+        files = [each if isinstance(each, Shop) else _as_kind(each, Path) for each in given]
+        if None in files:
+            raise UsageError(f"{self.keyword} is {KINDS[FILES]}, not {value!r}")
+        return tuple(files)
 
     def _collection(self, value: Any) -> tuple[str, ...] | dict[str, str]:
         if isinstance(value, Mapping):
@@ -163,7 +171,7 @@ class ReadSettings(_Checked):
         str, "The input's format, if its content does not tell.", "FORMAT", flag="from"
     )
     shop: Shop | None = _setting(
-        Path, "Machines, tools and changeovers that the part leaves out.", "FILE"
+        FILES, "Work centres, tools and changeovers that the part leaves out.", "FILE"
     )
     part: str | None = _setting(str, "The part to take from a file that holds several.", "ID")
     objective: Objective | None = _setting(
@@ -177,6 +185,12 @@ class ReadSettings(_Checked):
     )
     columns: Sequence[str] = _setting(
         LIST, "The column that holds a role, such as time.", "ROLE=SOURCE", flag="column"
+    )
+    shop_columns: Sequence[str] = _setting(
+        LIST, "The same for a list of work centres.", "ROLE=SOURCE", flag="shop-column"
+    )
+    system: str | None = _setting(
+        str, "Whose export this is, if its headers do not tell: odoo, erpnext or none.", "NAME"
     )
     rows: str | None = _setting(str, "Where the records of an XML or JSON export are.", "PATH")
     strict: bool = _setting(bool, "Refuse an input that earns a warning.", default=False)

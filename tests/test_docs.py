@@ -10,7 +10,7 @@ import pytest
 
 import ppplugin
 from ppplugin import InvalidInputError
-from ppplugin.pipeline.reading import shop_from
+from ppplugin.pipeline.shops import shop_from
 from ppplugin.settings import ReadSettings
 from tests.formats.native.documents import document, read
 from tests.support import ROOT, SAMPLES, run

@@ -36,7 +36,7 @@ _Study = TypeVar("_Study", Lots, Tradeoff)
 _NETWORK = "a Network or a file's name"
 _ROUTING = "a Routing or a file's name"
 # The keywords for reading that mean something for a network that has been read.
-_AFTER_READING = ("shop", "objective", "lot_size", "strict")
+_AFTER_READING = ("shop", "shop_columns", "system", "objective", "lot_size", "strict")
 
 
 @public

@@ -10,12 +10,14 @@ from ppplugin.settings import Dependency, Engine, Equipment, Order, Solver
 
 
 class ReadKeywords(TypedDict, total=False):
-    shop: Shop | PathLike | None
+    shop: Shop | PathLike | Sequence[Shop | PathLike] | None
     part: str | None
     objective: Objective | None
     lot_size: int | None
     order: Order | None
     columns: Sequence[str] | Mapping[str, str]
+    shop_columns: Sequence[str] | Mapping[str, str]
+    system: str | None
     rows: str | None
     strict: bool
     encoding: str | None

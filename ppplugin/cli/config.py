@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias, get_args, get_origin
 from ppplugin.errors import Fault, InvalidInputError, did_you_mean
 from ppplugin.io import files
 from ppplugin.io.toml import SINGLE_QUOTES, parse_toml
-from ppplugin.settings import FILE_NAME, KINDS
+from ppplugin.settings import FILE_NAME, FILES, KINDS
 
 # The type of each key.
 Kinds: TypeAlias = Mapping[str, Any]
@@ -74,6 +74,10 @@ def _checked(value: Any, kind: Any, folder: Path) -> Any:
         items = [value] if isinstance(value, str) else value
         if isinstance(items, list) and all(isinstance(each, str) for each in items):
             return items
+    elif kind == FILES and isinstance(value, str | list):
+        return [
+            _checked(each, Path, folder) for each in ([value] if isinstance(value, str) else value)
+        ]
     elif kind is Path:
         if isinstance(value, str) and _CONTROL.search(value):
             raise ValueError(f"a backslash was read as an escape; {SINGLE_QUOTES}")

@@ -6,25 +6,32 @@ from typing import Annotated
 
 import typer
 
-from ppplugin.cli.flags import PLANNING, Flags, Quiet, Source, with_flags
-from ppplugin.cli.report import run_with_progress, show, standing, terminal_width, warn
-from ppplugin.errors import UsageError
+from ppplugin.cli.flags import PLANNING, Flags, Quiet, with_flags
+from ppplugin.cli.report import run_with_progress, say, show, standing, terminal_width, warn
+from ppplugin.errors import ShopAsInputError, UsageError
 from ppplugin.io import files
 from ppplugin.model import matrices
 from ppplugin.model.graph import link_tree
 from ppplugin.model.network import Network
-from ppplugin.model.phrases import count, number, printable
+from ppplugin.model.phrases import count, number, printable, shop_words
 from ppplugin.model.routing import Routing
+from ppplugin.model.shop import Shop
+from ppplugin.model.source import Source
 from ppplugin.model.statistics import statistics_of
 from ppplugin.pipeline.conversion import plan_one
 from ppplugin.pipeline.reading import notes_of
+from ppplugin.pipeline.request import load_settings
+from ppplugin.pipeline.shops import shop_from
+from ppplugin.sheet.machines import machines_table
 from ppplugin.sheet.terminal import matrix_table, text_table
 
 
 @with_flags(*PLANNING)
 def command(
     flags: Flags,
-    source: Source,
+    source: Annotated[
+        str | None, typer.Argument(metavar="[IN]", help="The network, or a list of work centres.")
+    ] = None,
     svg: Annotated[
         str | None, typer.Option(metavar="FILE", help="Draw the network; - for standard output.")
     ] = None,
@@ -33,16 +40,25 @@ def command(
     ] = False,
     quiet: Quiet = False,
 ) -> None:
-    """Summarise a network, draw it, or print its matrices."""
+    """Show how a network and a shop were read, draw the network, or print its matrices."""
+    if source is None:
+        _show_shop(load_settings(flags.keywords)[0].shop)
+        return
     only_picture = svg is not None and files.is_stream(svg)
     if only_picture and with_matrices:
         raise UsageError("--svg - and --matrices both need standard output; name a file for --svg")
     request = flags.request(source)
     if svg is not None:
         files.check_targets([svg], flags.inputs(request))
-    conversion = plan_one(request)
+    try:
+        conversion = plan_one(request)
+    except ShopAsInputError:
+        _show_shop(shop_from(request.document, request.reading))
+        return
     network = conversion.network
     sections = list(_summary(network))
+    if request.reading.shop is not None:
+        sections += _shop_summary(request.reading.shop)
     if with_matrices:
         sections += _matrices(run_with_progress(conversion, quiet).routing)
     else:
@@ -53,6 +69,27 @@ def command(
         files.save(svg, network_svg(network).encode())
     if not only_picture:
         show(*sections)
+
+
+def _show_shop(shop: Shop | None) -> None:
+    if shop is None:
+        raise UsageError("name a file to inspect, or a shop file with --shop")
+    for note in shop.source.notes if shop.source else ():
+        say(f"warning: {note}")
+    show(*_shop_summary(shop))
+
+
+def _shop_summary(shop: Shop) -> Iterator[str]:
+    yield printable(f"{shop.label}: {shop_words(shop)}")
+    yield from _columns(shop.source)
+    yield machines_table(shop, terminal_width())
+
+
+def _columns(source: Source | None) -> Iterator[str]:
+    if source and source.system:
+        yield f"Read as an export of {source.system}; --system none reads it as any other table."
+    if source and source.columns:
+        yield text_table(["Column", "Read as"], source.columns, width=terminal_width())
 
 
 def _summary(network: Network) -> Iterator[str]:
@@ -80,8 +117,7 @@ def _summary(network: Network) -> Iterator[str]:
     title = [part.id, part.name, part.revision and f"revision {part.revision}"]
     lines = [f"  {name}: {fact}" for name, fact in facts.items()]
     yield "\n".join([printable(", ".join(filter(None, title))), *lines])
-    if network.source and network.source.columns:
-        yield text_table(["Column", "Read as"], network.source.columns, width=width)
+    yield from _columns(network.source)
     position = {operation.id: index for index, operation in enumerate(network.operations)}
     links = [
         (name, each.head, ", ".join(sorted(each.controls, key=position.__getitem__)) or "none")

@@ -126,8 +126,10 @@ def saving_lines(routing: Routing) -> list[str]:
         for kind in now
         if before[kind] != now[kind]
     ]
+    lots = (amount(each.lot_totals.total, routing.network) for each in (routing, baseline))
     return [
         f"saving: {saving_words(routing, baseline)}",
+        *(["for the lot: {} in place of {}".format(*lots)] if routing.lot_size > 1 else []),
         f"saved by kind: {', '.join(by_kind)}",
         f"changeovers saved: {', '.join(fewer) or 'none'}",
     ]

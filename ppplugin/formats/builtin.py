@@ -75,6 +75,7 @@ def _records(form: str, is_of_form: Callable[[Document], bool]) -> Format:
         extensions=(f".{form}",),
         detect=lambda document: is_of_form(document) and is_other(document),
         read=read,
+        read_shop=partial(_lazy("shop.files", "read_records"), name),
         read_route_through=partial(_lazy("records", "read_route_through"), name),
         write_back=partial(_lazy("writeback", "write_back"), "records", read),
     )
@@ -86,14 +87,14 @@ def _table(name: str, description: str, detect: Callable[[Document], bool] | Non
         description=description,
         extensions=(f".{name}",),
         detect=detect,
-        read=_lazy("table", "read"),
-        read_shop=_lazy("table", "read_shop") if name == "xlsx" else None,
-        read_route_through=_lazy("table", "read_route_through"),
+        read=_lazy("table.reader", "read"),
+        read_shop=_lazy("shop.files", "read_table"),
+        read_route_through=_lazy("table.reader", "read_route_through"),
         write=_lazy("spreadsheet", f"write_{name}"),
         write_back=partial(
             _lazy("writeback", "write_back"),
             "workbook" if name == "xlsx" else "delimited",
-            _lazy("table", "read"),
+            _lazy("table.reader", "read"),
         ),
     )
 

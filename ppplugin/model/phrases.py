@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from ppplugin.model.network import Network
 from ppplugin.model.routing import Result, Routing, Split, Step, tidy
+from ppplugin.model.shop import Shop
 
 # Control codes, line separators, lone surrogates, and the marks that turn the reading direction.
 _UNPRINTABLE = re.compile(
@@ -26,6 +27,11 @@ def number(value: float) -> str:
 def count(how_many: int, noun: str) -> str:
     """`1 step`, `2 steps`."""
     return f"{how_many} {noun}{'' if abs(how_many) == 1 else 's'}"
+
+
+def shop_words(shop: Shop) -> str:
+    """`9 machines, 0 tools`."""
+    return f"{count(len(shop.machines), 'machine')}, {count(len(shop.tools), 'tool')}"
 
 
 def percent_up(share: float) -> str:

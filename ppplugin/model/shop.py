@@ -57,13 +57,13 @@ def with_shop(network: Network, shop: Shop) -> Network:
     """
     shop = _in_unit(shop, network.time_unit)
     network = _with_shop_ids(network, shop)
-    machines = _merge_resources(network.machines, _machines_for(network.part.id, shop))
+    machines = merged_resources(network.machines, _machines_for(network.part.id, shop))
     known = {machine.id for machine in machines}
     changeover = Changeover(
         _under_part(network.changeover.time, shop.changeover.time, known),
         _under_part(network.changeover.cost, shop.changeover.cost, known),
     )
-    tools = _merge_resources(network.tools, shop.tools)
+    tools = merged_resources(network.tools, shop.tools)
     if tools and not network.tools:
         listed = {tool.id for tool in tools}
         tools += [Tool(each) for each in tools_used(network) if each not in listed and each.strip()]
@@ -76,8 +76,8 @@ def joined_shops(earlier: Shop, later: Shop) -> Shop:
     old, new = earlier.changeover, later.changeover
     return replace(
         earlier,
-        machines=_merge_resources(later.machines, earlier.machines),
-        tools=_merge_resources(later.tools, earlier.tools),
+        machines=merged_resources(later.machines, earlier.machines),
+        tools=merged_resources(later.tools, earlier.tools),
         changeover=Changeover(_merge_rates(new.time, old.time), _merge_rates(new.cost, old.cost)),
         for_parts={**earlier.for_parts, **later.for_parts},
     )
@@ -157,7 +157,7 @@ def _with_shop_ids(network: Network, shop: Shop) -> Network:
 
 def _machines_for(part: str, shop: Shop) -> Sequence[Machine]:
     """Return the shop's machines, with the figures that it states for this part."""
-    return _merge_resources(shop.for_parts.get(part_code(part), ()), shop.machines)
+    return merged_resources(shop.for_parts.get(part_code(part), ()), shop.machines)
 
 
 def _in_unit(shop: Shop, unit: TimeUnit) -> Shop:
@@ -184,7 +184,8 @@ def _in_unit(shop: Shop, unit: TimeUnit) -> Shop:
     )
 
 
-def _merge_resources(own: Sequence[Resource], shop: Sequence[Resource]) -> list[Resource]:
+def merged_resources(own: Sequence[Resource], shop: Sequence[Resource]) -> list[Resource]:
+    """Return the machines or tools of both lists. What the own list states of one wins."""
     unused: dict[str, Resource] = {resource.id: resource for resource in shop}
     merged: list[Resource] = []
     for resource in own:

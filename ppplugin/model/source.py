@@ -28,6 +28,8 @@ class Source:
     of a table took which role. `details` is whatever else a format's writer needs from its reader.
     `listed_order` holds the operations as a table numbers or lists them; `route` follows from it.
     `part_keys` are further ids of the part in the file, which `--part` takes too.
+    `system` names the ERP system whose export it was read as.
+    `flags_used` are those of `--shop-column` that found their column in a shop file.
     """
 
     name: str
@@ -41,6 +43,8 @@ class Source:
     columns: tuple[tuple[str, str], ...] = field(default=(), kw_only=True)
     listed_order: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
     part_keys: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
+    system: str | None = field(default=None, kw_only=True)
+    flags_used: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
     details: object = field(default=None, kw_only=True, repr=False, compare=False)
 
     def place(self, path: FieldPath) -> str:

@@ -1,9 +1,8 @@
-"""From a document to checked networks, a shop or a route, whatever the format."""
+"""From a document to checked networks or a route, whatever the format."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import PureWindowsPath
 from typing import NamedTuple
 
 from ppplugin.errors import Fault, InvalidInputError, UsageError, did_you_mean, refuse_warnings
@@ -13,7 +12,6 @@ from ppplugin.io.document import Document
 from ppplugin.model.network import Network
 from ppplugin.model.part_codes import part_code
 from ppplugin.model.routing import Assignment, Routing
-from ppplugin.model.shop import Shop
 from ppplugin.model.source import Source
 from ppplugin.model.stand_ins import with_stand_ins
 from ppplugin.model.structure import check_shop, structure_faults
@@ -99,23 +97,6 @@ def only_network(networks: Sequence[Network]) -> Network:
             " pick one with --part ID, or convert them all into a folder"
         )
     return networks[0]
-
-
-def shop_from(document: Document, settings: ReadSettings) -> Shop:
-    """The shop that the document describes. A UTF-8 shop stays UTF-8 whatever the part is in."""
-    if settings.encoding and document.data.decode(errors="replace").encode() != document.data:
-        document = replace(document, encoding=settings.encoding)
-    found = registry.for_input(document)
-    if found.read_shop is None:
-        raise document.error(
-            f"this is not a shop file, which is one of {registry.names_of('read_shop')}"
-        )
-    shop = found.read_shop(document, settings)
-    source = shop.source or Source(document.name, found.name)
-    notes = tuple(f"in {PureWindowsPath(document.name).name}: {note}" for note in source.notes)
-    shop = replace(shop, source=replace(source, notes=notes))
-    check_shop(shop)
-    return shop
 
 
 def routing_from(

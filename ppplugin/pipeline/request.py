@@ -1,6 +1,6 @@
 """A request holds bytes and settings, so that it can be served in any process on any computer."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,9 @@ from ppplugin.formats import registry
 from ppplugin.io import files
 from ppplugin.io.document import Document
 from ppplugin.io.files import PathLike
-from ppplugin.pipeline.reading import shop_from
-from ppplugin.settings import READING, SOLVING, STEERING, ReadSettings, SolveSettings
+from ppplugin.model.shop import Shop
+from ppplugin.pipeline.shops import shops_from
+from ppplugin.settings import FILES, READING, SOLVING, STEERING, ReadSettings, SolveSettings
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,11 @@ def load_settings(keywords: Mapping[str, Any]) -> tuple[ReadSettings, SolveSetti
     given: dict[str, Any] = {
         keyword: known[keyword].checked(value)
         for keyword, value in keywords.items()
-        if value is not None and not (value == "" and known[keyword].kind is Path)
+        if value is not None and not (value == "" and known[keyword].kind in (Path, FILES))
     }
     solving = SolveSettings(**{k: v for k, v in given.items() if known[k].group != READING})
     given = {keyword: value for keyword, value in given.items() if known[keyword].group == READING}
+    shops = given.pop("shop", ())
     side_files = {
         keyword: known[keyword].load(value, given.get("encoding"))
         for keyword, value in given.items()
@@ -65,6 +67,20 @@ def load_settings(keywords: Mapping[str, Any]) -> tuple[ReadSettings, SolveSetti
     }
     own = {each.name: given.pop(each.name) for each in fields(ReadSettings) if each.name in given}
     reading = ReadSettings(**own, options=given, side_files=side_files)
-    if "shop" in side_files:
-        reading = replace(reading, shop=shop_from(side_files["shop"][str(own["shop"])], reading))
-    return reading, solving
+    if reading.system is not None:
+        from ppplugin.formats.systems import exports_of
+
+        exports_of(reading.system, "operations")  # It refuses an unknown name.
+    return _with_shop(reading, shops), solving
+
+
+def _with_shop(reading: ReadSettings, given: Shop | Sequence[Path | Shop]) -> ReadSettings:
+    """Return the settings with the one shop that these files describe."""
+    if isinstance(given, Shop):
+        return replace(reading, shop=given)
+    if not given:
+        return reading
+    loaded = [each if isinstance(each, Shop) else files.load(each) for each in given]
+    documents = {each.name: each for each in loaded if isinstance(each, Document)}
+    side_files = {**reading.side_files, "shop": documents} if documents else reading.side_files
+    return replace(reading, shop=shops_from(loaded, reading), side_files=side_files)

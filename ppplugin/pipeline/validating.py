@@ -1,11 +1,13 @@
 """Checks a document of any kind, without solving it."""
 
+from ppplugin.errors import ShopAsInputError
 from ppplugin.formats import registry
 from ppplugin.io.document import Document
 from ppplugin.model.network import Network
-from ppplugin.model.phrases import count
+from ppplugin.model.phrases import count, shop_words
 from ppplugin.model.shop import machines_used
 from ppplugin.pipeline.reading import networks_from, notes_of
+from ppplugin.pipeline.shops import shop_from
 from ppplugin.settings import ReadSettings
 
 
@@ -14,7 +16,11 @@ def validate(document: Document, settings: ReadSettings) -> tuple[str, tuple[str
     found = registry.for_input(document, settings.format)
     if found.describe and (described := found.describe(document, settings)):
         return described
-    networks = networks_from(document, settings)
+    try:
+        networks = networks_from(document, settings)
+    except ShopAsInputError:
+        shop = shop_from(document, settings)
+        return f"a valid shop file: {shop_words(shop)}", shop.source.notes if shop.source else ()
     name = networks[0].source.format if networks[0].source else found.name
     return f"valid {name}, {contents(networks)}", notes_of(networks)
 

@@ -49,7 +49,9 @@ class JobSettingsSource:
         names = dict.fromkeys(map(_output_format, formats or [SAME_FORMAT]))
         self._last = JobSettings(*load_settings(keywords), tuple(names))
         reading = self._last.reading
-        self.paths = [Path(next(iter(own.values())).name) for own in reading.side_files.values()]
+        self.paths = [
+            Path(each.name) for own in reading.side_files.values() for each in own.values()
+        ]
         if reading.format is not None and registry.by_name(reading.format).read is None:
             raise UsageError(f"a network cannot be read from the format {reading.format}")
         Document("", b"", reading.encoding).text()

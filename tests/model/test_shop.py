@@ -2,7 +2,7 @@ import pytest
 
 import ppplugin
 from ppplugin import Changeover, InvalidInputError, Machine, Rates, Shop, Tool
-from ppplugin.pipeline.reading import shop_from
+from ppplugin.pipeline.shops import shop_from
 from ppplugin.settings import ReadSettings
 from tests.formats.native.documents import (
     both_forms,

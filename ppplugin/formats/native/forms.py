@@ -8,7 +8,7 @@ from ppplugin.formats.native.parsed import Parsed
 from ppplugin.formats.native.trees import Tree, network_tree, routing_tree
 from ppplugin.io.document import Document
 from ppplugin.model.network import Network
-from ppplugin.model.phrases import count
+from ppplugin.model.phrases import count, shop_words
 from ppplugin.model.routing import Routing
 from ppplugin.model.shop import Shop
 from ppplugin.model.structure import check_shop
@@ -20,7 +20,13 @@ def read(form: str, document: Document, settings: ReadSettings) -> list[Network]
 
 
 def read_shop(form: str, document: Document, settings: ReadSettings) -> Shop:
-    return shop_in(_parse(form, document))
+    parsed = _parse(form, document)
+    if parsed.kind is None and parsed.tree.keys() == {"machines"}:
+        # Without `format` or `version`, this is another system's list.
+        from ppplugin.formats.shop.files import read_records
+
+        return read_records(f"{form}-records", document, settings)
+    return shop_in(parsed)
 
 
 def read_route(form: str, document: Document, settings: ReadSettings) -> StatedRoute:
@@ -41,8 +47,7 @@ def describe(
     parsed = _parse(form, document)
     if parsed.kind == "shop":
         check_shop(shop := shop_in(parsed))
-        machines, tools = count(len(shop.machines), "machine"), count(len(shop.tools), "tool")
-        return f"a valid shop file: {machines}, {tools}", parsed.source.notes
+        return f"a valid shop file: {shop_words(shop)}", parsed.source.notes
     if parsed.kind == "routing":
         check_routing(parsed)
         steps = count(len(parsed.tree["steps"]), "step")

@@ -9,23 +9,21 @@ from ppplugin.formats.records.layout import Layouts
 from ppplugin.formats.records.outline import outline_of
 from ppplugin.formats.records.paths import Paths
 from ppplugin.formats.records.sheet import Flattener, RecordSheet
-from ppplugin.formats.records.tree import Node, Tree, json_tree, xml_tree
-from ppplugin.formats.table import route_in
+from ppplugin.formats.records.tree import Node, Tree, tree_of
 from ppplugin.formats.table.assigned import EACH_ROW, Assigned, read_assignments
 from ppplugin.formats.table.grid import Log
 from ppplugin.formats.table.networks import networks_in
+from ppplugin.formats.table.reader import route_in
 from ppplugin.io.document import Document
 from ppplugin.model.network import Network
 from ppplugin.model.source import Source
 from ppplugin.settings import ReadSettings
 
-_TREES = {"xml-records": xml_tree, "json-records": json_tree}
-
 
 def read(name: str, document: Document, settings: ReadSettings) -> list[Network | FaultyPart]:
     """One network for each part in the export."""
     log = Log(document.name)
-    sheet = _sheet(_TREES[name](document), settings, log)
+    sheet = _sheet(tree_of(name, document, log), settings, log)
     return networks_in([sheet], Source(document.name, name, document.data), settings, log)
 
 
@@ -33,7 +31,8 @@ def read_route_through(
     name: str, document: Document, settings: ReadSettings, network: Network
 ) -> StatedRoute:
     """The steps of an export that holds one way for each operation, as they are listed."""
-    sheet = _sheet(_TREES[name](document), settings, Log(document.name))
+    log = Log(document.name)
+    sheet = _sheet(tree_of(name, document, log), settings, log)
     roles = {each.source: each.role for each in read_assignments(settings.columns)}
     header = sheet.rows[0]
     cells = {at: replace(c, text=roles.get(c.text, c.text)) for at, c in header.cells.items()}
@@ -42,8 +41,6 @@ def read_route_through(
 
 
 def _sheet(tree: Tree, settings: ReadSettings, log: Log) -> RecordSheet:
-    for note in tree.decoded.notes:
-        log.note("", note)
     paths, assigned = Paths(tree), read_assignments(settings.columns)
     records = paths.records(settings.rows) if settings.rows else []
     given = _given(paths, assigned, records or [tree.root])

@@ -9,8 +9,8 @@ from ppplugin.formats.records.outline import Kind
 from ppplugin.formats.records.sheet import RecordSheet, texts_under
 from ppplugin.formats.records.tree import Node
 from ppplugin.formats.table.grid import Log, quoted
-from ppplugin.formats.table.headers import heading
 from ppplugin.formats.table.identity import EACH_ROW_A_STEP
+from ppplugin.formats.table.words import terms_of
 
 _STAGE = re.compile(r"nc(file|prog)|program|phase|feature|group")
 _STAGES = {"operation", "step", "setup", "fixture", "machine", "centre", "place", "area", "tool"}
@@ -56,7 +56,7 @@ def _check_parts(sheet: RecordSheet, chosen: Sequence[Layout], layouts: Layouts,
 def _is_stage(kind: Kind, roles: set[str | None]) -> bool:
     if kind.given or roles & {"ignore", "choice", "branch"}:
         return True
-    is_named = kind.meanings & _STAGES or _STAGE.search(heading(kind.name).key)
+    is_named = kind.meanings & _STAGES or _STAGE.search(terms_of(kind.name).key)
     return bool(is_named) and not (is_part(kind) or kind.meanings & ALTERNATIVE)
 
 

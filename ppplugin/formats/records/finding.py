@@ -10,7 +10,7 @@ from ppplugin.formats.records.layout import ALTERNATIVE, MACHINE, WORK, Layout, 
 from ppplugin.formats.records.outline import Kind, Outline
 from ppplugin.formats.records.tree import Node, Tree
 from ppplugin.formats.table.grid import Log
-from ppplugin.formats.table.headers import heading
+from ppplugin.formats.table.words import terms_of
 
 _MEASURED = {"time", "cost", "output"}
 _IDS = {"operation", "sequence"}
@@ -98,7 +98,7 @@ def _merit(layout: Layout, layouts: Layouts) -> int:
     kind = layout.kind
     is_work = bool(kind.meanings & WORK) and not is_part(kind)
     is_resource = kind.meanings & {*ALTERNATIVE, "machine", "centre", "tool", "total"}
-    titles = (each for own in layout.own.values() for each in own if heading(each).key != "id")
+    titles = (each for own in layout.own.values() for each in own if terms_of(each).key != "id")
     is_numbered = any(layouts.role(each) in ("operation", "sequence", "after") for each in titles)
     within = not is_work and kind.parent is not None and bool(kind.parent.meanings & ALTERNATIVE)
     merit = (

@@ -8,9 +8,9 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ppplugin.formats.quantities import unit_named
-from ppplugin.formats.records.outline import VALUE, Kind, Outline, role_of
+from ppplugin.formats.records.outline import VALUE, Kind, Outline, field_labels, role_of
 from ppplugin.formats.table.assigned import EACH_ROW, IGNORE, Assigned
-from ppplugin.formats.table.headers import MEASURES, OPERATIONS, heading
+from ppplugin.formats.table.headers import MEASURES, OPERATIONS
 from ppplugin.formats.table.words import terms_of
 
 MACHINE = {"machine", "eligible machines"}
@@ -22,14 +22,13 @@ _DEPTH = 6
 _UNITS = {"time unit", "setup time unit"}
 _OF_OPTION = {*MACHINE, *MEASURES, *_UNITS, "tools", "setups", "active", "waiting"}
 _OF_OPTION |= {"capacity", "batch size", "base quantity", "fixed time"}
-_OF_OPTION |= {"after", "before", "choice", "branch", "same setup"}
+_OF_OPTION |= {"after", "before", "choice", "branch", "same setup", "fixed machines"}
 _INHERITED = {*MACHINE, *OF_PART, *_UNITS, "lot size", "batch size", "base quantity", "active"}
 _INHERITED |= {"tools", "setups", "hourly rate", "choice", "branch", "same setup", "after"}
 # Words that say nothing until it is known what they belong to, the best first.
 _IDS = ("id", "code", "number", "nummer", "no", "nr", "key", "ref")
 _NAMES = ("name", "title", "bezeichnung", "benennung")
 _GENERIC = (*_IDS, *_NAMES, "description", "type", "unit", "quantity")
-_LIST_ENTRY = ("item", "entry", "string", "int", "li")
 _CONTAINER = re.compile(
     r"(.*(head(er)?|kopf|general|info(rmation)?|data|details?|propert(y|ies)|attributes?|fields?"
     r"|param(eter)?s?|values|meta))?"
@@ -38,6 +37,7 @@ _PLAN = re.compile(r".*(plan|routing|route)s?")
 _OWNERS = {"part", "job", "routing", "order", "material"}
 # What holds a time or a machine of its own, which is not that of the operation.
 _OTHER_THINGS = {"tool", "fixture", "after", "before", "wait", "labour", "aside", "total"}
+_OTHER_THINGS |= {"efficiency", "status"}
 
 
 @dataclass
@@ -122,14 +122,14 @@ class Layouts:
 
     def _titles(self, holder: Kind, fields: Sequence[Kind]) -> dict[Kind, list[str]]:
         """A header for each field: its path, without a start that only hides its meaning."""
-        labels = {each: _labels(holder, each) for each in fields if not each.given}
+        labels = {each: field_labels(holder, each) for each in fields if not each.given}
         short = {each: _shortened(own) for each, own in labels.items()}
         nearest: dict[str | None, int] = {}
         for each in sorted(short, key=lambda each: len(labels[each]) - len(short[each])):
             dropped = len(labels[each]) - len(short[each])
             found = OPERATIONS.lookup(".".join(short[each]))
             is_hidden = not all(
-                _CONTAINER.fullmatch(heading(w).key) for w in labels[each][:dropped]
+                _CONTAINER.fullmatch(terms_of(w).key) for w in labels[each][:dropped]
             )
             if found and nearest.setdefault(found[0], dropped) < dropped and is_hidden:
                 short[each] = labels[each]
@@ -206,7 +206,7 @@ class Layouts:
 def is_part(kind: Kind) -> bool:
     """Whether the name is that of a part, its plan or its order."""
     is_owner = kind.meanings & _OWNERS and not kind.meanings & {"operation", "step"}
-    return bool(is_owner or not kind.name or _PLAN.fullmatch(heading(kind.name).key))
+    return bool(is_owner or not kind.name or _PLAN.fullmatch(terms_of(kind.name).key))
 
 
 def _is_part_id(title: str) -> bool:
@@ -248,26 +248,12 @@ def _fields(kind: Kind, apart: Container[Kind]) -> Iterator[Kind]:
             yield from _fields(each, apart)
 
 
-def _labels(holder: Kind, kind: Kind) -> list[str]:
-    labels = []
-    for each in (kind, *kind.ancestors()):
-        if each is holder:
-            break
-        labels.append(each.label)
-    labels = [each for each in labels[::-1] if each]
-    while labels[1:] and VALUE.fullmatch(labels[-1].casefold()):
-        labels.pop()
-    if labels[1:] and labels[-1].casefold() in _LIST_ENTRY and role_of(labels[-2]):
-        labels.pop()
-    return labels or [holder.name or "value"]
-
-
 def _shortened(labels: Sequence[str]) -> Sequence[str]:
     for start in range(len(labels)):
         rest, dropped = labels[start:], labels[:start]
         if OPERATIONS.lookup(".".join(rest)):
-            is_generic = len(rest) == 1 and heading(rest[0]).key in _GENERIC
-            in_container = all(_CONTAINER.fullmatch(heading(each).key) for each in dropped)
+            is_generic = len(rest) == 1 and terms_of(rest[0]).key in _GENERIC
+            in_container = all(_CONTAINER.fullmatch(terms_of(each).key) for each in dropped)
             is_foreign = any(terms_of(each).meanings & _OTHER_THINGS for each in dropped)
             of_owner = all(terms_of(each).meanings & _OWNERS for each in dropped)
             is_foreign = is_foreign or (of_owner and role_of(".".join(rest)) in MEASURES)
@@ -279,7 +265,7 @@ def _name_by(
     fields: dict[Kind, list[str]], holder: Kind, title: str, words: Sequence[str] = (*_IDS, *_NAMES)
 ) -> None:
     """Give this header to the holder's own text, or else to its best id."""
-    by_word = {heading(own[0]).key: kind for kind, own in fields.items() if not kind.given}
+    by_word = {terms_of(own[0]).key: kind for kind, own in fields.items() if not kind.given}
     found = [holder] * (holder in fields) + [by_word[each] for each in words if each in by_word]
     for kind in found[:1]:
         fields[kind] = [title]

@@ -8,7 +8,7 @@ from ppplugin.formats.no_guessing import question
 from ppplugin.formats.records.outline import Kind, Outline
 from ppplugin.formats.records.tree import Node, Tree
 from ppplugin.formats.table.grid import Log
-from ppplugin.formats.table.headers import heading
+from ppplugin.formats.table.words import terms_of
 
 _ORDER = re.compile(
     r"depend|preced|predecess|successor|relation|constraint|anordnung|(link|edge|arc|flow)s?$"
@@ -35,18 +35,18 @@ def links_in(
             continue
         if any(kind in each.ancestors() for each in records):
             continue
-        is_named = any(_ORDER.search(heading(each.name).key) for each in line[:2])
+        is_named = any(_ORDER.search(terms_of(each.name).key) for each in line[:2])
         for entry in kind.nodes:
             named = [each for each in entry.children if each.value.strip() in ids]
             earlier, later = (
-                [each for each in entry.children if words.match(heading(each.name).key)]
+                [each for each in entry.children if words.match(terms_of(each.name).key)]
                 for words in (_EARLIER, _LATER)
             )
             is_pair = len(earlier) == len(later) == 1
             if is_pair and (is_named or {*earlier, *later} <= {*named}) and named:
                 yield Link(entry, earlier[0], later[0])
             elif is_named and entry.form == "list" and len(named) == len(entry.children) == 2:
-                if not re.search("depend|predecess", heading(kind.name).key):
+                if not re.search("depend|predecess", terms_of(kind.name).key):
                     yield Link(entry, *named)
                 else:
                     raise _unclear(tree, kind, entry, log)

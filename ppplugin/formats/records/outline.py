@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ppplugin.formats.records.tree import Node, Tree
-from ppplugin.formats.table.headers import MEASURES, OPERATIONS, heading
+from ppplugin.formats.table.headers import MEASURES, OPERATIONS
 from ppplugin.formats.table.words import terms_of
 
 MOST_KINDS = 10_000
@@ -16,6 +16,7 @@ _KEYS = ("name", "title", "key", "label", "field", "id", "code", "type", "kind",
 _SORTS = ("type", "kind", "category", "class", "role", "name")
 _BESIDE_VALUE = ("description", "datatype", "valuetype", *_KEYS)
 _ENTRY = ("", "item", "row", "record", "entry", "element", "line")
+_LIST_ENTRY = ("item", "entry", "string", "int", "li")
 _RESOURCES = {"machine", "centre", "tool", "fixture", "labour", "aside"}
 
 
@@ -115,10 +116,24 @@ def outline_of(tree: Tree, given: Mapping[Node, tuple[int, ...]]) -> Outline:
     return Outline(root, kinds)
 
 
+def field_labels(holder: Kind, kind: Kind) -> list[str]:
+    """Return the names that lead from a record to its field, less a closing `value` or `item`."""
+    labels = []
+    for each in (kind, *kind.ancestors()):
+        if each is holder:
+            break
+        labels.append(each.label)
+    labels = [each for each in labels[::-1] if each]
+    while labels[1:] and VALUE.fullmatch(labels[-1].casefold()):
+        labels.pop()
+    if labels[1:] and labels[-1].casefold() in _LIST_ENTRY and role_of(labels[-2]):
+        labels.pop()
+    return labels or [holder.name or "value"]
+
+
 def role_of(title: str) -> str | None:
     """The role that a header would give to its column."""
-    found = OPERATIONS.lookup(title)
-    return found[0] if found else None
+    return OPERATIONS.role(title)
 
 
 def _is_keyed(node: Node) -> bool:
@@ -143,7 +158,7 @@ def _label(node: Node) -> tuple[str, Sequence[Node]]:
     if not 0 < len(node.children) < 12 or node.form == "list":
         return node.name, ()
     name = node.name or (node.parent.name if node.parent else "")
-    own = {heading(each.name).key: each for each in node.children}
+    own = {terms_of(each.name).key: each for each in node.children}
     keys = [own[each] for each in _KEYS if each in own and own[each].value[:1].isalpha()]
     if not keys:
         return node.name, ()

@@ -77,21 +77,7 @@ class Flattener:
         titles[:0] = ["part key"] * any("part key" in each.fields for each in lines)
         self._identify(lines, titles, len(chosen) > 1 or not chosen[0].kind.label)
         links = self._link(lines, titles, by_kind)
-        columns = {title: at for at, title in enumerate(titles)}
-        rows = [Row(0, {at: Cell(title) for title, at in columns.items()})]
-        for number, line in enumerate(lines, start=1):
-            filled = sorted((columns[title], _cell(nodes)) for title, nodes in line.fields.items())
-            rows.append(Row(number, dict(filled)))
-        return RecordSheet(
-            None,
-            rows,
-            only_data=True,
-            tree=self._tree,
-            outline=self._outline,
-            titles=titles,
-            lines=lines,
-            links=links,
-        )
+        return record_sheet(self._tree, self._outline, titles, lines, links)
 
     def _lines(self, record: Node, layout: Layout) -> list[Line]:
         kinds = self._outline.kinds
@@ -181,6 +167,31 @@ class Flattener:
                 earlier = [each.earlier for each in links[line.record]]
                 line.fields[title] = [*line.fields.get(title, ()), *earlier]
         return links
+
+
+def record_sheet(
+    tree: Tree,
+    outline: Outline,
+    titles: Sequence[str],
+    lines: Sequence[Line],
+    links: Mapping[Node, Sequence[Link]],
+) -> RecordSheet:
+    """Return the sheet that has these headers, and a row for each line."""
+    columns = {title: at for at, title in enumerate(titles)}
+    rows = [Row(0, {at: Cell(title) for title, at in columns.items()})]
+    for number, line in enumerate(lines, start=1):
+        filled = sorted((columns[title], _cell(nodes)) for title, nodes in line.fields.items())
+        rows.append(Row(number, dict(filled)))
+    return RecordSheet(
+        None,
+        rows,
+        only_data=True,
+        tree=tree,
+        outline=outline,
+        titles=titles,
+        lines=lines,
+        links=links,
+    )
 
 
 def _made(value: str, holder: Node) -> Node:

@@ -14,6 +14,7 @@ from typing import Literal
 
 from ppplugin.formats.native import json_parse
 from ppplugin.formats.native.parsed import check_entries
+from ppplugin.formats.table.grid import Log
 from ppplugin.io.document import Document
 from ppplugin.io.text import Decoded
 
@@ -84,6 +85,14 @@ class Tree:
     def line(self, node: Node) -> str:
         """A node's place, as `line 12`."""
         return f"line {bisect(self._line_starts, node.start)}"
+
+
+def tree_of(format: str, document: Document, log: Log) -> Tree:
+    """Return the tree of an export in the format `xml-records` or `json-records`."""
+    tree = xml_tree(document) if format == "xml-records" else json_tree(document)
+    for note in tree.decoded.notes:
+        log.note("", note)
+    return tree
 
 
 def xml_tree(document: Document) -> Tree:

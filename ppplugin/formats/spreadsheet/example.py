@@ -26,13 +26,18 @@ OPERATIONS: Sequence[Sequence[Value]] = [
 ]
 
 _MACHINE_TIMES = ("setup time (min)", "load time (min)", "tool change time (min)")
+_STAND_IN_COLUMNS = (
+    *("alternatives", "groups", "efficiency (%)"),
+    *("step setup time (min)", "pieces per cycle", "hours"),
+)
+_UNUSED = (None, None, None)
 SHOP: Mapping[str, Sequence[Sequence[Value]]] = {
     "Machines": (
-        ("machine", "name", "hourly rate", "cost", *_MACHINE_TIMES),
-        ("VMC", "Vertical machining centre", 85, None, 30, 1, 0.1),
-        ("MILL", "Knee mill", 45, None, 10, 1.5, 1),
-        ("DRILL", "Pillar drill", 30, None, 5, 0.5, 0.5),
-        ("BENCH", "Fitter's bench", 24, None, 0, 0, None),
+        ("machine", "name", "hourly rate", "cost", *_MACHINE_TIMES, *_STAND_IN_COLUMNS),
+        ("VMC", "Vertical machining centre", 85, None, 30, 1, 0.1, None, "MILLING", 100, *_UNUSED),
+        ("MILL", "Knee mill", 45, None, 10, 1.5, 1, "VMC", "MILLING", 100, *_UNUSED),
+        ("DRILL", "Pillar drill", 30, None, 5, 0.5, 0.5, "MILL; VMC", None, 100, *_UNUSED),
+        ("BENCH", "Fitter's bench", 24, None, 0, 0, None, None, None, 100, *_UNUSED),
     ),
     "Tools": (
         ("tool", "name", "cost"),
@@ -109,6 +114,10 @@ OPERATIONS_HELP = (
         "Add this column where a tolerance needs work done without unclamping. Operations with the"
         " same label in it, such as A, are done in one clamping.",
     ),
+    (
+        "fixed machines",
+        "Add this column, with 'yes' beside an operation that no other machine may take over.",
+    ),
     ("notes", "For people only."),
     ("Several parts", "Add a column 'part', or copy the sheet and change its Part."),
 )
@@ -122,6 +131,17 @@ SHOP_HELP = (
         "A machine's own times",
         "Each time the part is clamped on the machine, its setup time counts once for the lot and"
         " its load time for each piece. The tool change time counts for each piece.",
+    ),
+    (
+        "alternatives, groups",
+        "Work on this machine may also be done on its alternatives; part them with semicolons. An"
+        " operation may name a group in place of a machine, and then any member will do.",
+    ),
+    (
+        "A machine's other figures",
+        "An efficiency of 125% makes a time of 5 min take 4. The step setup time counts once for"
+        " the lot, for each step. Pieces per cycle is for an oven or the like. Hours are those that"
+        " the machine has in the period that you plan; they do not change a part's route.",
     ),
     (
         "Changeover",

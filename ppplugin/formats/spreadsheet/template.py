@@ -57,7 +57,7 @@ def _put_table(
     cells.set_widths(sheet, widths)
     cells.put_header(sheet, top, header, len(header))
     for column, title in enumerate(header, start=1):
-        is_number = title.endswith(("(min)", "cost", "rate"))
+        is_number = title.endswith(("(min)", "(%)", "cost", "rate", "cycle", "hours"))
         alignment = cells.RIGHT if is_number else cells.LEFT
         # In a column of text, whatever is typed stays as it is: -Z, 010, 1-2.
         code = "General" if is_number or widest > 60 else cells.TEXT

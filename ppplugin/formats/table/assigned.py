@@ -1,4 +1,4 @@
-"""The columns that the user assigns with `--column ROLE=SOURCE`."""
+"""The columns that the user assigns with `--column ROLE=SOURCE` or `--shop-column`."""
 
 import re
 from collections.abc import Sequence
@@ -6,59 +6,96 @@ from typing import NamedTuple
 
 from ppplugin.errors import UsageError, did_you_mean
 from ppplugin.formats.quantities import UNITS
-from ppplugin.formats.table.grid import Row, column_letters
-from ppplugin.formats.table.headers import ROLES, heading
-from ppplugin.model.network import TimeUnit
+from ppplugin.formats.table.columns import Table, both_give, texts
+from ppplugin.formats.table.grid import Row, column_letters, quoted
+from ppplugin.formats.table.headers import OPERATIONS, Vocabulary
+from ppplugin.formats.table.words import terms_of
 
 IGNORE = "ignore"
 EACH_ROW = "@row"
 """As the source of `sequence`, it makes each row a step of its own."""
+# The roles of which a table may have several columns, each for its own purpose.
+SEVERAL = ("time unit", "part", "revision", IGNORE)
 
-_ROLES = {heading(role).key: role for role in (*ROLES, IGNORE)} | {
-    "tool": "tools",
-    "setup": "setups",
-    "runtime": "time",
-    "unit": "time unit",
-}
+_OTHER_SPELLINGS = {"tool": "tools", "setup": "setups", "runtime": "time", "unit": "time unit"}
+_OTHER_SPELLINGS |= {"alternative": "alternatives", "group": "groups", "code": "codes"}
+_OTHER_SPELLINGS |= {"piecespercycle": "capacity"}
 
 
 class Assigned(NamedTuple):
     """A role, the unit that was given with it, and where it is found."""
 
     role: str
-    unit: TimeUnit | None
+    unit: str | None
     source: str
 
     def column_in(self, header: Row) -> int | None:
-        """The column with this header, or with these letters behind `@`."""
-        for same in (str, str.casefold, _letters_and_digits):
+        """Return the column with this header, or with these letters behind `@`."""
+        is_position = self.source.startswith("@")
+        for same in (str,) if is_position else (str, str.casefold, _letters_and_digits):
             wanted = same(self.source)
             for column, cell in header.cells.items():
-                if wanted and same(cell.text) == wanted and (same is str or self.source[0] != "@"):
+                if wanted and same(cell.text) == wanted:
                     return column
-        return next(
-            (c for c in header.cells if f"@{column_letters(c)}" == self.source.upper()), None
-        )
+        letters = self.source.upper()
+        return next((c for c in header.cells if f"@{column_letters(c)}" == letters), None)
+
+    def is_in(self, row: Row) -> bool:
+        """Return whether the row has the header that this flag names."""
+        return not self.source.startswith("@") and self.column_in(row) is not None
 
 
-def read_assignments(texts: Sequence[str]) -> list[Assigned]:
-    """What the flags say, or a `UsageError`."""
+def read_assignments(flags: Sequence[str], vocabulary: Vocabulary = OPERATIONS) -> list[Assigned]:
+    """Return what the flags say. Raises `UsageError` for one that makes no sense."""
+    names = (*vocabulary.assignable, IGNORE)
+    roles = {terms_of(role).key: role for role in names}
+    roles |= {key: role for key, role in _OTHER_SPELLINGS.items() if role in names}
     found = []
-    for text in texts:
+    for text in flags:
         written, _, source = (each.strip() for each in text.partition("="))
         if not written or not source:
-            raise UsageError(f'--column takes ROLE=SOURCE, as in "time (h)=run_hrs", not {text!r}')
-        said = heading(written)
-        if said.key not in _ROLES:
-            hint = (
-                did_you_mean(written, _ROLES.values())
-                or f"; there are {', '.join(ROLES)}, {IGNORE}"
-            )
-            raise UsageError(f"--column knows no role {written!r}{hint}")
-        if said.remark and said.remark not in UNITS:
-            raise UsageError(f"in --column {text!r}, the unit is s, min or h, not {said.remark!r}")
-        found.append(Assigned(_ROLES[said.key], UNITS.get(said.remark), source))
+            example = '"setup time (h)=setup_hrs"'
+            raise UsageError(f"{vocabulary.flag} takes ROLE=SOURCE, as in {example}, not {text!r}")
+        if (role := roles.get(terms_of(written).key)) is None:
+            hint = did_you_mean(written, names) or f"; there are {', '.join(names)}"
+            raise UsageError(f"{vocabulary.flag} knows no role {written!r}{hint}")
+        found.append(Assigned(role, _unit(role, written, f"{vocabulary.flag} {text!r}"), source))
     return found
+
+
+def _unit(role: str, written: str, flag: str) -> str | None:
+    remark = terms_of(written).remark
+    units = {"%": "%", "factor": "factor"} if role == "efficiency" else UNITS
+    if remark and remark not in units:
+        known = " or ".join(dict.fromkeys(units.values())).replace(" or", ",", len(units) > 2)
+        raise UsageError(f"in {flag}, the unit is {known}, not {remark!r}")
+    return units.get(remark)
+
+
+def take_assigned(table: Table, assigned: Sequence[Assigned]) -> None:
+    """Give the table's columns the roles that the flags name."""
+    for each in assigned:
+        column = each.column_in(table.header)
+        if (each.role, each.source.casefold()) == ("sequence", EACH_ROW):
+            table.given |= {"sequence", EACH_ROW}
+        elif column is not None:
+            _take(table, each, column)
+        elif each.role != IGNORE:
+            headers = ", ".join(map(quoted, texts(table.header)[:40]))
+            problem = f"there is no column {quoted(each.source)} to read as {each.role}"
+            raise table.log.error(table.head(), f"{problem}; the headers are {headers}")
+    table.settled |= table.given
+
+
+def _take(table: Table, assigned: Assigned, column: int) -> None:
+    columns = table.columns.setdefault(assigned.role, [])
+    if columns and assigned.role not in (*table.vocabulary.lists, *SEVERAL):
+        problem = both_give(table, assigned.role, [*columns, column])
+        raise table.log.error(table.head(), f"{problem}; keep one {table.vocabulary.flag} for it")
+    columns.append(column)
+    table.given.add(assigned.role)
+    if assigned.unit:
+        table.units[column] = assigned.unit
 
 
 def _letters_and_digits(text: str) -> str:

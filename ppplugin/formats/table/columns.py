@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from ppplugin.errors import InvalidInputError
 from ppplugin.formats.no_guessing import Answer, question
 from ppplugin.formats.quantities import UNITS
+from ppplugin.formats.systems import Column, Export
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, column_letters, quoted
-from ppplugin.formats.table.headers import CURRENCY, MEASURES, Vocabulary
-from ppplugin.model.network import TimeUnit
+from ppplugin.formats.table.headers import MEASURES, OPERATIONS, Vocabulary
+from ppplugin.formats.table.words import CURRENCY, terms_of
 
 # The fields that can tell a table's operations apart, the best first.
 IDS = ("operation", "sequence", "name", "description")
@@ -19,6 +20,14 @@ _TOTAL = re.compile(
     r"(grand |sub-?)?(totals?|sum|summe|gesamt|合计|总计)( time| cost)?( ?\(.*\))?:?$",
     re.IGNORECASE,
 )
+_PROSE = re.compile("help|notes?|readme|instructions?|about|info|cover|legend")
+_SHOWN_AS = {
+    "ignore": "ignored",
+    "remark": "not read",
+    "waiting": "not counted",
+    "usual capacity": "capacity, where the machine has none",
+    "usual base quantity": "base quantity, where the capacity is 1",
+}
 _MONEY_UNIT = re.compile(f"({CURRENCY})(/h)?")
 _COMMENT = re.compile(r"#(?!\d)|//|/\*|\*/|-- |`{3}")
 # The line under the header of a database report or a Markdown table, and the report's last line.
@@ -27,17 +36,23 @@ _RULE = re.compile(r":?[-=]{3,}:?|\(\d+ rows?( affected)?\)")
 
 @dataclass
 class Table:
-    """A sheet whose header is known. `columns` gives the columns of each field.
+    """A sheet whose header is known. `columns` gives the columns of each role.
 
-    `given` holds the fields that the user has assigned, and `units` the units that came with that.
+    `given` holds the roles that the user has assigned, and `settled` also those that a system's
+    description gives. `units` holds the units that came with either. Where the table is a known
+    system's `export`, `described` says what its headers stand for.
     """
 
     sheet: Sheet
     header: Row
     log: Log
+    vocabulary: Vocabulary = OPERATIONS
     columns: dict[str, list[int]] = field(default_factory=dict)
     given: set[str] = field(default_factory=set)
-    units: dict[int, TimeUnit] = field(default_factory=dict)
+    settled: set[str] = field(default_factory=set)
+    units: dict[int, str] = field(default_factory=dict)
+    export: Export | None = None
+    described: dict[int, Column] = field(default_factory=dict)
 
     def title(self, column: int) -> str:
         """The header of a column, as written."""
@@ -49,8 +64,7 @@ class Table:
 
     def records(self) -> Iterator["Record"]:
         """The rows that hold data: not a repeated header, a comment or a total."""
-        keys = _keys(self.header)
-        known = {column for columns in self.columns.values() for column in columns}
+        keys, known = _keys(self.header), self.read_columns()
         for row in self.body():
             record = Record(self, row)
             if self.sheet.only_data and row.cells:
@@ -65,11 +79,18 @@ class Table:
                 record.check_layout()
                 yield record
 
+    def read_columns(self) -> set[int]:
+        """Return the columns that have a role."""
+        return {column for columns in self.columns.values() for column in columns}
+
     def unread(self) -> list[int]:
-        """The columns that have a header and content, and no field."""
-        read = {column for columns in self.columns.values() for column in columns}
-        filled = {column for row in self.body() for column in row.cells}
-        return [column for column in self.header.cells if column in filled - read]
+        """Return the columns that have a header and content, and no role."""
+        filled = {column for row in self.body() for column in row.cells} - self.read_columns()
+        return [column for column in self.header.cells if column in filled]
+
+    def values(self, column: int) -> list[str]:
+        """Return the texts in a column, without the blank cells."""
+        return [row.cells[column].text for row in self.body() if column in row.cells]
 
     def flag(self, role: str, column: int) -> str:
         """The flag that gives a column this role, ready to paste into any shell."""
@@ -78,9 +99,8 @@ class Table:
             re.fullmatch(r"[\w ./()\[\]#-]{1,80}", title) and texts(self.header).count(title) == 1
         )
         setting = f"{role}={title if is_plain else '@' + column_letters(column)}"
-        return (
-            f"--column {setting}" if re.fullmatch(r"[\w=@]+", setting) else f'--column "{setting}"'
-        )
+        setting = setting if re.fullmatch(r"[\w=@]+", setting) else f'"{setting}"'
+        return f"{self.vocabulary.flag} {setting}"
 
     def ask(self, place: str, doubt: str, *answers: Answer) -> InvalidInputError:
         """A refusal that names a doubt, the flags that settle it, and the headers."""
@@ -94,11 +114,15 @@ class Table:
 
 @dataclass(frozen=True)
 class Record:
-    """One row of a table, by field. `id` takes the place of the cell `operation`."""
+    """One row of a table, by role. `id` takes the place of the cell `operation`.
+
+    `further` holds the rows on which an export continues the row's lists.
+    """
 
     table: Table
     row: Row
     id: str | None = None
+    further: Sequence[Row] = ()
 
     def raw(self, column: int) -> str:
         """The text of a cell, whatever field it has; nothing if it is blank."""
@@ -199,9 +223,9 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary) -> Row | None:
     """
     fallback = None
     for row in sheet.rows[:HEADER_WITHIN]:
-        fields = vocabulary.fields(texts(row))
+        fields = vocabulary.roles(texts(row))
         if not vocabulary.missing(fields):
-            is_weak = "operation" in vocabulary.names and fields.isdisjoint(IDS)
+            is_weak = "operation" in vocabulary.patterns and fields.isdisjoint(IDS)
             if not (is_weak or re.match(r"# *\S|//|/?\*|-- ", texts(row)[0])):
                 return row
             if fallback is None or len(row.cells) > len(fallback.cells):
@@ -209,12 +233,18 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary) -> Row | None:
     return fallback
 
 
+def is_prose(sheet: Sheet) -> bool:
+    """Return whether a sheet is named like help or notes, and holds no operation table."""
+    named = _PROSE.fullmatch(terms_of(sheet.name or "").key)
+    return named is not None and find_header(sheet, OPERATIONS) is None
+
+
 def closest_header(
     sheets: Sequence[Sheet], vocabulary: Vocabulary
 ) -> tuple[Sheet, Row, set[str]] | None:
     """The row that names the most fields, or else the first of the widest, with those fields."""
     rows = [
-        (s, row, vocabulary.fields(texts(row))) for s in sheets for row in s.rows[:HEADER_WITHIN]
+        (s, row, vocabulary.roles(texts(row))) for s in sheets for row in s.rows[:HEADER_WITHIN]
     ]
     return max(rows, key=lambda each: (len(each[2]), len(each[1].cells)), default=None)
 
@@ -246,13 +276,24 @@ def ranked_columns(header: Row, vocabulary: Vocabulary) -> dict[str, list[tuple[
 
 def open_table(sheet: Sheet, header: Row, vocabulary: Vocabulary, log: Log) -> Table:
     """The table under this header. Of two columns for one field, the better name wins."""
-    table = Table(sheet, header, log)
+    table = Table(sheet, header, log, vocabulary)
     for name, columns in ranked_columns(header, vocabulary).items():
         best = table.columns[name] = [column for rank, column in columns if rank == columns[0][0]]
         if len(best) > 1 and name not in vocabulary.lists:
             log.fault(table.head(), f"{both_give(table, name, best)}; rename or delete one")
     note_hidden_columns(table)
     return table
+
+
+def column_roles(table: Table) -> tuple[tuple[str, str], ...]:
+    """Return each header, with what its column is read as."""
+    roles: dict[int, list[str]] = {}
+    for role, columns in table.columns.items():
+        for column in columns:
+            roles.setdefault(column, []).append(_SHOWN_AS.get(role, role))
+    return tuple(
+        (table.title(c), ", ".join(roles.get(c, ["not read"]))) for c in table.header.cells
+    )
 
 
 def both_give(table: Table, name: str, columns: Sequence[int]) -> str:

@@ -28,6 +28,11 @@ class Entry:
     options: list[Option] = field(default_factory=list)
     rows: list[Record] = field(default_factory=list)
 
+    @property
+    def is_renamed(self) -> bool:
+        """Whether the id was made up for the operation, since its own is not the only one."""
+        return any(each.text("operation") not in (self.id, None) and each.id for each in self.rows)
+
 
 @dataclass
 class Draft:

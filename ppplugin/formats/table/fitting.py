@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ppplugin.formats.table.grid import Log
 from ppplugin.formats.table.ids import Names, loose, means_nothing
 from ppplugin.model.listed_route import best_ways, ways_of
 from ppplugin.model.network import Network, Operation
 from ppplugin.model.routing import Assignment
+from ppplugin.model.shop import machine_aliases
 from ppplugin.model.value import Valuation
 
 
@@ -23,9 +25,10 @@ def fit(
     ids, valuation = Names(operations), Valuation(network)
     uses = Counter(loose(each.name) for each in network.operations if each.name)
     named = {loose(e.name): e.id for e in network.operations if e.name and uses[loose(e.name)] == 1}
-    layers = []
+    aliases, layers = machine_aliases(network.machines), []
     for step, place in steps[: len(operations)]:
         name = ids.find(step.operation) or named.get(loose(step.operation))
+        step = replace(step, machine=aliases.get(step.machine, step.machine))
         ways = _ways(step, operations[name], valuation) if name else {step: 0.0}
         if len(ways) > 1:
             problem = "the step leaves its tool or setup open, so the best one is assumed"

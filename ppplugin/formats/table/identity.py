@@ -26,6 +26,8 @@ def identified(records: Sequence[Record]) -> list[Record]:
     columns = table.columns
     if EACH_ROW in table.given or columns.keys().isdisjoint(IDS):
         return _each_row_a_step(records)
+    if table.export is not None and "operation" not in table.given:
+        return _exported_steps(records)
     if "sequence" not in columns:
         return _with_id(records, next(role for role in IDS if role in columns))
     numbers = continued([loose(each.text("sequence") or "") for each in records])
@@ -60,9 +62,11 @@ def numbered_order(draft: Draft, is_asked: bool) -> tuple[list[str], bool]:
     """
     ids, firsts = list(draft.operations), [entry.rows[0] for entry in draft.operations.values()]
     table = firsts[0].table
-    if EACH_ROW in table.given:
+    if EACH_ROW in table.given and table.export is None:
         return ids, False
-    own = step_numbers(ids) if table.columns.get("operation") != table.columns["machine"] else None
+    # In a known system, only the sequence and the rows give the order.
+    are_ids = table.export is None and table.columns["operation"] != table.columns["machine"]
+    own = step_numbers(ids) if are_ids else None
     counted = _sequence_numbers(firsts) if "sequence" in table.columns else None
     if counted and len(set(counted)) > 1:
         ranks = list(zip(counted, own or counted, strict=True))
@@ -121,10 +125,36 @@ def _with_id(records: Sequence[Record], role: str) -> list[Record]:
     return [replace(each, table=own) for each in records]
 
 
-def _each_row_a_step(records: Sequence[Record]) -> list[Record]:
+def _exported_steps(records: Sequence[Record]) -> list[Record]:
+    """Each row of a known system is a step. Its id is the first column that tells them apart."""
+    table = records[0].table
+    named_by = next((role for role in ("name", "operation") if role in table.columns), "sequence")
+    names = continued([loose(each.text(named_by) or "") for each in records])
+    has_bill_id = "part key" in table.columns or (table.export and table.export.steps)
+    if "sequence" in table.columns and not has_bill_id:
+        numbers = continued([loose(each.text("sequence") or "") for each in records])
+        _check_one_count(records, numbers, names)
+    for role in (each for each in IDS[:3] if each in table.columns):
+        written = [loose(text) for each in records if (text := each.text(role))]
+        if len(set(written)) == len(written) > 0:
+            return _with_id(records, role)
+    again = next((records[at] for at, name in enumerate(names) if name in names[:at]), records[0])
+    doubt = f"{quoted(again.text(named_by) or '')} comes twice"
+    if "part" not in table.settled | table.columns.keys():
+        bills = ("--column part=HEADER", "if a column tells two bills apart")
+        raise table.ask(again.place(named_by), doubt, EACH_ROW_A_STEP, bills)
+    if "key" not in table.columns or not has_bill_id:
+        cure = "if they are two bills, export the bill's id; if alternatives, pass --system none"
+        table.log.note(again.place(named_by), f"{doubt}, and both are done; {cure}", "twice")
+    return _each_row_a_step(records, ("operation", "name", "description", "machine"))
+
+
+def _each_row_a_step(
+    records: Sequence[Record], ids: Sequence[str] = (*IDS, "machine")
+) -> list[Record]:
     """Each row takes its own id, or the name of its machine: `Wash`, and then `Wash (2)`."""
     columns = records[0].table.columns
-    role = next(each for each in (*IDS, "machine") if each in columns)
+    role = next(each for each in ids if each in columns)
     own = replace(records[0].table, columns={**columns, "operation": columns[role]})
     names = continued([read_id(each, role) or "" for each in records])
     taken, seen = set(names), Counter[str]()
@@ -133,7 +163,7 @@ def _each_row_a_step(records: Sequence[Record]) -> list[Record]:
         seen[loose(name)] += 1
         repeats = seen[loose(name)]
         step = name if repeats == 1 else unused(f"{name} ({repeats})", taken)
-        found.append(Record(own, record.row, step or None))
+        found.append(replace(record, table=own, id=step or None))
     return found
 
 

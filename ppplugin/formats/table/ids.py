@@ -2,18 +2,21 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from ppplugin.formats.table.columns import Record
 from ppplugin.formats.table.grid import Cell, Log, quoted
 
 _NOTHING = {"-", "--", "–", "—", "none", "n/a", "na", "null", "nan"}
+_YES = {"1", "true", "yes", "ja", "wahr", "y", "j", "x", "on", "active", "aktiv", "是", "启用"}
+_NO = {"0", "false", "no", "nein", "falsch", "n", "off", "inactive", "inaktiv", "否", "停用"}
 _MONTH = "(jan|feb|mar|mrz|apr|may|mai|jun|jul|aug|sep|oct|okt|nov|dec|dez)"
 _CHANGED = re.compile(
     rf"\d\d?[-. ]+{_MONTH}|{_MONTH}[- ]\d\d|\d\d?[/.]\d\d?[/.]20\d\d|20\d\d[-/]\d\d?[-/]\d\d?"
     r"|\d\d?月\d\d?日|\d[.,]\d+e\+\d\d",
     re.IGNORECASE,
 )
+_MOST_COMMAS = 3
 _AS_TEXT = "format the column as text, and type it again"
 _SHORT_CODE = re.compile(r"[-+][XYZ]|T\d+", re.IGNORECASE)
 
@@ -38,6 +41,16 @@ def means_nothing(text: str) -> bool:
     return text.casefold() in _NOTHING
 
 
+def is_yes(text: str | None) -> bool:
+    """Return whether a cell says yes."""
+    return plain_id(text or "").casefold() in _YES
+
+
+def is_no(text: str | None) -> bool:
+    """Return whether a cell says no. A blank one says neither."""
+    return plain_id(text or "").casefold() in _NO
+
+
 class Names:
     """Known ids, found by their exact spelling, or else by a loose one that fits only one."""
 
@@ -52,6 +65,11 @@ class Names:
         if name not in self.exact:
             self.exact[name] = None
             self._loose.setdefault(loose(name), []).append(name)
+
+    def add_unless_alike(self, name: str) -> None:
+        """Know a further name, unless it would make a loose spelling of an id ambiguous."""
+        if self.find(name) is None:
+            self.add(name)
 
     def find(self, name: str) -> str | None:
         """The known id that this spelling stands for."""
@@ -131,7 +149,23 @@ def _split(text: str, known: Names, place: str, log: Log) -> list[str]:
         problem = f"in {quoted(text)}, a comma between digits is taken as part of the name"
         log.note(place, f"{problem}; part several names with semicolons", "comma in name")
         return pieces_of(text, r"(?<!\d),|,(?!\d)")
-    return [each for piece in pieces_of(text, "[,，、]") for each in _words(piece, known)]
+    pieces = rejoined(pieces_of(text, "[,，、]"), known.find)
+    return [each for piece in pieces for each in _words(piece, known)]
+
+
+def rejoined(pieces: Sequence[str], find: Callable[[str], str | None]) -> list[str]:
+    """Put a known name together again that was split at its commas, such as `Lathe, large`."""
+    joined: list[str] = []
+    start = 0
+    while start < len(pieces):
+        run = pieces[start : start + _MOST_COMMAS + 1]
+        longer = ((gap.join(run[:n]), n) for n in range(len(run), 1, -1) for gap in (", ", ","))
+        # Pieces that are all known themselves are a list.
+        known = ((name, n) for name, n in longer if not all(map(find, run[:n])) and find(name))
+        name, count = next(known, (run[0], 1))
+        joined.append(name)
+        start += count
+    return joined
 
 
 def _words(text: str, known: Names) -> list[str]:

@@ -1,116 +1,132 @@
 """Sorts the sheets of a file into operation tables and shop data, and joins the two."""
 
-import re
 from collections import ChainMap
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
-from ppplugin.errors import Fault, InvalidInputError
+from ppplugin.errors import Fault, InvalidInputError, ShopAsInputError
 from ppplugin.formats.base import FaultyPart
+from ppplugin.formats.shop.nested import nested_shop
+from ppplugin.formats.shop.sheets import Kind, ShopSheets, kind_of
+from ppplugin.formats.systems import recognised
 from ppplugin.formats.table.assigned import Assigned, read_assignments
 from ppplugin.formats.table.columns import (
     HEADER_WITHIN,
+    Table,
     closest_header,
     find_header,
+    is_prose,
     texts,
     why_no_header,
 )
 from ppplugin.formats.table.grid import Log, Row, Sheet
-from ppplugin.formats.table.headers import OPERATIONS, heading
-from ppplugin.formats.table.ids import Names
+from ppplugin.formats.table.headers import MACHINES, OPERATIONS
 from ppplugin.formats.table.options import Resources
 from ppplugin.formats.table.parts import PartReader
 from ppplugin.formats.table.quantities import Quantities
 from ppplugin.formats.table.roles import open_operations
-from ppplugin.formats.table.shop_sheets import Kind, ShopSheets, kind_of
+from ppplugin.formats.table.words import terms_of
 from ppplugin.model.network import Machine, Network
-from ppplugin.model.shop import Shop, machines_used, with_shop
+from ppplugin.model.shop import (
+    Shop,
+    group_members,
+    joined_shops,
+    machine_aliases,
+    machines_used,
+    with_shop,
+)
 from ppplugin.model.source import Source
 from ppplugin.settings import ReadSettings
-
-_PROSE = re.compile("help|notes?|readme|instructions?|about|info|cover|legend")
 
 
 def networks_in(
     sheets: Sequence[Sheet], source: Source, settings: ReadSettings, log: Log
 ) -> list[Network | FaultyPart]:
-    """One network for each part, with the file's own shop data in it."""
-    _refuse_routing(sheets, log)
-    assigned = read_assignments(settings.columns)
-    found, shop_sheets = _sort(sheets, assigned, log)
-    tables = [open_operations(sheet, header, assigned, log) for sheet, header in found]
-    for table in [each for each in tables if len(tables) > 1 and not each.body()]:
-        log.note(table.sheet.place(), "the sheet has no rows below its header, and is left out")
-        tables.remove(table)
-    if not tables:
-        raise _no_operations(sheets, shop_sheets, assigned, log)
+    """Return one network for each part, with the file's own shop data in it."""
+    tables, shop_sheets = _open_tables(sheets, settings, log)
+    named_by_sheet = len(tables) > 1
+    if not (tables := _filled(tables, log)):
+        raise _no_operations(sheets, shop_sheets, settings, log)
     numbers = [Quantities(table, settings) for table in tables]
-    reader = ShopSheets(settings, numbers[0].unit, log)
-    shop = reader.read(shop_sheets)
+    shop_reader = ShopSheets(replace(settings, shop_columns=()), numbers[0].unit, log)
+    shop = shop_reader.read(shop_sheets)
     log.check()
-    shops = [shop, settings.shop or Shop()]
-    machines = [machine for each in shops for machine in each.machines]
-    tools = Names(tool.id for each in shops for tool in each.tools)
-    known = Resources(Names(machine.id for machine in machines), tools, Names())
-    parts = PartReader(source, settings, known)
-    networks: dict[tuple[str, str | None], Network | FaultyPart] = {}
+    reader = PartReader(source, settings, Resources())
+    parts: dict[tuple[str, str | None], Network | FaultyPart] = {}
     for table, quantities in zip(tables, numbers, strict=True):
-        fallback_id = (table.sheet.name if len(found) > 1 else None) or PurePath(source.name).stem
-        for network in parts.read(table, quantities, fallback_id or "part"):
-            if (
-                networks.setdefault((network.part.id, network.part.revision), network)
-                is not network
-            ):
-                problem = f"part {network.part.id!r} is on an earlier sheet too"
+        sheet_name = table.sheet.name if named_by_sheet else None
+        rows = reader.split(table, sheet_name or PurePath(source.name).stem or "part")
+        if table.export is not None:
+            steps = [record for each in rows for record in each.records]
+            shop = joined_shops(shop, nested_shop(table, steps, shop.time_unit, settings))
+            log.check()
+        _learn_spellings(reader.known, [shop, settings.shop or Shop()])
+        for each in reader.read(rows, quantities):
+            if parts.setdefault((each.part.id, each.part.revision), each) is not each:
+                problem = f"part {each.part.id!r} is on an earlier sheet too"
                 raise log.error(table.sheet.place(), f"{problem}; put its rows on one sheet")
-    priced = {machine.id for machine in machines if machine.cost is not None}
-    notes = log.notes()
+    shop = replace(shop, source=replace(source, places=shop_reader.places, notes=log.notes()))
     return [
-        each
-        if isinstance(each, FaultyPart)
-        else _unpriced(each, priced, settings)
-        or _finished(each, shop, settings.shop, reader, notes)
-        for each in networks.values()
+        e if isinstance(e, FaultyPart) else _finished(e, shop, settings) for e in parts.values()
     ]
 
 
-def shop_in(sheets: Sequence[Sheet], settings: ReadSettings, log: Log) -> Shop:
-    """The shop on a workbook's sheets. An operation table beside them is left alone."""
-    _, shop_sheets = _sort(sheets, (), log)
-    if not shop_sheets:
-        cure = (
-            "name its sheets Machines, Tools, Changeover and Transfer, as `ppplugin template` does"
-        )
-        raise log.error("", f"the workbook holds no shop data; {cure}")
-    reader = ShopSheets(settings, settings.time_unit or "min", log)
-    shop = reader.read(shop_sheets)
-    log.check()
-    return replace(shop, source=Source(log.file, "xlsx", places=reader.places, notes=log.notes()))
+def _open_tables(
+    sheets: Sequence[Sheet], settings: ReadSettings, log: Log
+) -> tuple[list[Table], list[tuple[Kind, Sheet]]]:
+    """Return the operation tables with their roles, and the sheets of shop data."""
+    _refuse_routing(sheets, log)
+    assigned = read_assignments(settings.columns)
+    found, shop_sheets = _sort(sheets, assigned, settings.system, log)
+    tables = [open_operations(*each, assigned, settings.system, log) for each in found]
+    return tables, shop_sheets
+
+
+def _filled(tables: Sequence[Table], log: Log) -> list[Table]:
+    """Return the tables, less the empty ones among several."""
+    filled = []
+    for table in tables:
+        if len(tables) == 1 or table.body():
+            filled.append(table)
+        else:
+            log.note(table.sheet.place(), "the sheet has no rows below its header, and is left out")
+    return filled
+
+
+def _learn_spellings(known: Resources, shops: Sequence[Shop]) -> None:
+    """Make the shops' spellings of machines and tools those that a row's own are read as."""
+    machines = [machine for shop in shops for machine in shop.machines]
+    for machine in machines:
+        known.machines.add(machine.id)
+    for name in (*group_members(machines), *machine_aliases(machines)):
+        known.machines.add_unless_alike(name)
+    for tool in (tool for shop in shops for tool in shop.tools):
+        known.tools.add(tool.id)
 
 
 def _refuse_routing(sheets: Sequence[Sheet], log: Log) -> None:
     """One of our own routings has operations and machines too, but no order that binds."""
     for sheet in sheets[:1]:
         for row in sheet.rows[:3]:
-            if {"steptotal", "runningtotal"} <= {heading(text).key for text in texts(row)}:
+            if {"steptotal", "runningtotal"} <= {terms_of(text).key for text in texts(row)}:
                 problem = "this is a routing, not an operation table"
                 raise log.error(sheet.place(), f"{problem}; verify it with `ppplugin check`")
 
 
 def _sort(
-    sheets: Sequence[Sheet], assigned: Sequence[Assigned], log: Log
+    sheets: Sequence[Sheet], assigned: Sequence[Assigned], system: str | None, log: Log
 ) -> tuple[list[tuple[Sheet, Row]], list[tuple[Kind, Sheet]]]:
     """The operation tables with their headers, and the sheets of shop data with their kinds."""
     tables: list[tuple[Sheet, Row]] = []
     shop_sheets: list[tuple[Kind, Sheet]] = []
     for sheet in sheets:
-        if not sheet.rows or (len(sheets) > 1 and _is_prose(sheet)):
+        if not sheet.rows or (len(sheets) > 1 and is_prose(sheet)):
             continue
         if sheet.only_data:
             tables.append((sheet, sheet.rows[0]))
             continue
-        header = _assigned_header(sheet, assigned) or find_header(sheet, OPERATIONS)
+        header = _assigned_header(sheet, assigned) or _own_header(sheet, system)
         kind = None if sheet.name is None else kind_of(sheet)
         if sheet.hidden:
             if kind or header:
@@ -129,7 +145,7 @@ def _assigned_header(sheet: Sheet, assigned: Sequence[Assigned]) -> Row | None:
     """The row that has every header that the flags name, and the required ones with them."""
     named = [each for each in assigned if each.role != "ignore" and each.source[0] != "@"]
     for row in sheet.rows[:HEADER_WITHIN] if assigned else ():
-        fields = OPERATIONS.fields(texts(row)) | {each.role for each in assigned}
+        fields = OPERATIONS.roles(texts(row)) | {each.role for each in assigned}
         if (
             len(row.cells) > 1
             and not OPERATIONS.missing(fields)
@@ -139,15 +155,26 @@ def _assigned_header(sheet: Sheet, assigned: Sequence[Assigned]) -> Row | None:
     return None
 
 
-def _is_prose(sheet: Sheet) -> bool:
-    named = _PROSE.fullmatch(heading(sheet.name or "").key)
-    return named is not None and find_header(sheet, OPERATIONS) is None
+def _own_header(sheet: Sheet, system: str | None) -> Row | None:
+    """Return the header that a known system has written, or else the one that words find."""
+    rows = sheet.rows[:HEADER_WITHIN]
+    known = (row for row in rows if recognised(texts(row), "operations", system))
+    return find_header(sheet, OPERATIONS) or next(known, None)
 
 
-def _unpriced(network: Network, priced: set[str], settings: ReadSettings) -> FaultyPart | None:
-    """A row whose figures were forgotten would be free, and so be chosen."""
+def _lists_work_centres(header: Row, settings: ReadSettings) -> bool:
+    """Return whether a header has what only a list of work centres has, and names no steps."""
+    own = MACHINES.roles(texts(header)) & {"alternatives", "groups", "members", "efficiency"}
+    has_steps = OPERATIONS.roles(texts(header)) & {"operation", "part", "after"}
+    is_exported = recognised(texts(header), "work centres", None)
+    return bool(is_exported or (own and not has_steps and not settings.columns))
+
+
+def _unpriced(network: Network, machines: Sequence[Machine], settings: ReadSettings) -> list[Fault]:
+    """Return a fault for each row without figures, since it would be chosen as free."""
     if (settings.objective or network.objective) != "cost":
-        return None
+        return []
+    priced = {machine.id for machine in machines if machine.cost is not None}
     faults = []
     for index, operation in enumerate(network.operations):
         for number, option in enumerate(operation.options):
@@ -156,7 +183,7 @@ def _unpriced(network: Network, priced: set[str], settings: ReadSettings) -> Fau
                 place = network.source.place(("operations", index, "options", number, "cost"))
                 problem = f"operation {operation.id!r} has no cost on machine {option.machine!r}"
                 faults.append(Fault(f"{problem}; add one, or write 0", place))
-    return FaultyPart(network.part, InvalidInputError(network.label, faults)) if faults else None
+    return faults
 
 
 def _has_weak_id(header: Sequence[str]) -> bool:
@@ -168,7 +195,7 @@ def _has_weak_id(header: Sequence[str]) -> bool:
 def _no_operations(
     sheets: Sequence[Sheet],
     shop_sheets: Sequence[tuple[Kind, Sheet]],
-    assigned: Sequence[Assigned],
+    settings: ReadSettings,
     log: Log,
 ) -> Exception:
     for sheet in sheets:
@@ -176,32 +203,50 @@ def _no_operations(
             return log.error(sheet.place(), "the operation table is on a hidden sheet; show it")
     of_shop = [sheet.name for _, sheet in shop_sheets]
     others = [each for each in sheets if not each.hidden and each.name not in of_shop]
-    others = [each for each in others if not _is_prose(each)]
+    others = [each for each in others if not is_prose(each)]
     if shop_sheets and not any(each.rows for each in others):
-        return log.error("", "the workbook holds shop data but no operations; pass it with --shop")
+        return _only_shop_data(log)
+    if any(_lists_work_centres(each.rows[0], settings) for each in others if each.rows):
+        return _only_shop_data(log)
     if (closest := closest_header(others, OPERATIONS)) and len(closest[1].cells) > 1 + (
         not closest[2]
     ):
         # This raises the question of which columns hold what is missing.
-        open_operations(closest[0], closest[1], assigned, log)
+        open_operations(*closest[:2], read_assignments(settings.columns), settings.system, log)
     return log.error(*why_no_header(others, OPERATIONS))
 
 
-def _finished(
-    network: Network, shop: Shop, shop_file: Shop | None, reader: ShopSheets, notes: tuple[str, ...]
-) -> Network:
-    """The network with the file's shop data as its own, so that it wins over a shop file."""
-    source = network.source and replace(
-        network.source, places=ChainMap(dict(network.source.places), reader.places), notes=notes
-    )
+def _only_shop_data(log: Log) -> ShopAsInputError:
+    problem = "the file holds shop data but no operations; pass it with --shop"
+    return ShopAsInputError(log.file, [Fault(problem)])
+
+
+def _finished(network: Network, shop: Shop, settings: ReadSettings) -> Network | FaultyPart:
+    """Return the network with the file's shop data as its own, so that it wins over a shop file."""
+    listed = [*shop.machines, *(settings.shop.machines if settings.shop else ())]
+    if faults := _unpriced(network, listed, settings):
+        return FaultyPart(network.part, InvalidInputError(network.label, faults))
+    assert network.source is not None and shop.source is not None
+    places = ChainMap(dict(network.source.places), dict(shop.source.places))
+    source = replace(network.source, places=places, notes=shop.source.notes)
     # The transfers go in as they are: laying them under would drop those with a misspelt machine.
     changeover = with_shop(network, replace(shop, machines=())).changeover
-    machines = shop.machines
     if network.machines:
-        # A list of machines has to be complete, unless a shop file completes it.
-        listed = shop.machines or (shop_file and shop_file.machines)
-        used = [] if listed else [Machine(each) for each in machines_used(network)]
-        machines = with_shop(network, replace(shop, machines=[*shop.machines, *used])).machines
+        network = _with_rated_machines(network, listed)
+    if shop.machines:
+        network = with_shop(network, shop)
+    return replace(network, tools=shop.tools, changeover=changeover, source=source)
+
+
+def _with_rated_machines(network: Network, listed: Sequence[Machine]) -> Network:
+    """Return the network with a usable list, where its rows give some machines an hourly rate."""
+    # A list of machines has to be complete, unless a shop completes it.
+    rated = {machine.id: machine for machine in network.machines}
+    others = (
+        [] if listed else [Machine(name) for name in machines_used(network) if name not in rated]
+    )
+    # A rate beside a group must not turn the group into a machine.
+    groups = group_members(listed).keys() - {machine.id for machine in listed}
     return replace(
-        network, machines=machines, tools=shop.tools, changeover=changeover, source=source
+        network, machines=[*(m for m in network.machines if m.id not in groups), *others]
     )

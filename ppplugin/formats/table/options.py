@@ -12,6 +12,7 @@ from ppplugin.formats.table.headers import OPERATIONS
 from ppplugin.formats.table.ids import (
     Names,
     id_list,
+    is_yes,
     means_nothing,
     pieces_of,
     plain_id,
@@ -20,9 +21,7 @@ from ppplugin.formats.table.ids import (
 )
 from ppplugin.formats.table.quantities import Quantities
 from ppplugin.formats.table.words import terms_of
-from ppplugin.model.network import ONE_PIECE, Option
-
-_ON = {"1", "true", "yes", "ja", "wahr", "y", "x"}
+from ppplugin.model.network import Option, UsualCapacity
 
 
 @dataclass(frozen=True)
@@ -64,6 +63,8 @@ def machines_in(record: Record, text: str | None, role: str, known: Resources) -
         return []
     if known.machines.find(text):
         return [text]
+    if record.table.export and role == "machine":
+        return pieces_of(text, ";")  # A system's name of a machine may hold commas and slashes.
     title = record.table.title(record.table.columns[role][0])
     is_list = role != "machine" or "eligible" in terms_of(title).meanings or id_list(text) != text
     found = []
@@ -88,9 +89,11 @@ def _run_times(record: Record, numbers: Quantities, machines: int) -> list[float
     """The time on each machine: one for all, or a list as long as that of the machines."""
     if "output" in record.table.columns:
         title = record.table.title(column := record.table.columns["output"][0])
-        unit = record.table.units.get(column) or UNITS.get(terms_of(title).per or "", "h")
+        unit = record.table.units.get(column) or terms_of(title).per or "h"
         rate = numbers.number(record, "output")
-        return [convert_time(1 / rate, unit, numbers.unit) if rate else None] * machines
+        return [
+            convert_time(1 / rate, UNITS.get(unit, "h"), numbers.unit) if rate else None
+        ] * machines
     if listed := listed_times(record, machines):
         return [numbers.time(record, "time", each) for each in listed]
     text = record.text("time") or "" if machines > 1 else ""
@@ -117,10 +120,10 @@ def _pieces_timed(record: Record, numbers: Quantities) -> tuple[float, int]:
     said = terms_of(title if OPERATIONS.lookup(title) else "")
     base = said.pieces * (numbers.number(record, "base quantity") or 1)
     capacity = numbers.pieces(record, "capacity")
-    of_lot = said.per == "lot" or not said.meanings.isdisjoint({"lot", "batch"})
-    if (record.text("fixed time") or "").casefold() in _ON or (
-        of_lot and not capacity and base == 1
-    ):
+    if is_yes(record.text("fixed time")) or (said.is_for_lot and not capacity and base == 1):
         return 1, limits.LOT_SIZE  # One cycle, however large the lot is.
-    is_per_piece = base != 1 or said.per == "piece"
-    return base, capacity or (1 if is_per_piece else ONE_PIECE)
+    if capacity in (None, 1):
+        base *= numbers.number(record, "usual base quantity") or 1
+    if capacity or base != 1 or said.per == "piece":
+        return base, capacity or 1
+    return base, UsualCapacity(numbers.pieces(record, "usual capacity") or 1)

@@ -15,7 +15,7 @@ from ppplugin.formats.no_guessing import order_binds, order_note
 from ppplugin.formats.table.draft import Branch, Draft, Entry
 from ppplugin.formats.table.grid import Log, quoted
 from ppplugin.formats.table.identity import numbered_order
-from ppplugin.formats.table.ids import Names, id_list, loose, means_nothing, pieces_of
+from ppplugin.formats.table.ids import Names, id_list, loose, means_nothing, pieces_of, rejoined
 from ppplugin.model.hints import KnownIds
 from ppplugin.settings import ReadSettings
 
@@ -45,14 +45,14 @@ def enclosing(draft: Draft, branch: Branch) -> Iterator[tuple[str, str]]:
 def order_of(draft: Draft, log: Log, settings: ReadSettings) -> Order:
     """The order that the cells state, or else the numbered or listed one; or their faults."""
     _check_nesting(draft, log)
-    leading, is_stated = _graph(draft, log)
+    leading, is_stated = _graph(draft, Finder(draft, log, settings.order == "listed"), log)
     log.check()
     if len(draft.operations) > 1 and order_binds(is_stated, settings.order):
         listed, is_numbered = numbered_order(draft, settings.order is not None)
         first = draft.operations[listed[0]]
         for above, name in pairwise(listed):
             leading["operation", name]["operation", above] = draft.operations[name].place
-        if settings.order is None:
+        if settings.order is None and first.rows[0].table.export is None:
             note = order_note(is_numbered, "fill in a column 'after'")
             log.note(first.rows[0].table.head(), note)
     try:
@@ -80,12 +80,11 @@ def _check_nesting(draft: Draft, log: Log) -> None:
                 raise log.error(choice.place, f"{problem}; flatten them")
 
 
-def _graph(draft: Draft, log: Log) -> tuple[_Graph, bool]:
+def _graph(draft: Draft, finder: "Finder", log: Log) -> tuple[_Graph, bool]:
     """For each node, the nodes right before it, each with the place of the cell that says so.
 
     Also whether any cell does.
     """
-    finder = Finder(draft, log)
     entries = [(("operation", e.id), ("operation", e.id), e) for e in draft.operations.values()]
     entries += [(("start", e.id), ("end", e.id), e) for e in draft.choices.values()]
     leading: _Graph = {node: {} for start, end, _ in entries for node in (start, end)}
@@ -125,8 +124,8 @@ def _spell_cycle(cycle: Sequence[_Node], leading: _Graph) -> tuple[str, str]:
 class Finder:
     """Finds the operations and choices that a cell names."""
 
-    def __init__(self, draft: Draft, log: Log) -> None:
-        self._log = log
+    def __init__(self, draft: Draft, log: Log, is_listed: bool = False) -> None:
+        self._log, self._is_listed = log, is_listed
         self._kinds: Mapping[str, Mapping[str, Entry]] = {
             "operation": draft.operations,
             "end": draft.choices,
@@ -136,8 +135,11 @@ class Finder:
         # An operation's number or name will do as well as its id, if no other has it.
         self._also: dict[str, set[str]] = {}
         for entry in draft.operations.values():
-            for text in (entry.name, *(row.text("sequence") for row in entry.rows)):
+            for text in (entry.name, *(e.text(r) for e in entry.rows for r in ("sequence", "key"))):
                 self._also.setdefault(loose(text or ""), set()).add(entry.id)
+        # `Wash` and `Wash (2)` are both called `Wash` in their rows.
+        second = (name.removesuffix(" (2)") for name in draft.operations if name.endswith(" (2)"))
+        self._repeated = {loose(e) for e in second if draft.operations[f"{e} (2)"].is_renamed}
         self._also.pop("", None)
         self._count = 0
 
@@ -149,7 +151,11 @@ class Finder:
                 raise self._log.error(place, f"{problem}; name only direct predecessors")
             name = self.id_of(written)
             found = [(k, name) for k, of in self._kinds.items() if name and name in of]
-            if len(found) == 1:
+            is_repeated = loose(written) in self._repeated and not self._is_listed
+            if is_repeated or (not found and self._also.get(loose(written))):
+                problem = f"{quoted(written)} names several operations of this part"
+                self._log.fault(place, f"{problem}; give each its own name, or name their ids here")
+            elif len(found) == 1:
                 yield found[0]
             elif found:
                 problem = f"{name!r} is both an operation and a choice"
@@ -171,6 +177,7 @@ class Finder:
             split: list[str] = []
             for piece in pieces:
                 parts = pieces_of(piece, separators) or [piece]
+                parts = rejoined(parts, self.id_of) if "," in separators else parts
                 whole, each = self.id_of(piece), all(map(self.id_of, parts))
                 if whole and each and len(parts) > 1 and "," in separators:
                     problem = f"{quoted(piece)} may be one id or several"

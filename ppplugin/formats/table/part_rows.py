@@ -2,17 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 from ppplugin.formats.table.columns import IDS, Record, Table
-from ppplugin.formats.table.grid import MOST_PARTS, quoted
-from ppplugin.formats.table.headers import OPERATIONS, heading
-from ppplugin.formats.table.ids import Names, id_text, plain_id
+from ppplugin.formats.table.grid import quoted
+from ppplugin.formats.table.headers import OPERATIONS
+from ppplugin.formats.table.ids import Names, id_text, is_no, plain_id
 from ppplugin.formats.table.words import terms_of
 
-OFF = {"0", "false", "no", "nein", "falsch", "n"}
 _STOCK = re.compile(
     r"steel|stahl|alu|^al\b|brass|bronze|copper|titan|iron|inox|aisi|stainless|plastic|nylon|钢|铝"
     r"|^(c45|s235|s355|42crmo4|[67]0[678][125]|30[34]|316l?|1\.\d{4}|pom|pa6|abs|peek)\b",
@@ -21,11 +20,12 @@ _STOCK = re.compile(
 
 
 class PartRows(NamedTuple):
-    """A part's id and revision, and its rows."""
+    """A part's id and revision, its rows, and further ids that the file gives it."""
 
     id: str
     revision: str | None
     records: list[Record]
+    keys: tuple[str, ...] = ()
 
 
 def title_labels(table: Table) -> dict[str, str]:
@@ -44,7 +44,7 @@ def title_labels(table: Table) -> dict[str, str]:
 
 
 def _label_key(label: str) -> str | None:
-    if heading(label).key == "objective":
+    if terms_of(label).key == "objective":
         return "objective"
     role, rank = OPERATIONS.lookup(label) or ("", 0)
     if role in ("lot size", "batch size"):
@@ -54,11 +54,8 @@ def _label_key(label: str) -> str | None:
 
 def split_parts(table: Table, fallback_id: str, labels: Mapping[str, str]) -> list[PartRows]:
     """The rows of each part. Of the columns that may name one, the table keeps those that do."""
-    records = [each for each in table.records() if _is_active(each)]
-    if not records:
-        raise table.log.error(
-            table.head(), "there are no operations below the header; add at least one"
-        )
+    if not (records := active_records(table.records())):
+        return []
     keys: list[tuple[str, ...]] = [()] * len(records)
     for role in ("part", "revision"):
         kept: list[int] = []
@@ -72,9 +69,6 @@ def split_parts(table: Table, fallback_id: str, labels: Mapping[str, str]) -> li
     groups: dict[tuple[str, ...], list[Record]] = {}
     for key, record in zip(keys, records, strict=True):
         groups.setdefault(key, []).append(record)
-    if len(groups) > MOST_PARTS:
-        problem = f"{len(groups):,} parts are past the limit of {MOST_PARTS:,}; split the file"
-        raise table.log.error(table.sheet.place(), problem)
     named = len(table.columns.get("part", ()))
     ids = _part_ids([key[:named] for key in groups])
     return [
@@ -125,13 +119,16 @@ def starts_again(values: Sequence[object], ids: Sequence[str]) -> bool:
     return False
 
 
-def _is_active(record: Record) -> bool:
-    if (record.text("active") or "").casefold() in OFF:
-        record.table.log.note(
-            record.place(), "the row is marked as not active, and is left out", "off"
-        )
-        return False
-    return True
+def active_records(records: Iterable[Record]) -> list[Record]:
+    """Return the rows that are not marked as inactive, and warn of the others."""
+    active = []
+    for record in records:
+        if is_no(record.text("active")):
+            problem = "the row is marked as not active, and is left out"
+            record.table.log.note(record.place(), problem, "off")
+        else:
+            active.append(record)
+    return active
 
 
 def _filled_down(

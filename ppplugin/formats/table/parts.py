@@ -7,17 +7,17 @@ from dataclasses import dataclass, field, replace
 from ppplugin import limits
 from ppplugin.errors import InvalidInputError
 from ppplugin.formats.base import FaultyPart
-from ppplugin.formats.table.columns import Record, Table
-from ppplugin.formats.table.draft import Draft
-from ppplugin.formats.table.grid import Log, quoted
-from ppplugin.formats.table.headers import OPERATIONS
-from ppplugin.formats.table.identity import identified
+from ppplugin.formats.systems.steps import exported_parts
+from ppplugin.formats.table.columns import Record, Table, column_roles
+from ppplugin.formats.table.draft import Draft, Entry
+from ppplugin.formats.table.grid import MOST_PARTS, Log, quoted
+from ppplugin.formats.table.identity import identified, numbered_order
+from ppplugin.formats.table.ids import is_yes
 from ppplugin.formats.table.links import draw_table
 from ppplugin.formats.table.options import Resources
 from ppplugin.formats.table.order import enclosing, order_of
-from ppplugin.formats.table.part_rows import split_parts, title_labels
+from ppplugin.formats.table.part_rows import PartRows, split_parts, title_labels
 from ppplugin.formats.table.quantities import Quantities
-from ppplugin.formats.table.roles import column_roles
 from ppplugin.formats.table.rows import gather
 from ppplugin.formats.table.unread import check_unread, report_unread
 from ppplugin.formats.table.words import terms_of
@@ -57,29 +57,41 @@ class PartReader:
     known: Resources
     _parts: list[Sequence[Record]] = field(default_factory=list)
 
-    def read(
-        self, table: Table, numbers: Quantities, fallback_id: str
-    ) -> Iterator[Network | FaultyPart]:
-        """The parts of one table, without shop data. Each carries the places of its own rows."""
-        log = table.log
+    def split(self, table: Table, fallback_id: str) -> list[PartRows]:
+        """Return the rows of each part in a table, or raise what concerns the whole table."""
         labels = title_labels(table)
-        parts = split_parts(table, labels.get("part", fallback_id), labels)
-        report_unread(table, OPERATIONS)
-        log.check()
+        if table.export is None:
+            parts = split_parts(table, labels.get("part", fallback_id), labels)
+        else:
+            parts = exported_parts(table, labels.get("part", fallback_id), self.settings)
+        if not parts:
+            problem = "there are no operations below the header; add at least one"
+            raise table.log.error(table.head(), problem)
+        if len(parts) > MOST_PARTS:
+            problem = f"{len(parts):,} parts are past the limit of {MOST_PARTS:,}; split the file"
+            raise table.log.error(table.sheet.place(), problem)
+        report_unread(table)
+        table.log.check()
         check_unread(table, [each.records for each in parts])
         self._parts.extend(each.records for each in parts)
-        for name, revision, rows in parts:
-            try:
-                yield self._network(Part(name, None, revision), rows, numbers, labels)
-            except InvalidInputError as error:
-                log.faults.clear()
-                yield FaultyPart(Part(name, None, revision), error)
+        return parts
 
-    def _network(
-        self, part: Part, rows: Sequence[Record], numbers: Quantities, labels: Mapping[str, str]
-    ) -> Network:
-        table, log = rows[0].table, rows[0].table.log
-        records = identified(rows)
+    def read(
+        self, parts: Sequence[PartRows], numbers: Quantities
+    ) -> Iterator[Network | FaultyPart]:
+        """Yield the parts of one table, without shop data. Each has the places of its own rows."""
+        table = parts[0].records[0].table
+        labels = title_labels(table)
+        for rows in parts:
+            try:
+                yield self._network(rows, numbers, labels)
+            except InvalidInputError as error:
+                table.log.faults.clear()
+                yield FaultyPart(Part(rows.id, None, rows.revision), error)
+
+    def _network(self, rows: PartRows, numbers: Quantities, labels: Mapping[str, str]) -> Network:
+        table, log = rows.records[0].table, rows.records[0].table.log
+        records = identified(rows.records)
         draft = gather(records, numbers, self.known, log)
         log.check()
         _check_size(draft, table)
@@ -89,8 +101,8 @@ class PartReader:
         places |= {("sameSetup", at): place for at, place in enumerate(groups.values())}
         origin = Origin(table, records, draft, self.known, self.settings, self._parts)
         network = Network(
-            replace(part, name=_first(records, "part name") or labels.get("part name")),
-            [Operation(each.id, each.options, each.name, each.description) for each in entries],
+            Part(rows.id, _first(records, "part name") or labels.get("part name"), rows.revision),
+            list(map(_operation, entries)),
             drawing.arcs,
             list(drawing.or_nodes.values()),
             drawing.junctions,
@@ -101,11 +113,32 @@ class PartReader:
             lot_size=_lot_size(records, numbers, labels, self.settings),
             same_setup=list(groups),
             source=replace(
-                self.source, places=places, columns=column_roles(records[0].table), details=origin
+                self.source,
+                places=places,
+                columns=column_roles(records[0].table),
+                listed_order=_listed_order(draft),
+                system=table.export.system.name if table.export else None,
+                part_keys=rows.keys,
+                details=origin,
             ),
         )
         log.check()
         return network
+
+
+def _operation(entry: Entry) -> Operation:
+    is_fixed = any(is_yes(row.text("fixed machines")) for row in entry.rows)
+    return Operation(
+        entry.id, entry.options, entry.name, entry.description, fixed_machines=is_fixed
+    )
+
+
+def _listed_order(draft: Draft) -> tuple[str, ...]:
+    """Return the operations by their numbers or rows, or none where that order is unclear."""
+    try:
+        return tuple(numbered_order(draft, is_asked=True)[0]) if draft.operations else ()
+    except InvalidInputError:
+        return ()
 
 
 def _groups(draft: Draft, log: Log) -> dict[tuple[str, ...], str]:

@@ -16,9 +16,9 @@ from ppplugin.formats.quantities import (
 )
 from ppplugin.formats.table.columns import Record, Table, is_unit_row, texts
 from ppplugin.formats.table.grid import Cell, quoted
-from ppplugin.formats.table.headers import CURRENCY, MEASURES, TIMES, heading
+from ppplugin.formats.table.headers import MEASURES, TIMES
 from ppplugin.formats.table.ids import means_nothing
-from ppplugin.formats.table.words import terms_of
+from ppplugin.formats.table.words import CURRENCY, terms_of
 from ppplugin.model.network import TimeUnit
 from ppplugin.settings import ReadSettings
 
@@ -31,6 +31,9 @@ _OTHER_UNIT = re.compile(r"\b(ms|msec|milli\w+|d|days?|weeks?|shifts?|tmu|cmin)\
 # Brackets that belong to the path of a record's field, and hold no unit.
 _CONDITION = re.compile(r"\[(@|\*?\]|\d\d?\]|[^\]]*=)")
 _LONGEST = 100
+# What a cell may say behind its number.
+_PER_HOUR = r" ?/ ?h(ou)?r?$"
+_UNIT_OF = {"efficiency": " ?%$", "hours": r" ?(h|hrs?|hours?|std)\.?$"}
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ class Quantities:
             if cell.kind == "number":
                 return cell.number
             if self._is_written_out(cell, place):
-                text = _MONEY.sub("", re.sub(r" ?/ ?h(ou)?r?$", "", _normal(cell.text)))
+                text = _MONEY.sub("", re.sub(_UNIT_OF.get(name, _PER_HOUR), "", _normal(cell.text)))
                 return self._parse(text, cell, place, "a number")
         return None
 
@@ -221,7 +224,7 @@ class Quantities:
     def _stated_scale(self, role: str) -> _Scale:
         table, column = self._table, self._table.columns[role][0]
         if column in table.units:
-            return _Scale(table.units[column])
+            return _Scale(UNITS[table.units[column]])
         unit = terms_of(table.title(column)).unit if column in table.header.cells else None
         for remark, place in self._remarks(column):
             remark = _PER.sub("", remark).strip(" .()[]")
@@ -242,7 +245,7 @@ class Quantities:
     def _remarks(self, column: int) -> Iterable[tuple[str, str]]:
         table = self._table
         if column in table.header.cells and not _CONDITION.search(table.title(column)):
-            yield heading(table.title(column)).remark, table.head(column)
+            yield terms_of(table.title(column)).remark, table.head(column)
         for row in table.body()[:1]:
             if is_unit_row(table, row) and column in row.cells:
                 yield row.cells[column].text.casefold(), table.sheet.place(row.number, column)

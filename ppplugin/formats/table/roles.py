@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ppplugin.formats.quantities import unit_named
-from ppplugin.formats.table.assigned import EACH_ROW, IGNORE, Assigned
+from ppplugin.formats.systems import export_of
+from ppplugin.formats.systems.columns import take_described, warn_of_lacking
+from ppplugin.formats.table.assigned import IGNORE, SEVERAL, Assigned, take_assigned
 from ppplugin.formats.table.columns import (
     IDS,
     Record,
@@ -16,59 +18,29 @@ from ppplugin.formats.table.columns import (
     texts,
 )
 from ppplugin.formats.table.grid import Log, Row, Sheet, quoted
-from ppplugin.formats.table.headers import MEASURES, OPERATIONS, heading
-from ppplugin.formats.table.ids import means_nothing
+from ppplugin.formats.table.headers import MEASURES, OPERATIONS
+from ppplugin.formats.table.ids import is_no, is_yes, means_nothing
 from ppplugin.formats.table.words import terms_of
 
-# The roles of which a table may have several columns, each for its own purpose.
-_SEVERAL = ("time unit", "part", "revision", IGNORE)
 _NUMBER = re.compile(r"\d*[.,]?\d+")
 _WRITTEN_TIME = re.compile(r"\d+:\d\d(:\d\d)?|\d*[.,]?\d+ ?(s|sec|min|h|hrs?)", re.IGNORECASE)
-_FLAGS = {"0", "1", "true", "false", "yes", "no", "ja", "nein", "wahr", "falsch", "y", "n", "x"}
 _MOST_LABEL = 9
 _LONGEST_SETUP = 1000
 
 
-def open_operations(sheet: Sheet, header: Row, assigned: Sequence[Assigned], log: Log) -> Table:
+def open_operations(
+    sheet: Sheet, header: Row, assigned: Sequence[Assigned], system: str | None, log: Log
+) -> Table:
     """The table with its roles. Raises where only the user can tell what a column holds."""
     table = Table(sheet, header, log)
-    _take_assigned(table, assigned)
+    take_assigned(table, assigned)
+    if export := export_of(texts(header), system):
+        take_described(table, export)
     _Roles(table).settle()
+    if export:
+        warn_of_lacking(table, export)
     note_hidden_columns(table)
     return table
-
-
-def column_roles(table: Table) -> tuple[tuple[str, str], ...]:
-    """Each header, with what its column is read as."""
-    roles: dict[int, list[str]] = {}
-    for role, columns in table.columns.items():
-        for column in columns:
-            roles.setdefault(column, []).append(_NOT_READ.get(role, role))
-    return tuple(
-        (table.title(c), ", ".join(roles.get(c, ["not read"]))) for c in table.header.cells
-    )
-
-
-_NOT_READ = {IGNORE: "ignored", "remark": "not read", "waiting": "not counted"}
-
-
-def _take_assigned(table: Table, assigned: Sequence[Assigned]) -> None:
-    for each in assigned:
-        column = each.column_in(table.header)
-        if (each.role, each.source.casefold()) == ("sequence", EACH_ROW):
-            table.given |= {"sequence", EACH_ROW}
-        elif column is not None:
-            columns = table.columns.setdefault(each.role, [])
-            if columns and each.role not in (*OPERATIONS.lists, *_SEVERAL):
-                problem = both_give(table, each.role, [*columns, column])
-                raise table.log.error(table.head(), f"{problem}; keep one --column for it")
-            columns.append(column)
-            table.given.add(each.role)
-            table.units |= {column: each.unit} if each.unit else {}
-        elif each.role != IGNORE:
-            headers = ", ".join(map(quoted, texts(table.header)[:40]))
-            problem = f"there is no column {quoted(each.source)} to read as {each.role}"
-            raise table.log.error(table.head(), f"{problem}; the headers are {headers}")
 
 
 class _Roles:
@@ -76,7 +48,7 @@ class _Roles:
 
     def __init__(self, table: Table) -> None:
         self._table = table
-        taken = {column for columns in table.columns.values() for column in columns}
+        taken = table.read_columns()
         free = {column: cell for column, cell in table.header.cells.items() if column not in taken}
         self._ranked = ranked_columns(replace(table.header, cells=free), OPERATIONS)
         # Until the roles are settled, a row counts as data by what its headers suggest.
@@ -87,7 +59,7 @@ class _Roles:
         self._records = [each for row in rows if not (each := Record(rough, row)).is_aside()]
 
     def settle(self) -> None:
-        self._parent_columns()
+        self._leave_to_system()
         self._unit_columns()
         self._machines()
         self._setups()
@@ -104,7 +76,7 @@ class _Roles:
 
     def _columns(self, role: str) -> list[int]:
         """The candidates, unless the user has settled the role."""
-        return [] if role in self._table.given else [c for _, c in self._ranked.get(role, ())]
+        return [] if role in self._table.settled else [c for _, c in self._ranked.get(role, ())]
 
     def _has(self, role: str) -> bool:
         return role in self._table.columns or bool(self._ranked.get(role))
@@ -118,7 +90,7 @@ class _Roles:
 
     def _best(self, role: str, found: list[tuple[int, int]]) -> list[int]:
         table = self._table
-        if role in _SEVERAL:
+        if role in SEVERAL:
             return [column for _, column in found]
         filled = [each for each in found if self._values(each[1])] or found
         best = [column for rank, column in filled if rank == filled[0][0]]
@@ -137,22 +109,14 @@ class _Roles:
             return len(units) == 1 and all(len(set(row)) == 1 for row in rows)
         return all(len({row[at] for row in rows}) == len(rows) for at in range(len(columns)))
 
-    def _parent_columns(self) -> None:
-        """Where an export marks the operations' columns, the others describe the part."""
+    def _leave_to_system(self) -> None:
+        """Words give no role that the system has given, nor a step's role to a bill's column."""
         table = self._table
-        own = {column for column in table.header.cells if terms_of(table.title(column)).of_rows}
-        for role, found in list(self._ranked.items()) if own else ():
-            for _, column in list(found):
-                key = heading(table.title(column)).key
-                if column in own:
-                    if key == "id":
-                        self._move(column, "remark")
-                elif key in ("id", "name"):
-                    self._move(column, "part", 3 if key == "id" else 4)
-                elif role == "lot size" and key == "quantity" and self._has("fixed time"):
-                    self._move(column, "base quantity")
-                elif role not in ("part", "part name", "revision", "lot size", "remark"):
-                    self._move(column, None)
+        has_bills = table.export is not None and table.export.steps is not None
+        for role in list(self._ranked):
+            is_of_bill = has_bills and role not in ("part name", "revision", "lot size", "remark")
+            if role in table.settled - table.given or is_of_bill:
+                del self._ranked[role]
 
     def _unit_columns(self) -> None:
         """`Unit` may hold `MIN` or `EA`, and `Unit Time` holds times."""
@@ -163,8 +127,10 @@ class _Roles:
                 self._move(column, "time", 1)
             elif not of_time and not any(map(unit_named, values)):
                 self._move(column, None)
-        for column in (*self._columns("fixed time"), *self._columns("active")):
-            if not {each.casefold() for each in self._values(column)} <= _FLAGS:
+        for column in (
+            c for r in ("fixed time", "active", "fixed machines") for c in self._columns(r)
+        ):
+            if not all(is_yes(each) or is_no(each) for each in self._values(column)):
                 is_time = column in self._columns("fixed time")
                 self._move(column, "setup time" if is_time else None, 2)
 
@@ -190,7 +156,7 @@ class _Roles:
                 raise table.ask(table.head(column), doubt, own, *others)
         found = self._ranked.get("machine")
         for column in self._columns("eligible machines")[:1]:
-            beside_one = "machine" in table.given or (found and found[0][0] == 0)
+            beside_one = "machine" in table.settled or (found and found[0][0] == 0)
             self._move(column, "other machines" if beside_one else "machine", -1)
         self._ranked.pop("eligible machines", None)
 
@@ -242,21 +208,13 @@ class _Roles:
         return None
 
     def _lots(self) -> None:
-        """A batch is the lot, unless the time is that of one batch, as in ERPNext."""
+        """A batch is the lot, unless the time is that of one batch."""
         table = self._table
         times = table.columns.get("time") or self._columns("time")
-        said = terms_of(table.title(times[0])) if times else terms_of("")
-        of_batch = said.per == "lot" or not said.meanings.isdisjoint({"lot", "batch"})
-        is_erpnext = (
-            said.of_rows
-            or self._has("fixed time")
-            or heading(table.title(times[0])).key == "timein"
-            if times
-            else False
-        )
+        said = terms_of(table.title(times[0]) if times else "")
         for column in self._columns("batch size"):
-            if of_batch or is_erpnext:
-                self._move(column, "capacity", 1)
+            if said.is_for_lot or self._has("fixed time"):
+                self._move(column, "capacity")
             else:
                 self._move(column, "lot size", 3)
         for column in self._columns("capacity"):
@@ -283,7 +241,7 @@ class _Roles:
                 names_steps = not any(map(self._has, ("operation", "name")))
                 self._move(column, "operation" if names_steps else "name", 3)
         ids = self._ranked.get("operation", [])
-        plain = [column for _, column in ids if heading(table.title(column)).key == "id"]
+        plain = [column for _, column in ids if terms_of(table.title(column)).key == "id"]
         numbered = self._has("sequence") and any(map(self._has, ("name", "description")))
         if plain and numbered and not (self._has("after") or self._has("before")):
             # A database's key tells rows apart, not operations.
@@ -293,7 +251,7 @@ class _Roles:
             if len(ids) > 1 and "number" in words and ids[0][0] == ids[1][0] == rank:
                 self._move(column, "operation", -1)
         ids = self._ranked.get("operation", [])
-        first = -1 if "operation" in table.given else ids[0][0] if ids else 0
+        first = -1 if "operation" in table.settled else ids[0][0] if ids else 0
         others = [each for each in ids if each[0] > first and each[1] not in plain]
         if others and not self._has("name") and (first <= 0 or ids[0][1] in plain):
             self._move(others[0][1], "name")  # Beside `Op No`, a column `Operation` holds the name.

@@ -57,7 +57,7 @@ def stated_lot_size(sheets: Sequence[Sheet]) -> int | None:
 def _summary(sheet: Sheet) -> dict[str, str]:
     """The rows that hold only a label and its text, other than a header."""
     pairs = [texts(row) for row in sheet.rows if len(row.cells) == 2]
-    return {label.casefold(): text for label, text in pairs if not ROUTING.fields([text])}
+    return {label.casefold(): text for label, text in pairs if not ROUTING.roles([text])}
 
 
 def _routing_table(sheets: Sequence[Sheet], network: Network, log: Log) -> Table:
@@ -85,7 +85,7 @@ def _find_id_column(table: Table, network: Network) -> None:
     candidates += [
         column
         for column, cell in table.header.cells.items()
-        if ROUTING.fields([cell.text]) == {"operation"}
+        if ROUTING.roles([cell.text]) == {"operation"}
     ]
 
     def hits(column: int) -> int:
@@ -151,7 +151,7 @@ def _find_counter(table: Table, records: Sequence[Record]) -> None:
     for column in () if "sequence" in table.columns else table.unread():
         numbers = step_numbers([each.raw(column) for each in records])
         is_figure = (
-            OPERATIONS.fields([table.title(column)]) - {"operation"}
+            OPERATIONS.roles([table.title(column)]) - {"operation"}
             or terms_of(table.title(column)).unit
         )
         if numbers and counts_steps(numbers) and not is_figure:

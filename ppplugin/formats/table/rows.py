@@ -11,6 +11,7 @@ from ppplugin.formats.table.identity import EACH_ROW_A_STEP
 from ppplugin.formats.table.ids import (
     Names,
     id_text,
+    is_no,
     loose,
     means_nothing,
     read_id,
@@ -18,7 +19,6 @@ from ppplugin.formats.table.ids import (
     read_optional_id,
 )
 from ppplugin.formats.table.options import Resources, options_in
-from ppplugin.formats.table.part_rows import OFF
 from ppplugin.formats.table.quantities import Quantities
 
 _WORK = ("machine", "tools", "setups", "time", "cost")
@@ -144,7 +144,7 @@ class _Gatherer:
         entry.name, entry.description = entry.name or name, entry.description or description
         self._add_after(entry, record)
         for label in read_list(record, "same setup", self._groups):
-            if label.casefold() not in OFF:
+            if not is_no(label):
                 self.draft.groups.setdefault(label, {}).setdefault(
                     entry.id, record.place("same setup")
                 )
@@ -190,7 +190,7 @@ class _Gatherer:
             cure = "fill it in" + comment * (not record.table.sheet.only_data)
             self._log.fault(record.place("machine"), f"{problem}; {cure}")
         for option in options_in(record, self._numbers, self._known):
-            self._ways += max(len(option.tools), 1) * max(len(option.setups), 1)
+            self._ways += option.way_count
             if self._ways > limits.MODES:
                 problem = (
                     "the combinations of operation, machine, tool and setup are past the limit"

@@ -12,22 +12,27 @@ from ppplugin.formats.no_guessing import Answer, counts_steps, step_numbers
 from ppplugin.formats.quantities import unit_named
 from ppplugin.formats.table.columns import Record, Table
 from ppplugin.formats.table.grid import quoted
-from ppplugin.formats.table.headers import OPERATIONS, Vocabulary, heading
+from ppplugin.formats.table.headers import OPERATIONS
 from ppplugin.formats.table.ids import Names, id_list, loose, means_nothing, pieces_of
 from ppplugin.formats.table.part_rows import continued, starts_again, step_keys
 from ppplugin.formats.table.words import terms_of
 
-_ONLY_WORDS = {"name", "description", "part name", "revision", "remark", "sequence"}
+# The roles whose loss through a typing slip would change a route.
+_OFTEN_MISSPELT = {
+    *("operation", "machine", "tools", "setups", "time", "cost", "after", "choice", "branch"),
+    *("part", "same setup", "hourly rate", "setup time", "load time", "tool change time"),
+    *("alternatives", "efficiency"),
+}
 _MOST_COLUMNS = 200
 # A column of predecessors may hold a slip or two.
 _MOSTLY = 0.75
 
 
-def report_unread(table: Table, vocabulary: Vocabulary) -> None:
+def report_unread(table: Table) -> None:
     """Name the filled columns that are left out. One that looks misspelt is a fault."""
     unread = table.unread()
-    missed = vocabulary.names.keys() - table.columns.keys() - _ONLY_WORDS
-    absent = {heading(name).key: name for name in sorted(missed)}
+    missed = _OFTEN_MISSPELT & table.vocabulary.patterns.keys() - table.columns.keys()
+    absent = {terms_of(name).key: name for name in sorted(missed)}
     if table.sheet.only_data:
         # A program makes no slips, but its word for the order must not be passed over.
         absent = {key: name for key, name in absent.items() if name == "after"}
@@ -35,7 +40,7 @@ def report_unread(table: Table, vocabulary: Vocabulary) -> None:
         absent["predecessors"] = "after"
     for column in unread[:_MOST_COLUMNS]:
         title, place = table.title(column), table.head(column)
-        close = difflib.get_close_matches(heading(title).key, absent, n=1, cutoff=0.8)
+        close = difflib.get_close_matches(terms_of(title).key, absent, n=1, cutoff=0.8)
         if table.header.cells[column].kind == "broken":
             table.log.fault(place, title)
         elif close and not terms_of(title).meanings:
@@ -44,7 +49,7 @@ def report_unread(table: Table, vocabulary: Vocabulary) -> None:
                 f"the column {quoted(title)} is not known (did you mean {meant!r}?); rename it"
             )
             flags = f", or pass {table.flag(meant, column)} or {table.flag('ignore', column)}"
-            table.log.fault(place, problem + (flags if vocabulary is OPERATIONS else ""))
+            table.log.fault(place, problem + (flags if table.vocabulary.flag else ""))
     if waiting := [
         c for c in table.columns.get("waiting", ()) if any(c in r.cells for r in table.body())
     ]:

@@ -1,13 +1,14 @@
-"""Takes a header apart into words that are known, whichever way it strings them together.
+"""Takes a header apart into the words of one small lexicon, however it strings them together.
 
-`run_hours_per_unit`, `SetupTimeMin`, `Bearbeitungszeit` and `加工时间` are each a few words of one
-small lexicon. A header with any word that is not in it means nothing here.
+`run_hours_per_unit`, `SetupTimeMin`, `Bearbeitungszeit` and `加工时间` are each a few such words. A
+header with any word that is not in the lexicon has no meanings.
 """
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import accumulate
 
 from ppplugin.formats.quantities import UNITS
 from ppplugin.model.network import TimeUnit
@@ -28,14 +29,17 @@ _LEXICON = {
     "description": "description desc descr text kurztext beschreibung detail 内容 描述 说明",
     "machine": "machine mach mc maschine maschinen 机床 机器 设备 机台",
     "centre": "workcenter workcentre workctr wrkctr wc workstation station resource equipment"
-    " workcell workplace arbeitsplatz arbpl ressource betriebsmittel 工作中心 工位 工作站",
+    " workcell workplace arbeitsplatz arbeitsplätze arbpl ressource betriebsmittel"
+    " 工作中心 工位 工作站",
     "place": "center centre cell",
     "area": "department dept workarea abteilung kostenstelle 车间",
     "machine eligible": "canrunon",
     "kind": "type group grp class category family pool typ gruppe 类型 类别 组",
     "eligible": "eligible capable compatible allowed possible candidate available feasible"
     " qualified option list set 可选 可用 候选",
-    "other": "alternative alternate alt backup secondary ausweich alternativ 备选 替代",
+    "other": "other alternative alternate alt backup secondary substitute fallback ausweich"
+    " alternativ alternativen ersatz 备选 替代",
+    "member": "member mitglied mitglieder 成员",
     "tool": "tool tooling cutter werkzeug werkzeuge 刀具",
     "fixture": "fixture jig wcs wcsplane vorrichtung aufspannung spannung 夹具 装夹",
     "setup": "setup changeover preparation prep setting rüst ruest rust rüsten einricht"
@@ -60,6 +64,10 @@ _LEXICON = {
     "quantity": "quantity qty size menge grösse groesse zahl anzahl 数量",
     "base": "base basis 基本 基准",
     "capacity": "capacity cavities cavity kapazität 容量",
+    "output": "output ausbringung",
+    "efficiency": "efficiency eff effizienz leistungsgrad zeitgrad wirkungsgrad 效率",
+    "factor": "factor faktor percent pct prozent 系数",
+    "period": "period week weekly month monthly woche wochen monat 周 月",
     "fixed": "fixed fix",
     "manual": "manual manuell manuelle",
     "cost": "cost kosten 成本 费用",
@@ -76,90 +84,123 @@ _LEXICON = {
     " dependencies prerequisite blockedby vorgänger vorgaenger blockiertdurch blockiertvon 紧前"
     " 前置 前序 上道",
     "before": "successor succ next before followedby nachfolger 紧后 后续 下道",
-    "active": "active enabled aktiv",
+    "active": "active enabled aktiv 启用 有效",
+    "inactive": "inactive disabled blocked archived inaktiv gesperrt 停用 禁用",
+    "status": "status 状态",
     # These say nothing about the column's role.
     "": "standard planned plan estimated est expected nominal average avg mean default target ideal"
     " primary preferred main assigned required req needed used work short of in on is the for"
     " measure constraint immediate soll vorgabe der 标准 定额 计划 所需 eur usd gbp chf cny inr",
     # A column with one of these words cannot change the route.
     "aside": "operator worker employee skill shift priority preference preferred primary due date"
-    " deadline status plant site scrap yield efficiency power energy crew drawing"
+    " deadline plant site scrap yield power energy crew drawing"
     " customer supplier vendor created updated modified speed feed rpm depth diameter weight"
-    " computation berechnung control steuerschlüssel werk datum ausschuss mitarbeiter 日期 状态",
+    " computation berechnung control steuerschlüssel werk datum ausschuss mitarbeiter 日期",
 }
 _MEANINGS: dict[str, str] = {
     word.casefold(): meaning
     for meaning, words in reversed(_LEXICON.items())
     for word in words.split()
 }
-_ASIDE = frozenset(_LEXICON["aside"].split())
+_ASIDE = frozenset(" ".join(_LEXICON[each] for each in ("aside", "efficiency", "status")).split())
 _LONGEST_WORD = max(map(len, _MEANINGS))
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-# How ERPNext and Odoo mark the columns of a routing's own rows.
-_OF_ROWS = re.compile(r"\((operations|arbeitsgänge)\)$|^(operation_ids|operations|vorgänge)/", re.I)
+CURRENCY = "[$€£¥元]|usd|eur|gbp|chf|cny|jpy"
+_UNIT_AT_END = re.compile(
+    r"(?:[\s_,/-]+|\sin\s)(ms|days?|d|usd|eur|gbp|chf|cny|jpy|[hm]+:[ms:]+|"
+    + "|".join(UNITS)
+    + r")\.?$",
+    re.IGNORECASE,
+)
+# The meanings that a remark in brackets may add, as in `Time (min per batch)`.
+_IN_REMARKS = ("per", "piece", "unit", "part", "lot", "batch", "period", "")
+_PER = {"unit": "piece", "part": "piece", "batch": "lot", "order": "lot", "job": "lot"}
 
 
 @dataclass(frozen=True)
 class Terms:
-    """What a header says. `per` is the word after `per`, and `pieces` a number there.
+    """What a header says.
 
-    `meanings` is empty unless every word is known. `aside` marks a column that cannot change the
-    route, and `of_rows` one that an ERP export marks as belonging to the operations.
+    `key` holds its letters and digits, and `remark` what it says in brackets or as a unit at its
+    end: `Cycle Time (s)` and `cycle_time_s` both have the key `cycletime` and the remark `s`.
+    `meanings` is empty unless every word is known. `per` is the meaning after the word `per`, and
+    `pieces` a number there. `aside` marks a column that cannot change the route.
     """
 
+    key: str
+    remark: str = ""
+    aside: bool = False
     meanings: frozenset[str] = frozenset()
     unit: TimeUnit | None = None
     per: str | None = None
     pieces: int = 1
-    aside: bool = False
-    of_rows: bool = False
+
+    @property
+    def is_for_lot(self) -> bool:
+        """Whether a time under this header is for a whole lot or batch."""
+        return self.per == "lot" or not self.meanings.isdisjoint({"lot", "batch"})
 
 
-def without_row_mark(header: str) -> str:
-    """`Workstation (Operations)` and `operation_ids/workstation` are both `Workstation`."""
-    return _OF_ROWS.sub("", header).strip()
-
-
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def terms_of(header: str) -> Terms:
-    """The meanings of a header's words. A remark in brackets counts if it is understood."""
-    text = unicodedata.normalize("NFKC", header[:200])
-    of_rows, text = bool(_OF_ROWS.search(text)), without_row_mark(text)
+    """Return what a header says. A remark in brackets counts if it is understood."""
+    text = " ".join(unicodedata.normalize("NFKC", header[:200]).split())
+    key, remark = _key_and_remark(text.casefold())
+    # `Tool(s)` is a plural, and `Time(s)` is in seconds.
     text = re.sub(r"(?<=\w)\(s\)", " s" if re.search(r"(?i)time\(s", text) else "", text)
-    words = _words(_BRACKETS.sub(" ", text))
-    tokens = _tokens(text)
-    aside = any(token in _ASIDE or token.removesuffix("s") in _ASIDE for token in tokens)
+    aside = any(each in _ASIDE or each.removesuffix("s") in _ASIDE for each in _tokens(text))
+    bare = _BRACKETS.sub(" ", text).strip(" *:")
+    words = _words(bare) or _words(_UNIT_AT_END.sub("", bare))
     if not words:
-        return Terms(aside=aside, of_rows=of_rows)
-    for remark in _BRACKETS.findall(text):
-        said = _words(remark) or []
-        if all(w in UNITS or w.isdigit() or _MEANINGS[w] in _IN_REMARKS for w in said):
-            words += said
+        return Terms(key, remark, aside)
+    for each in _BRACKETS.findall(text):
+        words += _remark_words(each)
+    return _with_meanings(Terms(key, remark, aside), words)
+
+
+def _key_and_remark(text: str) -> tuple[str, str]:
+    remarks = _BRACKETS.findall(text)
+    text = _BRACKETS.sub(" ", text).strip(" *:")
+    if unit := _UNIT_AT_END.search(text):
+        remarks.append(unit[1])
+        text = text[: unit.start()]
+    elif text.rpartition(" ")[2] in UNITS:
+        remarks.append(text.rpartition(" ")[2])
+    key = re.sub(r"[\W_]", "", re.sub(r"(?<=\w)\s*#$", "no", text))
+    return key, " ".join(remarks).strip()
+
+
+def _remark_words(remark: str) -> list[str]:
+    """Return the words of a remark that names units. Any currency may stand before `/h`."""
+    if re.fullmatch(r"(?i)(?!pcs?\b|stk|min)[a-z]{3} ?/ ?h(ou)?r?", remark):
+        return ["per", "h"]
+    words = _words(remark) or []
+    names_units = all(w in UNITS or w.isdigit() or _MEANINGS[w] in _IN_REMARKS for w in words)
+    return words if names_units else []
+
+
+def _with_meanings(terms: Terms, words: list[str]) -> Terms:
+    """Sort known words into meanings, the unit of time, and what follows `per`."""
+    if words[0] == "std" and words[1:]:
+        words = words[1:]  # As the first word it is `standard`, and no `Stunden`.
     meanings, unit, per, pieces = set[str](), None, None, 1
-    following = False
+    follows_per = False
     for word in words:
-        meaning = word if word.isdigit() or word in UNITS else _MEANINGS[word]
-        if word == "std" and len(words) > 1 and word is words[0]:
-            continue  # As the first word it is `standard`, and no `Stunden`.
-        if word.isdigit():
-            pieces = int(word[:9]) if following else pieces
-            meanings.add("" if following else "numbered")
+        meaning = UNITS.get(word) or _MEANINGS.get(word, "numbered")
+        if word.isdigit() and follows_per:
+            pieces = int(word[:9]) or 1
         elif meaning == "per piece":
             per = "piece"
-        elif following and meaning:
-            per, following = UNITS.get(word) or _PER.get(meaning, meaning), False
+        elif follows_per and meaning:
+            per, follows_per = _PER.get(meaning, meaning), False
         elif word in UNITS:
             unit = UNITS[word]
         elif meaning == "per":
-            following = True
+            follows_per = True
         else:
             meanings.update(meaning.split())
-    per = per or ("piece" if following else None)
-    return Terms(frozenset(meanings - {""}), unit, per, pieces or 1, aside, of_rows)
-
-
-_IN_REMARKS = ("per", "piece", "unit", "part", "lot", "batch", "")
-_PER = {"unit": "piece", "part": "piece", "batch": "lot", "order": "lot", "job": "lot"}
+    per = per or ("piece" if follows_per else None)
+    return replace(terms, meanings=frozenset(meanings), unit=unit, per=per, pieces=pieces)
 
 
 def _tokens(text: str) -> list[str]:
@@ -170,20 +211,25 @@ def _tokens(text: str) -> list[str]:
 
 
 def _words(text: str) -> list[str] | None:
-    """The fewest known words that spell the text; None if there are none that do."""
+    """Return the fewest known words that spell the text, or None if none do."""
     tokens = _tokens(text)
-    letters, starts = "".join(tokens), {0}
-    for token in tokens:
-        starts.add(max(starts) + len(token))
+    letters, borders = "".join(tokens), {0, *accumulate(map(len, tokens))}
     best: dict[int, list[str]] = {0: []}
     for start in range(len(letters)):
+        if start not in best:
+            continue
         for end in range(start + 1, min(start + _LONGEST_WORD + 1, len(letters)) + 1):
-            word = letters[start:end]
-            is_token = start in starts and end in starts
-            if word not in _MEANINGS and word not in UNITS and not (is_token and word.isdigit()):
-                # A plural, or the `s` that joins German words.
-                word = word[:-1] if word.endswith("s") and word[:-1] in _MEANINGS else ""
-            fits = word and (is_token or len(word) > 1 or not word.isascii())
-            if fits and start in best and len(best[start]) + 1 < len(best.get(end, letters + " ")):
+            word = _known_word(letters[start:end], start in borders and end in borders)
+            if word and (end not in best or len(best[start]) + 1 < len(best[end])):
                 best[end] = [*best[start], word]
     return best.get(len(letters))
+
+
+def _known_word(letters: str, stands_alone: bool) -> str | None:
+    """Return the word that the letters spell. A number or one Latin letter must stand alone."""
+    if letters.isdigit():
+        return letters if stands_alone else None
+    if letters not in _MEANINGS and letters not in UNITS:
+        # It may be a plural, or end in the `s` that joins German words.
+        return letters[:-1] if letters.endswith("s") and letters[:-1] in _MEANINGS else None
+    return letters if stands_alone or len(letters) > 1 or not letters.isascii() else None

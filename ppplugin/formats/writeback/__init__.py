@@ -13,7 +13,7 @@ from ppplugin.errors import InvalidInputError, UsageError
 from ppplugin.formats.base import FaultyPart
 from ppplugin.formats.table.columns import Table
 from ppplugin.formats.table.grid import column_letters
-from ppplugin.formats.table.headers import ROLES
+from ppplugin.formats.table.headers import OPERATIONS
 from ppplugin.formats.table.ids import loose
 from ppplugin.formats.table.parts import Origin
 from ppplugin.formats.writeback.changes import Kept, Rewrite, cannot_hold, kept_rows
@@ -102,7 +102,7 @@ def _with_roles(settings: ReadSettings, table: Table) -> ReadSettings:
     """The settings, with a `--column` for each column that has none."""
     roles = {c: role for role, own in table.columns.items() for c in own}
     flags = [
-        f"{role if role in ROLES else 'ignore'}="
+        f"{role if role in OPERATIONS.assignable else 'ignore'}="
         + (table.title(column) if table.sheet.only_data else f"@{column_letters(column)}")
         for column in table.header.cells
         if (role := roles.get(column)) not in table.given

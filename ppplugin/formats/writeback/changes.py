@@ -139,7 +139,9 @@ def _fill_blanks(kept: Sequence[Kept], origin: Origin) -> None:
     of_part = [c for role in _OF_PART for c in columns.get(role, ())]
     if any(c not in each.row.cells for c in columns.get("part", ()) for each in origin.records):
         # An export that names the part only once has the part's other columns there too.
-        marked = [c for c in table.header.cells if terms_of(table.title(c)).of_rows]
+        marked = [
+            c for c, e in table.described.items() if table.export and table.export.is_of_step(e)
+        ]
         leftmost = min(c for role in (*_OF_OPERATION, "machine") for c in columns.get(role, ()))
         of_part += [c for c in table.header.cells if (c not in marked if marked else c < leftmost)]
     for each in kept:

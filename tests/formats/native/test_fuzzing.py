@@ -9,7 +9,8 @@ import pytest
 import ppplugin
 from ppplugin import InvalidInputError
 from ppplugin.formats.native.trees import routing_tree
-from ppplugin.pipeline.reading import routing_from, shop_from
+from ppplugin.pipeline.reading import routing_from
+from ppplugin.pipeline.shops import shop_from
 from ppplugin.pipeline.validating import validate
 from ppplugin.settings import ReadSettings
 from tests.formats.native.damage import damaged, scrambled

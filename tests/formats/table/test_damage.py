@@ -10,7 +10,7 @@ from ppplugin import PppluginError, limits
 from ppplugin.formats import ReadSettings
 from ppplugin.formats.spreadsheet import write_csv, write_xlsx
 from ppplugin.formats.table import grid
-from ppplugin.pipeline.reading import shop_from
+from ppplugin.pipeline.shops import shop_from
 from tests.formats.table.support import (
     COVER,
     COVER_CSV,

@@ -11,7 +11,7 @@ import ppplugin
 from ppplugin import InvalidInputError, Machine, Rates, Tool
 from ppplugin.formats import ReadSettings
 from ppplugin.formats.spreadsheet.template import template_bytes
-from ppplugin.pipeline.reading import shop_from
+from ppplugin.pipeline.shops import shop_from
 from tests.formats.table.support import (
     COVER,
     WORKSHOP,

@@ -1,33 +1,39 @@
-"""Shop data on the sheets of a workbook: machines, tools, changeovers and transfers."""
+"""Shop data on the sheets of a file: machines, tools, changeovers and transfers."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Literal, TypeAlias
 
 from ppplugin import limits
 from ppplugin.formats.quantities import UNITS, convert_time
+from ppplugin.formats.shop.list_columns import list_header, open_list
+from ppplugin.formats.shop.machines import MachineList
+from ppplugin.formats.systems.steps import without_group_titles
 from ppplugin.formats.table import headers
+from ppplugin.formats.table.assigned import read_assignments
 from ppplugin.formats.table.columns import (
     Record,
     Table,
+    column_roles,
     find_header,
     open_table,
     why_no_header,
 )
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, quoted
-from ppplugin.formats.table.headers import Vocabulary, heading
+from ppplugin.formats.table.headers import Vocabulary
 from ppplugin.formats.table.ids import Names, id_text, plain_id, read_id
 from ppplugin.formats.table.quantities import Quantities
 from ppplugin.formats.table.unread import report_unread
-from ppplugin.model.network import Changeover, Machine, Objective, Rates, TimeUnit, Tool
-from ppplugin.model.shop import Shop
+from ppplugin.formats.table.words import terms_of
+from ppplugin.model.network import Changeover, Objective, Rates, TimeUnit, Tool
+from ppplugin.model.shop import Shop, machine_aliases, with_machine_ids
 from ppplugin.model.source import FieldPath
 from ppplugin.settings import ReadSettings
 
 Kind: TypeAlias = Literal["machines", "tools", "changeover", "transfer"]
 
-# In the order of reading: a transfer takes the spelling of the list of machines.
 SHEET_NAMES: dict[Kind, str] = {
     "machines": "(machines?|workcent(er|re)s?|equipment|resources)(list|rates)?|maschinen|机床",
     "tools": "tools?(list)?|tooling|werkzeuge|刀具",
@@ -35,22 +41,20 @@ SHEET_NAMES: dict[Kind, str] = {
     "transfer": "(transfers?|transport)(times?|costs?|table|matrix)?",
 }
 _CHANGES = {"machine": "machine", "transfer": "machine", "tool": "tool", "setup": "setup"}
-_MACHINE_TIMES = {
-    "setupTime": "setup time",
-    "loadTime": "load time",
-    "toolChangeTime": "tool change time",
-}
 _OBJECTIVES: tuple[Objective, ...] = ("time", "cost")
 
 
 def kind_of(sheet: Sheet) -> Kind | None:
     """The shop data that a sheet holds, by its name, or else by its header."""
     for kind, names in SHEET_NAMES.items():
-        if re.fullmatch(names, heading(sheet.name or "").key):
+        if re.fullmatch(names, terms_of(sheet.name or "").key):
             return kind
-    if find_header(sheet, headers.TRANSFERS):
+    corner = sheet.rows[0].cells.get(0) if sheet.rows else None
+    if find_header(sheet, headers.TRANSFERS) or (corner and terms_of(corner.text).key == "fromto"):
         return "transfer"
-    if sheet.rows and find_header(replace(sheet, rows=sheet.rows[:3]), headers.CHANGEOVERS):
+    header = find_header(replace(sheet, rows=sheet.rows[:3]), headers.CHANGEOVERS)
+    # `Machine, Type, Cost` heads a list of machines.
+    if header and "machine" not in headers.MACHINES.roles([c.text for c in header.cells.values()]):
         return "changeover"
     return None
 
@@ -60,29 +64,39 @@ class ShopSheets:
 
     def __init__(self, settings: ReadSettings, unit: TimeUnit, log: Log) -> None:
         self.places: dict[FieldPath, str] = {}
+        self.columns: tuple[tuple[str, str], ...] = ()
+        self.system: str | None = None
+        self.flags_used: tuple[str, ...] = ()
         self._settings, self._unit, self._log = settings, unit, log
-        self._machines: dict[str, Machine] = {}
+        self._list = MachineList(unit)
         self._tools: dict[str, Tool] = {}
         self._spelling = Names()
         self._flat: dict[Objective, dict[str, float]] = {"time": {}, "cost": {}}
         self._transfer: dict[Objective, dict[str, dict[str, float]]] = {"time": {}, "cost": {}}
 
-    def read(self, sheets: list[tuple[Kind, Sheet]]) -> Shop:
+    def read(self, sheets: Sequence[tuple[Kind, Sheet]]) -> Shop:
         """The shop on these sheets. Faults go to the log."""
+        for sheet in (sheet for kind, sheet in sheets if kind == "machines"):
+            self._read_machines(sheet)
+        machines = self._list.machines()
+        self.places |= self._list.places()
+        aliases = machine_aliases(machines)
+        self._spelling = Names(machine.id for machine in machines)
+        for alias in aliases:
+            self._spelling.add_unless_alike(alias)
         readers = {
-            "machines": self._read_machines,
             "tools": self._read_tools,
             "changeover": self._read_changeovers,
             "transfer": self._read_transfers,
         }
-        for wanted, reader in readers.items():
-            for kind, sheet in sheets:
-                if kind == wanted:
-                    reader(sheet)
+        for kind, sheet in sheets:
+            if kind in readers:
+                readers[kind](sheet)
         self._note_one_way_transfers()
         rates = (Rates(**self._flat[each], transfer=self._transfer[each]) for each in _OBJECTIVES)
-        machines, tools = list(self._machines.values()), list(self._tools.values())
-        return Shop(machines, tools, Changeover(*rates), self._unit)
+        tools, for_parts = list(self._tools.values()), self._list.for_parts
+        shop = Shop(machines, tools, Changeover(*rates), self._unit, for_parts=for_parts)
+        return with_machine_ids(shop, aliases)
 
     def _records(self, sheet: Sheet, words: Vocabulary) -> Iterator[tuple[Record, Quantities]]:
         header = find_header(sheet, words)
@@ -90,45 +104,43 @@ class ShopSheets:
             self._log.fault(*why_no_header([sheet], words))
             return
         table = open_table(sheet, header, words, self._log)
-        _per_hour_is_a_rate(table)
-        report_unread(table, words)
+        report_unread(table)
         numbers = self._numbers(table)
         for record in table.records():
             yield record, numbers
 
     def _numbers(self, table: Table) -> Quantities:
-        in_name = UNITS.get(heading(table.sheet.name or "").remark)
+        in_name = UNITS.get(terms_of(table.sheet.name or "").remark)
         return Quantities(table, self._settings, in_name or self._unit)
 
-    def _new_id(self, record: Record, kind: str, known: Collection[str]) -> str | None:
-        name, place = read_id(record, kind), record.place(kind)
-        if name is None or name in known:
-            problem = f"the {kind} {name!r} is listed twice" if name else f"the row has no {kind}"
-            self._log.fault(place, f"{problem}; give each row its own id")
-            return None
-        path = (f"{kind}s", len(known))
-        self.places[path] = place
-        self.places[(*path, "cost")] = record.place("cost")
-        self.places[(*path, "hourlyRate")] = record.place("hourly rate")
-        self.places |= {(*path, key): record.place(role) for key, role in _MACHINE_TIMES.items()}
-        return name
-
     def _read_machines(self, sheet: Sheet) -> None:
-        for record, numbers in self._records(sheet, headers.MACHINES):
-            if name := self._new_id(record, "machine", self._machines):
-                texts = record.text("name"), record.text("description")
-                cost, rate = numbers.number(record, "cost"), numbers.number(record, "hourly rate")
-                own = [numbers.time(record, role) for role in ("load time", "tool change time")]
-                own.insert(0, numbers.setup_time(record))
-                times = [time and convert_time(time, numbers.unit, self._unit) for time in own]
-                self._machines[name] = Machine(name, *texts, cost, rate, *times)
-                self._spelling.add(name)
+        header = list_header(sheet, self._settings)
+        if header is None:
+            self._log.fault(*why_no_header([sheet], headers.MACHINES))
+            return
+        flags = self._settings.shop_columns
+        assigned = read_assignments(flags, headers.MACHINES)
+        table = open_list(sheet, header, assigned, self._settings, self._log)
+        found = [each.column_in(header) is not None for each in assigned]
+        self.flags_used += tuple(compress(flags, found))
+        self.columns += column_roles(table)
+        self.system = table.export.system.name if table.export else self.system
+        report_unread(table)
+        records = list(table.records())
+        records = without_group_titles(records) if table.export else records
+        self._list.add(table, records, self._numbers(table))
 
     def _read_tools(self, sheet: Sheet) -> None:
         for record, numbers in self._records(sheet, headers.TOOLS):
-            if name := self._new_id(record, "tool", self._tools):
-                texts = record.text("name"), record.text("description")
-                self._tools[name] = Tool(name, *texts, numbers.number(record, "cost"))
+            name, place = read_id(record, "tool"), record.place("tool")
+            if name is None or name in self._tools:
+                problem = f"the tool {name!r} is listed twice" if name else "the row has no tool"
+                self._log.fault(place, f"{problem}; give each row its own id")
+                continue
+            self.places["tools", len(self._tools)] = place
+            self.places["tools", len(self._tools), "cost"] = record.place("cost")
+            texts = record.text("name"), record.text("description")
+            self._tools[name] = Tool(name, *texts, numbers.number(record, "cost"))
 
     def _values(self, record: Record, numbers: Quantities) -> Iterator[tuple[Objective, float]]:
         if (time := numbers.time(record)) is not None:
@@ -139,7 +151,7 @@ class ShopSheets:
     def _read_changeovers(self, sheet: Sheet) -> None:
         for record, numbers in self._records(sheet, headers.CHANGEOVERS):
             text = record.text("change") or ""
-            kind = _CHANGES.get(re.sub("change(over)?s?|s$", "", heading(text).key))
+            kind = _CHANGES.get(re.sub("change(over)?s?|s$", "", terms_of(text).key))
             if kind is None:
                 problem = f"a change is of 'machine', 'tool' or 'setup', not {quoted(text)}"
                 self._log.fault(record.place("change"), problem)
@@ -167,7 +179,9 @@ class ShopSheets:
         header = replace(header, cells={**header.cells, corner: label})
         objective = "cost" if "cost" in f"{sheet.name} {label.text}".casefold() else "time"
         columns = [column for column in header.cells if column != corner]
-        whole = Table(sheet, header, self._log, {"from": [corner], objective: [corner, *columns]})
+        whole = Table(
+            sheet, header, self._log, columns={"from": [corner], objective: [corner, *columns]}
+        )
         numbers, records = self._numbers(whole), list(whole.records())
         if len(columns) * len(records) > limits.ARCS * 2:
             raise self._log.error(sheet.place(), "the grid is too large; list 'from' and 'to'")
@@ -210,18 +224,8 @@ class ShopSheets:
                     self._log.note(place, f"{problem}, so it counts as 0; {cure}", "one way")
 
 
-def _per_hour_is_a_rate(table: Table) -> None:
-    """`Cost (EUR/h)` on the sheet of machines is an hourly rate, not a cost for each step."""
-    for column in table.columns.get("cost", ()) if "machine" in table.columns else ():
-        if re.search(r"(/|per )\s*h", table.title(column).casefold()):
-            if "hourly rate" in table.columns:
-                place = table.sheet.place(table.header.number, column)
-                table.log.fault(place, "two columns give the hourly rate; rename or delete one")
-            table.columns["hourly rate"] = table.columns.pop("cost")
-
-
 def _grid_header(sheet: Sheet) -> Row | None:
     """The first row that is more than a title, unless it is the faulty header of a list."""
     header = next((row for row in sheet.rows if len(row.cells) > 1), None)
-    named = headers.TRANSFERS.fields([c.text for c in header.cells.values()]) if header else set()
+    named = headers.TRANSFERS.roles([c.text for c in header.cells.values()]) if header else set()
     return None if len(named) > 1 else header

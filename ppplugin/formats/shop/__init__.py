@@ -1,0 +1,1 @@
+"""Shop data in tables: lists of work centres, tools, changeovers and transfers."""

@@ -1,0 +1,94 @@
+"""Reads a `--shop` file that is a table, a workbook, or another system's XML or JSON."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ppplugin.formats.shop.list_columns import list_header, names_machines
+from ppplugin.formats.shop.sheets import Kind, ShopSheets, kind_of
+from ppplugin.formats.systems import recognised
+from ppplugin.formats.table.columns import find_header, is_prose, texts, why_no_header
+from ppplugin.formats.table.grid import Log, Sheet
+from ppplugin.formats.table.headers import CHANGEOVERS, MACHINES, OPERATIONS, TOOLS, TRANSFERS
+from ppplugin.formats.table.reader import sheets_of
+from ppplugin.io.document import Document
+from ppplugin.model.shop import Shop
+from ppplugin.model.source import Source
+from ppplugin.settings import ReadSettings
+
+
+def read_table(document: Document, settings: ReadSettings) -> Shop:
+    """Return the shop in a text table or a workbook."""
+    log = Log(document.name)
+    sheets = sheets_of(document, log, MACHINES, CHANGEOVERS, TRANSFERS, TOOLS)
+    return _shop_in(sheets, "xlsx" if document.is_zip else "csv", settings, log)
+
+
+def read_records(format: str, document: Document, settings: ReadSettings) -> Shop:
+    """Return the work centres in an XML or JSON export."""
+    from ppplugin.formats.shop.records import list_sheet
+
+    log = Log(document.name)
+    return _shop_in([list_sheet(format, document, settings, log)], format, settings, log)
+
+
+def _shop_in(sheets: Sequence[Sheet], format: str, settings: ReadSettings, log: Log) -> Shop:
+    reader = ShopSheets(settings, settings.time_unit or "min", log)
+    shop = reader.read(_sorted_sheets(sheets, settings, log))
+    log.check()
+    source = Source(
+        log.file,
+        format,
+        places=reader.places,
+        notes=log.notes(),
+        columns=reader.columns,
+        system=reader.system,
+        flags_used=reader.flags_used,
+    )
+    return replace(shop, source=source)
+
+
+def _sorted_sheets(
+    sheets: Sequence[Sheet], settings: ReadSettings, log: Log
+) -> list[tuple[Kind, Sheet]]:
+    """Return the sheets of shop data with their kinds. An operation table is left alone."""
+    filled = [each for each in sheets if each.rows and not (sheets[1:] and is_prose(each))]
+    found = [(kind_of(each), each) for each in filled if not _holds_operations(each, settings)]
+    if filled and not found:
+        problem = (
+            "the workbook holds no shop data" if sheets[0].name else "the file holds no shop data"
+        )
+        raise log.error("", f"{problem}, only operations; pass the work centres with --shop")
+    if not any(kind == "machines" and not sheet.hidden for kind, sheet in found):
+        found = [(kind or _list_kind(s, settings, not found[1:]), s) for kind, s in found]
+    for kind, sheet in found:
+        if kind and sheet.hidden:
+            log.note(sheet.place(), "the sheet is hidden, and is left out; show or delete it")
+        elif not kind and not sheet.hidden:
+            log.note(sheet.place(), "the sheet is left out; name it 'Notes' if that is right")
+    if shown := [(kind, sheet) for kind, sheet in found if kind and not sheet.hidden]:
+        return shown
+    place, problem = why_no_header([each for each in filled if not each.hidden], MACHINES)
+    raise log.error(
+        place, f"it holds no shop data: {problem}, or pass --shop-column machine=HEADER"
+    )
+
+
+def _list_kind(sheet: Sheet, settings: ReadSettings, is_alone: bool) -> Kind | None:
+    """Return what a sheet lists, going by its header."""
+    header = list_header(sheet, settings)
+    if header and names_machines(header, settings):
+        return "machines"
+    if (tools := find_header(sheet, TOOLS)) and "tools" in OPERATIONS.roles(texts(tools)):
+        return "tools" if is_alone else None
+    return "machines" if header and is_alone else None
+
+
+def _holds_operations(sheet: Sheet, settings: ReadSettings) -> bool:
+    """`Machine, Hours` could head an operation table too, but such a table names its steps."""
+    if any(recognised(texts(row), "operations", None) for row in sheet.rows[:1]):
+        return True
+    header = find_header(sheet, OPERATIONS)
+    named = [OPERATIONS.lookup(each) for each in texts(header)] if header else []
+    return any(
+        each and each.role in ("operation", "after", "part") and each.rank <= 1 for each in named
+    )
