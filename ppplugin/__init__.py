@@ -26,7 +26,7 @@ from ppplugin.model.routing import Assignment, Changes, Result, Routing, Split, 
 from ppplugin.model.shop import Shop
 from ppplugin.model.studies import LotRange, Lots, Quote, Tradeoff, TradeoffPoint
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Alternative",

@@ -115,9 +115,8 @@ def _by_machine(table: Table, records: Iterable[Record]) -> dict[str, list[Recor
     """Return the rows of each machine. A row without an id continues the lists of the one above."""
     rows: dict[str, list[Record]] = {}
     may_repeat = table.export is not None or not table.columns.keys().isdisjoint(_LISTS)
-    single = [
-        r for r in table.columns if r not in (*_LISTS, *_OF_CAPACITY, "ignore") and "/" not in r
-    ]
+    may_continue = (*_LISTS, *_OF_CAPACITY, "ignore", "remark")
+    single = [role for role in table.columns if role not in may_continue and "/" not in role]
     last: list[Record] | None = None
     for record in records:
         name = read_id(record, "machine")

@@ -126,7 +126,8 @@ class ShopSheets:
         self.columns += column_roles(table)
         self.system = table.export.system.name if table.export else self.system
         report_unread(table)
-        records = list(table.records())
+        if not (records := list(table.records())):
+            self._log.note(table.head(), "there are no work centres below the header")
         records = without_group_titles(records) if table.export else records
         self._list.add(table, records, self._numbers(table))
 

@@ -31,7 +31,7 @@ _SHOWN_AS = {
 _MONEY_UNIT = re.compile(f"({CURRENCY})(/h)?")
 _COMMENT = re.compile(r"#(?!\d)|//|/\*|\*/|-- |`{3}")
 # The line under the header of a database report or a Markdown table, and the report's last line.
-_RULE = re.compile(r":?[-=]{3,}:?|\(\d+ rows?( affected)?\)")
+_RULE = re.compile(r":?[-=]+:?|\(\d+ rows?( affected)?\)")
 
 
 @dataclass

@@ -239,3 +239,13 @@ def test_inspect_and_validate_show_how_a_list_was_read():
         assert ["L3", "no", "TURNING", "160"] in lines
     assert "a valid shop file: 5 machines" in run("validate", path).stderr
     assert "pass it with --shop" in run("solve", path).stderr
+
+
+def test_a_list_without_rows_earns_a_warning():
+    (note,) = shop_of("Work centre,Alternatives\n").source.notes
+    assert note == "in list1.csv: row 1: there are no work centres below the header"
+
+
+def test_dashes_and_remarks_start_no_work_centre():
+    shop = shop_of("Machine,Rate,Alternatives,Remarks\n,-,-,\nA,1,B,new\n,,C,too\nB,2,,\nC,3,,\n")
+    assert field(shop, "alternatives") == {"A": ["B", "C"]}
