@@ -72,6 +72,9 @@ class Machine:
                 freeze(self, name)
 
 
+# The machine of a step that names none, such as drying. No list of machines needs to have it.
+MANUAL = "manual"
+
 # The times that take the place of a changeover.
 MACHINE_TIMES = ("setup_time", "load_time", "tool_change_time")
 

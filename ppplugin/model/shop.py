@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from ppplugin.model.network import (
     MACHINE_TIMES,
+    MANUAL,
     UNITS_PER_HOUR,
     Basis,
     Changeover,
@@ -55,9 +56,11 @@ def with_shop(network: Network, shop: Shop) -> Network:
     A shop's list of machines is taken to be complete, so a machine that neither lists stays a
     fault. Its list of tools is not: it often holds only those that have a price.
     """
-    shop = _in_unit(shop, network.time_unit)
+    shop = _in_unit(_for_part(shop, network.part.id), network.time_unit)
     network = _with_shop_ids(network, shop)
-    machines = merged_resources(network.machines, _machines_for(network.part.id, shop))
+    machines = merged_resources(network.machines, shop.machines)
+    if shop.machines and MANUAL in machines_used(network):
+        machines = merged_resources(machines, [Machine(MANUAL)])
     known = {machine.id for machine in machines}
     changeover = Changeover(
         _under_part(network.changeover.time, shop.changeover.time, known),
@@ -155,9 +158,12 @@ def _with_shop_ids(network: Network, shop: Shop) -> Network:
     return replace(with_machine_ids(network, ids), operations=operations, source=source)
 
 
-def _machines_for(part: str, shop: Shop) -> Sequence[Machine]:
-    """Return the shop's machines, with the figures that it states for this part."""
-    return merged_resources(shop.for_parts.get(part_code(part), ()), shop.machines)
+def _for_part(shop: Shop, part: str) -> Shop:
+    """Return the shop with the figures that its machines have for this part."""
+    if not shop.for_parts:
+        return shop
+    own = shop.for_parts.get(part_code(part), ())
+    return replace(shop, machines=merged_resources(own, shop.machines), for_parts={})
 
 
 def _in_unit(shop: Shop, unit: TimeUnit) -> Shop:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import PureWindowsPath
 
 from ppplugin.model.hints import KnownIds
-from ppplugin.model.network import MACHINE_TIMES, Network, Rates
+from ppplugin.model.network import MACHINE_TIMES, MANUAL, Network, Rates
 from ppplugin.model.phrases import some_names
 from ppplugin.model.shop import Shop, machines_used, tools_used
 
@@ -69,7 +69,8 @@ def _strangers(network: Network, own: Network, shop: Shop) -> Iterator[str]:
     machines = KnownIds(
         [each.id for each in shop.machines] or set(transfer).union(*transfer.values())
     )
-    if machines.ids and (missing := [m for m in machines_used(network) if m not in machines.ids]):
+    missing = [m for m in machines_used(network) if m not in machines.ids and m != MANUAL]
+    if machines.ids and missing:
         yield (
             f"{_file_name(shop)} does not know the machine {_hinted(missing, machines)},"
             " so its rates and its transfer table do not apply there"

@@ -10,6 +10,7 @@ from ppplugin.formats.b2mml.conventions import value_of
 from ppplugin.formats.b2mml.elements import Element, children, content, name_of, texts
 from ppplugin.formats.b2mml.segments import Ordering, Segment
 from ppplugin.formats.b2mml.versions import FACTORS, REFERENCES
+from ppplugin.formats.ids import Names
 from ppplugin.model.hints import KnownIds
 
 # With a lag of 0, these two mean `AfterEnd` and `AfterStart`.
@@ -113,13 +114,17 @@ class _Index:
             for name in texts(each.element, "ProcessSegmentID"):
                 self._by_process.setdefault(name, []).append(each)
         self._known = KnownIds(self._outer)
+        self._ids, self._processes = Names([*self._outer, *self._inner]), Names(self._by_process)
 
     def resolve(self, element: Element, holder: Segment, kind: str) -> Reference:
         """The reference that this element makes."""
         targets = []
         if name_of(element) == "ProcessSegmentID":
             own = {holder, *holder.ancestors()}
-            sharing = self._by_process.get(content(element), ())
+            # An id that a segment has exactly is not taken for a process that is only like it.
+            name = content(element)
+            process = name if name in self._ids.exact else self._processes.find(name)
+            sharing = self._by_process.get(process or name, ())
             targets = [s for s in sharing if s not in own and holder not in s.ancestors()]
         self._named += len(targets) or 1
         if self._named > limits.ARCS:
@@ -129,7 +134,7 @@ class _Index:
         )
 
     def _by_id(self, element: Element, holder: Segment) -> list[Segment]:
-        name = content(element)
+        name = self._ids.find(content(element)) or content(element)
         for around in (*holder.ancestors(), None):
             if (near := self._by_parent.get((around, name))) and near is not holder:
                 return [near]

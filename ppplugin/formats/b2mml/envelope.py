@@ -1,7 +1,7 @@
 """Finds the definitions in a document, or says what else it is."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ppplugin.errors import InvalidInputError
 from ppplugin.formats.b2mml.elements import Element, first_text, name_of, namespace_of, place_of
@@ -14,6 +14,7 @@ from ppplugin.formats.b2mml.versions import (
     element_order,
 )
 from ppplugin.io.document import Document
+from ppplugin.model.phrases import some_names
 
 _VERB = re.compile(
     r"(Get|Show|Process|Acknowledge|Change|Respond|Cancel|Sync)(?!Segment(?!\w*Segment))(?=[A-Z])"
@@ -24,20 +25,34 @@ _SEGMENTS = {each.casefold() for each in SEGMENTS}
 
 
 def find_definitions(document: Document, root: Element) -> list[Element]:
-    """Every element that holds a part, at any depth of envelopes. All are of one kind."""
-    found = [
-        each for each in root.iter(*(f"{{*}}{name}" for name in DEFINITIONS)) if _is_outermost(each)
-    ]
-    found = [each for each in found if _FAMILY.match(namespace_of(each))] or found
-    kinds = [own for kind in KINDS if (own := [each for each in found if name_of(each) in kind])]
-    ours = next((own for own in kinds if any(map(has_segments, own))), kinds[0] if kinds else [])
-    if not ours:
+    """Return the elements that hold the parts: those of the first kind that has any work."""
+    kinds = _by_kind(root)
+    if not kinds:
         raise not_a_routing(document, root)
+    ours = max(kinds, key=lambda own: (any(map(holds_work, own)), any(map(has_segments, own))))
     for definition in ours:
         _check_version(document, definition)
         if name_of(top := message_of(definition)).startswith(("Get", "Cancel")):
             raise not_a_routing(document, top)
     return ours
+
+
+def other_kinds(root: Element, ours: Sequence[Element]) -> Iterator[str]:
+    """Yield a warning for each kind of definition that is not read."""
+    for own in _by_kind(root):
+        if own[0] is not ours[0]:
+            names = some_names([repr(part_id(each)) for each in own])
+            problem = f"only <{name_of(ours[0])}> is read, and <{name_of(own[0])}> is left out"
+            cure = "export that kind in a file of its own"
+            cure = cure if any(map(holds_work, own)) else "it holds no work"
+            yield f"{place_of(own[0])}: {problem} ({names}); {cure}"
+
+
+def holds_work(definition: Element) -> bool:
+    """Return whether any of its segments has equipment, a time or a cost."""
+    segments = (each for each in definition if name_of(each).casefold() in _SEGMENTS)
+    within = (each for segment in segments for each in segment.iter("{*}*"))
+    return any(map(_states_work, within))
 
 
 def has_segments(definition: Element) -> bool:
@@ -90,6 +105,19 @@ def described(top: Element) -> str:
         noun += " without segments"
     family = "BatchML" if "batchml" in namespace_of(top).lower() else "B2MML"
     return f"a {family} {noun} (<{name}>)"
+
+
+def _by_kind(root: Element) -> list[list[Element]]:
+    """Return the definitions of each kind, at any depth of envelopes, the preferred kind first."""
+    found = list(filter(_is_outermost, root.iter(*(f"{{*}}{name}" for name in DEFINITIONS))))
+    found = [each for each in found if _FAMILY.match(namespace_of(each))] or found
+    return [own for kind in KINDS if (own := [each for each in found if name_of(each) in kind])]
+
+
+def _states_work(element: Element) -> bool:
+    name, text = name_of(element).casefold(), (element.text or "").strip().casefold()
+    is_figure = text.startswith("processing") or (name == "duration" and bool(text or len(element)))
+    return is_figure or name.startswith("equipment")
 
 
 def _is_outermost(definition: Element) -> bool:

@@ -9,9 +9,7 @@ from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.conventions import Stated, Value, amount, pieces, single
 from ppplugin.formats.b2mml.lots import cycle_time, duration_of
 from ppplugin.formats.b2mml.segments import Equipment, Segment
-from ppplugin.model.network import ONE_PIECE, UNITS_PER_HOUR, Option
-
-MANUAL = "manual"
+from ppplugin.model.network import MANUAL, ONE_PIECE, UNITS_PER_HOUR, Option
 
 
 @dataclass(frozen=True)

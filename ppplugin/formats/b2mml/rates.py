@@ -15,7 +15,7 @@ from ppplugin.formats.b2mml.conventions import (
     amount,
     complain,
 )
-from ppplugin.formats.b2mml.options import MANUAL, Offer
+from ppplugin.formats.b2mml.options import Offer
 from ppplugin.formats.b2mml.segments import Segment
 from ppplugin.formats.quantities import unit_named
 from ppplugin.model.network import Changeover, Machine, Rates, TimeUnit, Tool
@@ -118,9 +118,7 @@ def _resources(
     shop = context.settings.shop or Shop()
     machines = [machine for name, machine, _ in found if name in FOR_MACHINE]
     tools = [key for name, _, key in found if name == "ToolCost"]
-    if shop.machines:
-        machines += [MANUAL] if MANUAL in used_machines else []
-    elif machines:
+    if machines and not shop.machines:
         machines = used_machines + machines
     if machines or shop.machines:
         machines += [m for name, *pair in found if name.startswith("Transfer") for m in pair]

@@ -74,7 +74,10 @@ def read(document: Document, settings: ReadSettings) -> list[Network | FaultyPar
     root, notes = read_xml(document)
     found = envelope.find_definitions(document, root)
     positions = {element: position for position, element in enumerate(found)}
-    wanted = envelope.picked(found, settings.part) or found
+    notes = (*notes, *envelope.other_kinds(root, found))
+    picked = envelope.picked(found, settings.part)
+    working = set(filter(envelope.holds_work, found))
+    wanted = picked or found
     shared = DefinitionSource(
         document.name,
         "b2mml",
@@ -85,6 +88,10 @@ def read(document: Document, settings: ReadSettings) -> list[Network | FaultyPar
     parts: list[Network | FaultyPart] = []
     empty = []
     for element in wanted:
+        if working and not picked and element not in working and envelope.has_segments(element):
+            problem = f"no segment of {envelope.part_id(element)!r} has equipment or a duration"
+            empty.append(f"{place_of(element)}: {problem}, so it is passed over")
+            continue
         context = Context(document.name, settings)
         try:
             definition = read_definition(element, context)

@@ -5,11 +5,12 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
+from ppplugin.formats.ids import Names
 from ppplugin.formats.quantities import convert_time
 from ppplugin.formats.shop.efficiency import efficiency_reader
 from ppplugin.formats.table.columns import Record, Table
 from ppplugin.formats.table.grid import quoted
-from ppplugin.formats.table.ids import Names, is_no, is_yes, read_id, read_list
+from ppplugin.formats.table.ids import is_no, is_yes, read_id, read_list
 from ppplugin.formats.table.quantities import Quantities
 from ppplugin.model.network import Machine, TimeUnit
 from ppplugin.model.part_codes import part_code

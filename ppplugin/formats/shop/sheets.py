@@ -7,6 +7,7 @@ from itertools import compress
 from typing import Literal, TypeAlias
 
 from ppplugin import limits
+from ppplugin.formats.ids import Names, plain_id
 from ppplugin.formats.quantities import UNITS, convert_time
 from ppplugin.formats.shop.list_columns import list_header, open_list
 from ppplugin.formats.shop.machines import MachineList
@@ -23,7 +24,7 @@ from ppplugin.formats.table.columns import (
 )
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, quoted
 from ppplugin.formats.table.headers import Vocabulary
-from ppplugin.formats.table.ids import Names, id_text, plain_id, read_id
+from ppplugin.formats.table.ids import first_spelling, id_text, read_id
 from ppplugin.formats.table.quantities import Quantities
 from ppplugin.formats.table.unread import report_unread
 from ppplugin.formats.table.words import terms_of
@@ -199,7 +200,9 @@ class ShopSheets:
                     self._log.fault(record.place("from"), "the row names no machine; fill it in")
 
     def _add_transfer(self, origin: str, to: str, record: Record, numbers: Quantities) -> None:
-        origin, to = (self._spelling.unify(n, record.place(), self._log) for n in (origin, to))
+        origin, to = (
+            first_spelling(n, self._spelling, record.place(), self._log) for n in (origin, to)
+        )
         for objective, value in self._values(record, numbers):
             if origin != to:
                 path = ("changeover", objective, "transfer", origin)

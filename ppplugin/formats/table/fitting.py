@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ppplugin.formats.ids import Names, loose
 from ppplugin.formats.table.grid import Log
-from ppplugin.formats.table.ids import Names, loose, means_nothing
+from ppplugin.formats.table.ids import means_nothing
 from ppplugin.model.listed_route import best_ways, ways_of
 from ppplugin.model.network import Network, Operation
 from ppplugin.model.routing import Assignment

@@ -7,13 +7,14 @@ from dataclasses import replace
 from itertools import groupby
 
 from ppplugin.formats.branching import unused
+from ppplugin.formats.ids import loose, plain_id
 from ppplugin.formats.no_guessing import Answer, counts_steps, step_numbers
 from ppplugin.formats.table.assigned import EACH_ROW
 from ppplugin.formats.table.columns import IDS, Record, Table
 from ppplugin.formats.table.draft import Draft
 from ppplugin.formats.table.grid import quoted
 from ppplugin.formats.table.headers import OPERATIONS
-from ppplugin.formats.table.ids import loose, plain_id, read_id
+from ppplugin.formats.table.ids import read_id
 from ppplugin.formats.table.part_rows import continued
 from ppplugin.formats.table.words import terms_of
 

@@ -1,9 +1,9 @@
-"""Ids as people type them, and as spreadsheets change them."""
+"""Reads the ids in a cell: one, a list of them, or a word for yes, no or nothing."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
+from ppplugin.formats.ids import Names, plain_id
 from ppplugin.formats.table.columns import Record
 from ppplugin.formats.table.grid import Cell, Log, quoted
 
@@ -21,21 +21,6 @@ _AS_TEXT = "format the column as text, and type it again"
 _SHORT_CODE = re.compile(r"[-+][XYZ]|T\d+", re.IGNORECASE)
 
 
-def plain_id(text: str) -> str:
-    """An id on one line. `10.0` is how an export spells 10."""
-    return re.sub(r"^(\d+)[.,]00?$", r"\1", text.replace("\n", " "))
-
-
-def loose(name: str) -> str:
-    """What is left of an id without letter case, letter width, leading zeros and a full stop."""
-    key = plain_id(" ".join(unicodedata.normalize("NFKC", name).casefold().split()))
-    key = key.removesuffix(".") or key
-    key = re.sub("[\u2010-\u2015\u2212]", "-", key)
-    if re.fullmatch(r"\d+,\d+", key):
-        return key.replace(",", ".")
-    return key.lstrip("0") or "0" if key.isdigit() else key
-
-
 def means_nothing(text: str) -> bool:
     """Whether this is how people write that a cell is empty."""
     return text.casefold() in _NOTHING
@@ -51,41 +36,14 @@ def is_no(text: str | None) -> bool:
     return plain_id(text or "").casefold() in _NO
 
 
-class Names:
-    """Known ids, found by their exact spelling, or else by a loose one that fits only one."""
-
-    def __init__(self, names: Iterable[str] = ()) -> None:
-        self.exact: dict[str, None] = {}
-        self._loose: dict[str, list[str]] = {}
-        for name in names:
-            self.add(name)
-
-    def add(self, name: str) -> None:
-        """Know one more id."""
-        if name not in self.exact:
-            self.exact[name] = None
-            self._loose.setdefault(loose(name), []).append(name)
-
-    def add_unless_alike(self, name: str) -> None:
-        """Know a further name, unless it would make a loose spelling of an id ambiguous."""
-        if self.find(name) is None:
-            self.add(name)
-
-    def find(self, name: str) -> str | None:
-        """The known id that this spelling stands for."""
-        if name in self.exact:
-            return name
-        alike = self._loose.get(loose(name), ())
-        return alike[0] if len(alike) == 1 else None
-
-    def unify(self, name: str, place: str, log: Log) -> str:
-        """The first spelling of this id. A new id becomes known."""
-        known = self.find(name)
-        if known is None:
-            self.add(name)
-        elif known != name:
-            log.note(place, f"{name!r} is taken to be {known!r}; spell them alike", f"as {known}")
-        return known or name
+def first_spelling(name: str, known: Names, place: str, log: Log) -> str:
+    """Return the spelling in which this id was first met. A new id becomes known."""
+    first = known.find(name)
+    if first is None:
+        known.add(name)
+    elif first != name:
+        log.note(place, f"{name!r} is taken to be {first!r}; spell them alike", f"as {first}")
+    return first or name
 
 
 def id_text(cell: Cell, place: str, log: Log) -> str | None:
@@ -128,7 +86,7 @@ def read_list(record: Record, name: str, known: Names) -> list[str]:
             problem = f"{text} is stored as a number, and is read as one id"
             log.note(place, f"{problem}; part several with semicolons", "list as number")
         pieces = [text] if known.find(text) else _split(id_list(text), known, place, log)
-        names += [known.unify(plain_id(piece), place, log) for piece in pieces]
+        names += [first_spelling(plain_id(piece), known, place, log) for piece in pieces]
     return list(dict.fromkeys(names))
 
 

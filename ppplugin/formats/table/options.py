@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ppplugin import limits
+from ppplugin.formats.ids import Names, plain_id
 from ppplugin.formats.quantities import UNITS, convert_time
 from ppplugin.formats.table.columns import Record
 from ppplugin.formats.table.grid import quoted
 from ppplugin.formats.table.headers import OPERATIONS
 from ppplugin.formats.table.ids import (
-    Names,
+    first_spelling,
     id_list,
     is_yes,
     means_nothing,
     pieces_of,
-    plain_id,
     read_list,
     read_optional_id,
 )
@@ -52,7 +52,7 @@ def options_in(record: Record, numbers: Quantities, known: Resources) -> Iterato
     setup_time = numbers.setup_time(record)
     cost, setup_cost = numbers.number(record, "cost"), numbers.number(record, "setup cost")
     for machine, time in times.items():
-        name = known.machines.unify(machine, record.place("machine"), log)
+        name = first_spelling(machine, known.machines, record.place("machine"), log)
         time = time if base == 1 else time and float(f"{time / base:.13g}")
         yield Option(name, tools, setups, time, cost, setup_time, setup_cost, capacity)
 

@@ -11,11 +11,12 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from ppplugin import limits
+from ppplugin.formats.ids import Names, loose
 from ppplugin.formats.no_guessing import order_binds, order_note
 from ppplugin.formats.table.draft import Branch, Draft, Entry
 from ppplugin.formats.table.grid import Log, quoted
 from ppplugin.formats.table.identity import numbered_order
-from ppplugin.formats.table.ids import Names, id_list, loose, means_nothing, pieces_of, rejoined
+from ppplugin.formats.table.ids import id_list, means_nothing, pieces_of, rejoined
 from ppplugin.model.hints import KnownIds
 from ppplugin.settings import ReadSettings
 

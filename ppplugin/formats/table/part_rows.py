@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from ppplugin.formats.ids import Names, plain_id
 from ppplugin.formats.table.columns import IDS, Record, Table
 from ppplugin.formats.table.grid import quoted
 from ppplugin.formats.table.headers import OPERATIONS
-from ppplugin.formats.table.ids import Names, id_text, is_no, plain_id
+from ppplugin.formats.table.ids import first_spelling, id_text, is_no
 from ppplugin.formats.table.words import terms_of
 
 _STOCK = re.compile(
@@ -148,7 +149,7 @@ def _filled_down(
                     problem = "the row has no part, but later rows have one; fill it in"
                     raise table.log.error(table.sheet.place(records[0].row.number, column), problem)
                 values = [name] * len(values)
-            values.append(names.unify(name, place, table.log))
+            values.append(first_spelling(name, names, place, table.log))
             continue
         if table.sheet.only_data:
             values.append("")

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ppplugin.formats.base import StatedRoute
+from ppplugin.formats.ids import Names, loose
 from ppplugin.formats.no_guessing import counts_steps, step_numbers
 from ppplugin.formats.table.columns import (
     Record,
@@ -17,7 +18,7 @@ from ppplugin.formats.table.columns import (
 )
 from ppplugin.formats.table.grid import Log, Sheet
 from ppplugin.formats.table.headers import OPERATIONS, ROUTING
-from ppplugin.formats.table.ids import Names, id_text, loose, read_id
+from ppplugin.formats.table.ids import id_text, read_id
 from ppplugin.formats.table.part_rows import title_labels
 from ppplugin.formats.table.words import terms_of
 from ppplugin.model.network import Network

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 
 from ppplugin import limits
+from ppplugin.formats.ids import Names, loose
 from ppplugin.formats.no_guessing import step_numbers, way_of
 from ppplugin.formats.table.columns import Record
 from ppplugin.formats.table.draft import Branch, Draft, Entry
 from ppplugin.formats.table.grid import Log, quoted
 from ppplugin.formats.table.identity import EACH_ROW_A_STEP
 from ppplugin.formats.table.ids import (
-    Names,
+    first_spelling,
     id_text,
     is_no,
-    loose,
     means_nothing,
     read_id,
     read_list,
@@ -57,10 +57,10 @@ class _Gatherer:
             problem = f"the row is in the choice {quoted(choice)}, but in no branch"
             self._log.fault(record.place("branch"), f"{problem}; {cure}")
             return None
-        choice = self._choices.unify(choice, record.place("choice"), self._log)
+        choice = first_spelling(choice, self._choices, record.place("choice"), self._log)
         self.draft.choices.setdefault(choice, Entry(choice, record.place("choice")))
         spellings = self._branch_names.setdefault(choice, Names())
-        name = spellings.unify(name, record.place("branch"), self._log)
+        name = first_spelling(name, spellings, record.place("branch"), self._log)
         self.draft.branches.setdefault(choice, {}).setdefault(name, record.place("branch"))
         return choice, name
 

@@ -8,12 +8,13 @@ from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby
 
+from ppplugin.formats.ids import Names, loose
 from ppplugin.formats.no_guessing import Answer, counts_steps, step_numbers
 from ppplugin.formats.quantities import unit_named
 from ppplugin.formats.table.columns import Record, Table
 from ppplugin.formats.table.grid import quoted
 from ppplugin.formats.table.headers import OPERATIONS
-from ppplugin.formats.table.ids import Names, id_list, loose, means_nothing, pieces_of
+from ppplugin.formats.table.ids import id_list, means_nothing, pieces_of
 from ppplugin.formats.table.part_rows import continued, starts_again, step_keys
 from ppplugin.formats.table.words import terms_of
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ppplugin.errors import Fault, InvalidInputError
+from ppplugin.formats.ids import plain_id
 from ppplugin.formats.no_guessing import step_numbers
 from ppplugin.formats.table.columns import Record, Table
 from ppplugin.formats.table.draft import Entry
 from ppplugin.formats.table.grid import Row
-from ppplugin.formats.table.ids import means_nothing, plain_id
+from ppplugin.formats.table.ids import means_nothing
 from ppplugin.formats.table.options import listed_times, machines_in
 from ppplugin.formats.table.parts import Origin
 from ppplugin.formats.table.words import terms_of

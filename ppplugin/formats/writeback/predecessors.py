@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from ppplugin.formats.ids import loose
 from ppplugin.formats.table.grid import Log
-from ppplugin.formats.table.ids import loose
 from ppplugin.formats.table.order import Finder
 from ppplugin.formats.table.parts import Origin
 from ppplugin.formats.writeback.changes import Kept
