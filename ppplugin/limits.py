@@ -1,7 +1,7 @@
 """The largest input that ppplugin takes. docs/limits.md lists these for users."""
 
-FILE_BYTES = 32 * 2**20
-UNPACKED_BYTES = 256 * 2**20
+FILE_BYTES = 256 * 2**20
+UNPACKED_BYTES = 512 * 2**20
 OPERATIONS = 5_000
 NODES = 20_000
 ARCS = 200_000

@@ -22,6 +22,11 @@ def question(doubt: str, *answers: Answer) -> str:
     return f"{doubt}; pass {', or '.join(f'{flag} {reading}' for flag, reading in answers)}"
 
 
+def as_flag(flag: str, value: str) -> str:
+    """Return a flag with its value, in quotation marks where a shell needs them."""
+    return f"{flag} {value}" if re.fullmatch(r"\w[\w=@]*", value) else f'{flag} "{value}"'
+
+
 def order_binds(states_order: bool, asked: Order | None) -> bool:
     """Whether a part keeps its numbered or listed order. It does, unless it states its own."""
     return not states_order if asked is None else asked == "listed"

@@ -22,6 +22,17 @@ _ISO = "p(?=.)(?:{0}y)?(?:{0}m)?(?:{0}w)?(?:{0}d)?(?:t(?=.)(?:{0}h)?(?:{0}m)?(?:
 )
 _ISO_SECONDS = (604_800, 86_400, 3600, 60, 1)
 _CLOCK = r"(?:([0-9]+)\.)?([0-9]+):([0-5][0-9]):([0-5][0-9](?:[.,][0-9]+)?)"
+_FIGURE = re.compile(
+    r"\d*[.,]?\d+ ?(s|sec|min|h|hrs?)?|\d{1,3}([.,]\d{3})+[.,]\d+|\d+:\d\d(:\d\d)?"
+    r"|PT([\d.]+[HMS])+",
+    re.IGNORECASE,
+)
+_BASIS_WORDS = {
+    "piece": "piece pieces pc pcs part unit each ea item variable stück stk 件",
+    "lot": "lot order job fixed fix once los auftrag 批",
+    "batch": "batch cycle charge zyklus",
+}
+_BASES = {word: basis for basis, words in _BASIS_WORDS.items() for word in words.casefold().split()}
 
 
 class QuantityError(ValueError):
@@ -31,6 +42,21 @@ class QuantityError(ValueError):
 def unit_named(text: str) -> TimeUnit | None:
     """The unit of time that a word names."""
     return UNITS.get(text.casefold().removesuffix("."))
+
+
+def time_basis(text: str) -> str | None:
+    """Return `piece`, `lot` or `batch` for words such as `per_lot` that say what a time is for."""
+    return _BASES.get(re.sub(r"^(per|pro|je|每)?[\W_]*", "", text.casefold()))
+
+
+def is_figure(text: str) -> bool:
+    """Return whether a text looks like a number or a time."""
+    return len(text) <= _LONGEST and _FIGURE.fullmatch(text) is not None
+
+
+def is_whole(text: str) -> bool:
+    """Return whether a text is a whole number, such as `5` or `5.0`."""
+    return re.fullmatch(r"\d{1,18}([.,]0+)?", text) is not None
 
 
 def convert_time(value: float, unit: TimeUnit, to: TimeUnit) -> float:

@@ -2,6 +2,9 @@
 
 import codecs
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
 from lxml import etree
 
@@ -15,6 +18,13 @@ _DOCTYPE = re.compile(
     r"""(?P<doctype><!DOCTYPE(?:[^\[>"']++|"[^"]*+"|'[^']*+')*+(?:\[\s*+\]\s*+)?(?P<end>>)?)""",
     re.DOTALL,
 )
+_SAFE: dict[str, Any] = {
+    "encoding": "utf-8",
+    "resolve_entities": False,
+    "load_dtd": False,
+    "no_network": True,
+}
+_CHUNK_BYTES = 2**16
 _COUNTED_LINES = 65_535
 _CURES = (
     ("Excessive depth", "the elements nest past the limit of 256 levels; flatten them"),
@@ -33,13 +43,32 @@ def parse_xml(document: Document) -> etree._Element:
 
 def read_xml(document: Document) -> tuple[etree._Element, tuple[str, ...]]:
     """The root element, and any warning about the encoding, for `Source.notes`."""
+    with _source(document) as (data, notes):
+        return etree.fromstring(data, etree.XMLParser(**_SAFE)), notes
+
+
+def stream_xml(
+    document: Document, tag: str, take: Callable[[etree._Element], None]
+) -> etree._Element:
+    """Pass each element with this tag to `take` and drop it, to save memory. Return the root."""
+    parser = etree.XMLPullParser(events=["end"], tag=tag, **_SAFE)
+    with _source(document) as (data, _):
+        for start in range(0, len(data), _CHUNK_BYTES):
+            parser.feed(data[start : start + _CHUNK_BYTES])
+            for element in (each for _, each in parser.read_events()):
+                assert isinstance(element, etree._Element)
+                take(element)
+                element.clear()
+        return parser.close()
+
+
+@contextmanager
+def _source(document: Document) -> Iterator[tuple[bytes, tuple[str, ...]]]:
+    """Give what the parser is to read, with the warnings, and put its faults into our words."""
     decoded = decode_xml(document)
     source = _without_doctype(document, _declaration_first(decoded.text))
-    parser = etree.XMLParser(
-        encoding="utf-8", resolve_entities=False, load_dtd=False, no_network=True
-    )
     try:
-        return etree.fromstring(source.encode(errors="surrogatepass"), parser), decoded.notes
+        yield source.encode(errors="surrogatepass"), decoded.notes
     except etree.XMLSyntaxError as error:
         reason = re.sub(r"\s*, line \d+, column \d+$", "", error.msg or "").strip()
         cure = next(cure for sign, cure in _CURES if sign in reason)

@@ -1,7 +1,8 @@
 """Where a network came from."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
@@ -14,6 +15,29 @@ FieldPath: TypeAlias = tuple[str | int, ...]
 def json_path(path: FieldPath) -> str:
     """Spell a path as `$.operations[3].id`."""
     return "$" + "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in path)
+
+
+class LazyPlaces(Mapping[FieldPath, str]):
+    """Places that are worked out only when a fault needs one, since a large file has millions.
+
+    Each finder lists paths with their places. The first finder wins.
+    """
+
+    def __init__(self, *finders: Callable[[], Iterable[tuple[FieldPath, str]]]) -> None:
+        self._finders = finders
+
+    @cached_property
+    def _places(self) -> Mapping[FieldPath, str]:
+        return dict(each for find in reversed(self._finders) for each in find())
+
+    def __getitem__(self, path: FieldPath) -> str:
+        return self._places[path]
+
+    def __iter__(self) -> Iterator[FieldPath]:
+        return iter(self._places)
+
+    def __len__(self) -> int:
+        return len(self._places)
 
 
 @dataclass(frozen=True)

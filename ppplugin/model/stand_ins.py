@@ -5,8 +5,9 @@ machines. `with_stand_ins` writes out every option that follows from that list. 
 verifier see only its result.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from ppplugin import limits
 from ppplugin.errors import Fault, InvalidInputError
@@ -33,7 +34,8 @@ def with_stand_ins(network: Network) -> Network:
         )
         for index, operation in enumerate(network.operations)
     ]
-    return replace(network, operations=operations, machines=list(map(_applied, network.machines)))
+    machines = [_applied(each, each.codes) for each in network.machines]
+    return replace(network, operations=operations, machines=machines)
 
 
 def _changes_options(machine: Machine) -> bool:
@@ -41,8 +43,12 @@ def _changes_options(machine: Machine) -> bool:
     return bool(machine.alternatives or machine.groups or any(figures)) or machine.active is False
 
 
-def _applied(machine: Machine) -> Machine:
-    """Return the machine without the figures that have gone into its options."""
+@lru_cache(maxsize=limits.MACHINES)
+def _applied(machine: Machine, codes: Sequence[str] | None) -> Machine:
+    """Return the machine without the figures that have gone into its options.
+
+    All parts of a file share the result. The codes are passed since machines compare without them.
+    """
     if machine.efficiency in (None, 100) and not machine.step_setup_time:
         return machine
     return replace(machine, efficiency=100, step_setup_time=0)

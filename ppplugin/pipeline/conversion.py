@@ -106,7 +106,14 @@ def _shared(request: Request, networks: Sequence[Network]) -> list[SolveSettings
     """The settings for each part: a restriction binds the parts that have its id."""
     solving = request.solving
     known = [{*node_ids(each), *_machines(each)} for each in networks]
-    anywhere = set[str]().union(*known)
+    named = {
+        *solving.exclude_machines,
+        *solving.require,
+        *solving.forbid,
+        *solving.pin,
+        *solving.take,
+    }
+    anywhere = named & set[str]().union(*known)
     shares = []
     for network, own in zip(networks, known, strict=True):
         foreign, down = anywhere - own, solving.exclude_machines

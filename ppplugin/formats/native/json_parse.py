@@ -17,6 +17,8 @@ from ppplugin.model.source import FieldPath
 from ppplugin.model.structure import MOST_FAULTS
 
 _DEPTH = 100
+# A plant's export holds more objects and lists than any part.
+_MOST_ENTRIES = 3_000_000
 _TOO_DEEP = f"lists and objects nest past the limit of {_DEPTH} levels; flatten them"
 # What stands just before the fault, what stands at it, and the likely slip.
 _SLIPS = (
@@ -53,7 +55,7 @@ def load(document: Document) -> Loaded:
     """The file, or an error that names the slip."""
     decoded = text.decode(document.name, document.data, document.encoding)
     content = decoded.text.replace("\r\n", "\n").replace("\r", "\n")
-    check_entries(document, content.count("{") + content.count("["))
+    check_entries(document, content.count("{") + content.count("["), _MOST_ENTRIES)
     tree, has_repeats = _load(document, content)
     if _too_deep([tree]):
         raise document.error(_TOO_DEEP)

@@ -78,10 +78,10 @@ def spell(value: object) -> str:
     return repr(value[:40]) if isinstance(value, str) else json.dumps(value)[:40]
 
 
-def check_entries(document: Document, count: int) -> None:
+def check_entries(document: Document, count: int, most: int = _MOST_ENTRIES) -> None:
     """Refuse, before it is parsed, a document of more objects, lists or elements than any part."""
-    if count > _MOST_ENTRIES:
-        raise document.error(f"it holds entries past the limit of {_MOST_ENTRIES:,}; split it")
+    if count > most:
+        raise document.error(f"it holds entries past the limit of {most:,}; split it")
 
 
 def past_limit(key: str, count: int, rule: Rule) -> str | None:

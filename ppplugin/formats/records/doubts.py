@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.no_guessing import question
 from ppplugin.formats.records.layout import ALTERNATIVE, MACHINE, OF_PART, Layout, Layouts, is_part
 from ppplugin.formats.records.outline import Kind
@@ -10,7 +11,6 @@ from ppplugin.formats.records.sheet import RecordSheet, texts_under
 from ppplugin.formats.records.tree import Node
 from ppplugin.formats.table.grid import Log, quoted
 from ppplugin.formats.table.identity import EACH_ROW_A_STEP
-from ppplugin.formats.table.words import terms_of
 
 _STAGE = re.compile(r"nc(file|prog)|program|phase|feature|group")
 _STAGES = {"operation", "step", "setup", "fixture", "machine", "centre", "place", "area", "tool"}

@@ -1,180 +1,235 @@
 """Finds the records that are operations, or shows the user what to choose from."""
 
 import json
-import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ppplugin.errors import InvalidInputError
+from ppplugin.formats.headers import advice
+from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.no_guessing import question
 from ppplugin.formats.records.layout import ALTERNATIVE, MACHINE, WORK, Layout, Layouts, is_part
-from ppplugin.formats.records.outline import Kind, Outline
+from ppplugin.formats.records.outline import Kind, Outline, outline_of
+from ppplugin.formats.records.paths import Found, Paths
 from ppplugin.formats.records.tree import Node, Tree
+from ppplugin.formats.table.assigned import EACH_ROW, IGNORE, NO_MACHINE
 from ppplugin.formats.table.grid import Log
-from ppplugin.formats.table.words import terms_of
 
 _MEASURED = {"time", "cost", "output"}
 _IDS = {"operation", "sequence"}
-_SHOWN = 3
-_MOST_CANDIDATES = 200
+_SHOWN, _MOST_FIELDS, _MOST_CANDIDATES = 3, 30, 200
 
 
-def guess(tree: Tree, outline: Outline, layouts: Layouts, log: Log) -> list[Layout]:
-    """The kinds of record that hold the operations. Several stand side by side in one list."""
-    every = layouts.every(outline)
-    timed = [e.kind for e in every if layouts.roles(e.own, *e.nested.values()) & _MEASURED]
-    if len(timed) > _MOST_CANDIDATES:
-        raise refusal(tree, outline, layouts, "too many kinds of record hold a time to guess among")
-    fitting = [each for each in map(layouts.of, timed) if is_complete(each, layouts)]
-    if not fitting:
+class RecordFinder:
+    """Finds the records of one export, and follows the `--column` paths from them.
+
+    Afterwards, `outline` marks the nodes that flags name, and `by_xpath` holds what each XPath
+    gives for each record.
+    """
+
+    def __init__(self, tree: Tree, layouts: Layouts, log: Log) -> None:
+        self._tree, self._layouts, self._log, self._paths = tree, layouts, log, Paths(tree)
+        self.outline: Outline
+        self.by_xpath: dict[str, Found] = {}
+
+    def at(self, rows: str) -> list[Node]:
+        """Return the operations that `--rows` means."""
+        found = self._paths.records(rows)
+        self._follow_flags(found)
+        if not (picked := [each for each in found if each in self.outline.kinds]):
+            raise self._refusal(f"--rows {rows!r} finds no records")
+        records = self._operations_among(picked)
+        if records != picked:
+            # The path may take only some of the alternatives. The others are not read.
+            unread = set(self.outline.kinds[picked[0]].nodes) - set(picked)
+            kinds = {n: kind for n, kind in self.outline.kinds.items() if n not in unread}
+            self.outline = replace(self.outline, kinds=kinds)
+        if not any(map(self._is_complete, chosen := self.layouts_of(records))):
+            why = f"the records at {rows!r} have no machine or no time"
+            raise self._refusal(why, chosen[0].kind)
+        return records
+
+    def guessed(self) -> list[Node]:
+        """Return the records that are most like operations, with like ones beside them."""
+        self._follow_flags([])
+        every = self._layouts.every(self.outline)
+        fitting = self._with_machine_and_time(every)
+        best = max(fitting, key=lambda e: (*self._likeness(e), len(list(e.kind.ancestors()))))
+        kinds = {e.kind for e in every if e.kind is best.kind or self._is_beside(e, best)}
+        for other in (each for each in fitting if self._would_be_lost(each, best.kind, kinds)):
+            doubt = f"both {best.kind.path} and {other.kind.path} hold operations"
+            answers = ((f'--rows "{e.kind.path}"', "to read only these") for e in (best, other))
+            raise self._log.error(self._tree.line(other.kind.nodes[0]), question(doubt, *answers))
+        self._note_figures_apart(every, kinds)
+        records = sorted((node for kind in kinds for node in kind.nodes), key=lambda n: n.start)
+        if any(self._paths.is_xpath(each.source) for each in self._layouts.assigned):
+            self._follow_flags(records)
+        return records
+
+    def layouts_of(self, records: Sequence[Node]) -> list[Layout]:
+        """Return the layout of each kind among these records."""
+        return list(map(self._layouts.of, dict.fromkeys(self.outline.kinds[e] for e in records)))
+
+    def _follow_flags(self, records: Sequence[Node]) -> None:
+        """Make the outline. A flag that names no node is left to be matched with a header."""
+        given: dict[Node, tuple[int, ...]] = {}
+        first = {
+            e.source: (at, e.role) for at, e in reversed(list(enumerate(self._layouts.assigned)))
+        }
+        for source in first.keys() - {EACH_ROW, NO_MACHINE}:
+            at, role = first[source]
+            nodes, for_each = self._paths.fields(source, records, may_lack=role == IGNORE)
+            self.by_xpath |= {source: for_each} if for_each and role != IGNORE else {}
+            for node in nodes:
+                given[node] = tuple(sorted((*given.get(node, ()), at)))
+        self.outline = outline_of(self._tree, given)
+
+    def _operations_among(self, nodes: Sequence[Node]) -> list[Node]:
+        """Return these records, or the operations whose alternatives they are."""
+        kind, layouts = self.outline.kinds[nodes[0]], self._layouts
+        own = layouts.of(kind).own
+        is_step = bool(layouts.roles(own) & _IDS or kind.meanings & {"operation", "step"})
+        may_be_way = not is_step or bool(kind.meanings & ALTERNATIVE)
+        outers = (e for e in kind.ancestors() if layouts.has_id(e) or (may_be_way and _is_step(e)))
+        outer = None if layouts.given_roles(own) & _IDS else next(outers, None)
+        if outer is None or (kind.repeated and kind not in layouts.of(outer).nested):
+            return list(nodes)
+        around = (each for node in nodes for each in node.ancestors())
+        return list(dict.fromkeys(each for each in around if self.outline.kinds[each] is outer))
+
+    def _with_machine_and_time(self, every: Sequence[Layout]) -> list[Layout]:
+        layouts = self._layouts
+        timed = [e.kind for e in every if layouts.roles(e.own, *e.nested.values()) & _MEASURED]
+        if len(timed) > _MOST_CANDIDATES:
+            raise self._refusal("too many kinds of record hold a time to guess among")
+        if fitting := list(filter(self._is_complete, map(layouts.of, timed))):
+            return fitting
         what = "this is not a network in ppplugin's own format"
-        if tree.is_xml:
-            what = f"<{tree.root.name[:60]}> is in no known format"
-        why = f"{what}, and no records with a machine and a time were found in it"
-        raise refusal(tree, outline, layouts, why)
-    best = max(fitting, key=lambda each: (_merit(each, layouts), len(list(each.kind.ancestors()))))
-    chosen = [
-        layouts.of(e.kind) for e in every if e.kind is best.kind or _is_beside(e, best, layouts)
-    ]
-    kinds = {each.kind for each in chosen}
-    outer = set(best.kind.ancestors())
-    holders = {a for kind in kinds for node in kind.nodes for a in node.ancestors()}
-    for other in fitting:
+        if self._tree.is_xml:
+            what = f"<{self._tree.root.name[:60]}> is in no known format"
+        raise self._refusal(f"{what}, and no records with a machine and a time were found in it")
+
+    def _missing(self, layout: Layout) -> list[str]:
+        """Return what the records lack of a machine and a time."""
+        layouts = self._layouts
+        single = {k: own for k, own in layout.own.items() if not _is_listed(k, layout.kind)}
+        inner = layouts.roles(single, *layout.nested.values())
+        every = inner | layouts.roles(layout.own, *layout.around.values())
+        has_machine = every & MACHINE or layouts.role(NO_MACHINE) == "machine"
+        return ["machine"] * (not has_machine) + ["time"] * (not inner & _MEASURED)
+
+    def _is_complete(self, layout: Layout) -> bool:
+        return not self._missing(layout)
+
+    def _likeness(self, layout: Layout) -> tuple[bool, int, bool]:
+        """Rank records by how like operations they are.
+
+        Machines and alternatives come last. Of the rest, those win that show the most signs: they
+        stand in a list, are named like work, are numbered, and are not named like a part. At a
+        tie, `process` gives way, since it often names one way of doing an operation.
+        """
+        kind = layout.kind
+        is_work = bool(kind.meanings & WORK) and not is_part(kind)
+        titles = (t for own in layout.own.values() for t in own if terms_of(t).key != "id")
+        is_numbered = bool(self._layouts.with_role(titles, (*_IDS, "after")))
+        is_resource = kind.meanings & {*ALTERNATIVE, "machine", "centre", "tool", "total"}
+        is_way = not is_work and kind.parent and kind.parent.meanings & ALTERNATIVE
+        is_other = is_way or (is_resource and not (is_work and is_numbered))
+        signs = [kind.repeated, is_work, is_numbered, not is_part(kind)]
+        return not is_other, sum(signs), kind.meanings != {"process"}
+
+    def _is_beside(self, other: Layout, best: Layout) -> bool:
+        """Return whether these are operations under another name, as `Milling` beside `Turning`."""
+        if other.kind.parent is not best.kind.parent or "total" in other.kind.meanings:
+            return False
+        own, its = (self._layouts.roles(e.own, *e.nested.values()) - {None} for e in (best, other))
+        is_work = other.kind.meanings & WORK and not is_part(other.kind)
+        is_like = 2 * len(own & its) > len(own) and not other.kind.meanings & {"machine", "centre"}
+        return bool(its & {*MACHINE, *_MEASURED} and (is_work or is_like))
+
+    def _would_be_lost(self, other: Layout, best: Kind, chosen: set[Kind]) -> bool:
+        """Return whether other records hold operations that the chosen ones do not cover."""
         kind = other.kind
-        if kind in outer:
+        if kind in best.ancestors():
             # An operation without steps, beside others that have some.
-            is_lost = layouts.roles(other.own) & _MEASURED and not holders.issuperset(kind.nodes)
-        elif kinds.isdisjoint([kind, *kind.ancestors()]):
-            is_lost = _merit(other, layouts) > 0
-        else:
-            is_lost = kind not in kinds and kind.name == best.kind.name
-        if is_lost:
-            doubt = f"both {best.kind.path} and {kind.path} hold operations"
-            answers = (
-                (f'--rows "{each.path}"', "to read only these") for each in (best.kind, kind)
+            holders = {a for each in chosen for node in each.nodes for a in node.ancestors()}
+            has_time = self._layouts.roles(other.own) & _MEASURED
+            return bool(has_time) and not holders.issuperset(kind.nodes)
+        if chosen.isdisjoint([kind, *kind.ancestors()]):
+            # Machines and alternatives count only as a numbered list.
+            is_no_resource, signs, _ = self._likeness(other)
+            return signs > 2 or (is_no_resource and (signs > 1 or kind.repeated))
+        return kind not in chosen and kind.name == best.name
+
+    def _note_figures_apart(self, every: Sequence[Layout], chosen: set[Kind]) -> None:
+        around = {outer for kind in chosen for outer in kind.ancestors()}
+        for other in every:
+            kind, roles = other.kind, self._layouts.roles(other.own)
+            is_apart = kind not in around and chosen.isdisjoint([kind, *kind.ancestors()])
+            if is_apart and roles & {*_MEASURED, "setup time", "hourly rate"}:
+                problem = f"the times and costs in {kind.path} are not read"
+                cure = "give those of machines with --shop"
+                self._log.note(self._tree.line(kind.nodes[0]), f"{problem}; {cure}")
+
+    def _refusal(self, why: str, first: Kind | None = None) -> InvalidInputError:
+        """Return an error that shows the likeliest records, with a few values of each field."""
+        ranks = {
+            e.kind: (e.kind is first, *self._likeness(e)) for e in self._layouts.every(self.outline)
+        }
+        likely = sorted(ranks, key=lambda each: (ranks[each], len(each.nodes)), reverse=True)
+        shown = [kind for kind in likely[: 5 * _SHOWN] if _fields(kind)][:_SHOWN]
+        if not shown:
+            return self._tree.document.error(f"{why}; export the operations, machines and times")
+        lines = [f"{why}. These records may be the operations:"]
+        for kind in shown:
+            listed = (
+                f"{p} = {advice.few_values(_values(e), ' or ')}" for p, e in _fields(kind).items()
             )
-            raise log.error(tree.line(kind.nodes[0]), question(doubt, *answers))
-    for other in every:
-        is_apart = other.kind not in outer and kinds.isdisjoint(
-            [other.kind, *other.kind.ancestors()]
-        )
-        if is_apart and layouts.roles(other.own) & {*_MEASURED, "setup time", "hourly rate"}:
-            problem = f"the times and costs in {other.kind.path} are not read"
-            log.note(
-                tree.line(other.kind.nodes[0]), f"{problem}; give those of machines with --shop"
-            )
-    return chosen
+            lines.append(f"  {kind.path} ({len(kind.nodes)}): {', '.join(listed)}")
+        lines.append("Say where things are with --rows PATH and --column ROLE=PATH.")
+        if not shown[1:] or ranks[shown[0]] > ranks[shown[1]]:
+            lines += self._draft(self._layouts.of(shown[0]))
+        return self._tree.document.error("\n".join(lines))
+
+    def _draft(self, layout: Layout) -> list[str]:
+        """Return the lines of a settings file, with the columns that names and values support."""
+        titles = {
+            k: own for level in (layout.own, *layout.nested.values()) for k, own in level.items()
+        }
+        fields, missing = _fields(layout.kind), self._missing(layout)
+        unread = {
+            p: _values(e)
+            for p, e in fields.items()
+            if not self._layouts.role(titles.get(e, [""])[0])
+        }
+        found = advice.supported(missing, unread)
+        if missing == ["machine"] and not advice.candidates("machine", unread):
+            found = {"machine": NO_MACHINE}
+        keys = {"rows": layout.kind.path, "column": [f"{role}={p}" for role, p in found.items()]}
+        lines = [
+            f"  {key} = {json.dumps(value, ensure_ascii=False)}" for key, value in keys.items()
+        ]
+        return ["For the first of these, start from this in ppplugin.toml:", *lines]
 
 
-def operations_among(nodes: Sequence[Node], outline: Outline, layouts: Layouts) -> list[Node]:
-    """The operations that `--rows` means: these records, or those whose alternatives they are."""
-    kind = outline.kinds[nodes[0]]
-    own = layouts.of(kind).own
-    is_step = layouts.roles(own) & _IDS or kind.meanings & {"operation", "step"}
-    for outer in () if layouts.given_roles(own) & _IDS else kind.ancestors():
-        is_named = outer.meanings & {"operation", "step"} and not outer.is_wrapper
-        if layouts.has_id(outer) or (is_named and (not is_step or kind.meanings & ALTERNATIVE)):
-            if kind in layouts.of(outer).nested or not kind.repeated:
-                found = (a for each in nodes for a in each.ancestors() if outline.kinds[a] is outer)
-                return list(dict.fromkeys(found))
-            break
-    return list(nodes)
-
-
-def is_complete(layout: Layout, layouts: Layouts) -> bool:
-    """Whether the records have what an operation table needs."""
-    single = {k: own for k, own in layout.own.items() if not _is_listed(k, layout.kind)}
-    inner = layouts.roles(single, *layout.nested.values())
-    every = inner | layouts.roles(layout.own, *layout.around.values())
-    return bool(inner & _MEASURED and every & MACHINE)
+def _is_step(kind: Kind) -> bool:
+    return bool(kind.meanings & {"operation", "step"}) and not kind.is_wrapper
 
 
 def _is_listed(kind: Kind, holder: Kind) -> bool:
-    """Whether the field belongs to the entries of a list within the holder."""
+    """Return whether the field belongs to the entries of a list within the holder."""
     between = [each for each in kind.ancestors() if holder in each.ancestors()]
     return any(each.repeated for each in between)
 
 
-def _merit(layout: Layout, layouts: Layouts) -> int:
-    kind = layout.kind
-    is_work = bool(kind.meanings & WORK) and not is_part(kind)
-    is_resource = kind.meanings & {*ALTERNATIVE, "machine", "centre", "tool", "total"}
-    titles = (each for own in layout.own.values() for each in own if terms_of(each).key != "id")
-    is_numbered = any(layouts.role(each) in ("operation", "sequence", "after") for each in titles)
-    within = not is_work and kind.parent is not None and bool(kind.parent.meanings & ALTERNATIVE)
-    merit = (
-        3 * kind.repeated
-        + is_work * (2 if kind.meanings == {"process"} else 3)
-        + 2 * is_numbered
-        - 2 * is_part(kind)
-    )
-    return merit - 4 * bool(within or (is_resource and not (is_work and is_numbered)))
+def _fields(record: Kind) -> dict[str, Kind]:
+    """Return a record's first fields by their paths from it."""
+    within = [each for each in record.walk(4) if each.filled and each is not record]
+    paths = {
+        each.path.removeprefix(record.path).lstrip("/."): each for each in within[:_MOST_FIELDS]
+    }
+    return {path: each for path, each in paths.items() if path}
 
 
-def _is_beside(other: Layout, best: Layout, layouts: Layouts) -> bool:
-    """Whether these are operations under another name, as `Milling` is beside `Turning`."""
-    if other.kind.parent is not best.kind.parent or "total" in other.kind.meanings:
-        return False
-    own, its = (layouts.roles(e.own, *e.nested.values()) - {None} for e in (best, other))
-    is_work = other.kind.meanings & WORK and not is_part(other.kind)
-    is_like = 2 * len(own & its) > len(own) and not other.kind.meanings & {"machine", "centre"}
-    return bool(its & {*MACHINE, *_MEASURED} and (is_work or is_like))
-
-
-def refusal(
-    tree: Tree, outline: Outline, layouts: Layouts, why: str, first: Kind | None = None
-) -> InvalidInputError:
-    """Shows the likeliest records with their fields, and drafts the settings for the first."""
-    ranked = sorted(
-        layouts.every(outline),
-        key=lambda e: (e.kind is not first, -_merit(e, layouts), -len(e.kind.nodes)),
-    )
-    shown = [(each, fields) for each in ranked[: 5 * _SHOWN] if (fields := _samples(each.kind))]
-    if not shown:
-        return tree.document.error(f"{why}; export the operations with their machines and times")
-    lines = [f"{why}. These records may be the operations:"]
-    for layout, fields in shown[:_SHOWN]:
-        listed = ", ".join(f"{path} = {value[:30]!r}" for path, (_, value) in fields.items())
-        lines.append(f"  {layout.kind.path} ({len(layout.kind.nodes)}): {listed}")
-    columns = ", ".join(json.dumps(each, ensure_ascii=False) for each in _draft(*shown[0], layouts))
-    lines += [
-        "Say where things are with --rows and --column, or correct this draft for ppplugin.toml:",
-        f"  rows = {json.dumps(shown[0][0].kind.path, ensure_ascii=False)}",
-        f"  column = [{columns}]",
-    ]
-    return tree.document.error("\n".join(lines))
-
-
-def _samples(kind: Kind) -> dict[str, tuple[Kind, str]]:
-    """The first value of each field, by its path from the record."""
-    samples = {}
-    for each in [each for each in kind.walk(4) if each.filled and each is not kind][:30]:
-        node = next(node for node in each.nodes if node.value.strip())
-        steps = [e.nodes[0] for e in (each, *each.ancestors()) if kind in e.ancestors()][::-1]
-        names = ("@" * (step.form == "attribute") + step.name for step in steps if step.name)
-        separator = "/" if kind.nodes[0].form == "element" else "."
-        if path := separator.join(names):
-            samples[path] = each, node.value
-    return samples
-
-
-def _draft(layout: Layout, fields: dict[str, tuple[Kind, str]], layouts: Layouts) -> list[str]:
-    """For each role that no name gives, a field whose values would suit it."""
-    levels = (layout.own, *layout.nested.values())
-    known = {k: layouts.role(own[0]) for level in levels for k, own in level.items()}
-    known |= {k: role for k, _ in fields.values() if (role := layouts.role(k.label)) == "time"}
-    draft = []
-    for role in ("operation", "time", "machine"):
-        named = [path for path, (kind, _) in fields.items() if known.get(kind) == role]
-        free = [
-            path
-            for path, (kind, value) in fields.items()
-            if known.get(kind) in (None, "time unit")
-            and (role == "operation" or bool(re.match(r"\d|PT", value)) == (role == "time"))
-        ]
-        # The machine is likeliest to stand right beside the time.
-        timed = [kind.parent for kind, its_role in known.items() if its_role == "time"]
-        free.sort(key=lambda each: role == "machine" and fields[each][0].parent not in timed)
-        path = (named or free or ["PATH"])[0]
-        known |= {fields[path][0]: role} if path in fields else {}
-        draft.append(f"{role}={path}")
-    return draft
+def _values(field: Kind) -> list[str]:
+    return [each.value for each in field.nodes if each.value.strip()]

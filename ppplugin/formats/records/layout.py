@@ -7,11 +7,12 @@ import re
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from ppplugin.formats.quantities import unit_named
+from ppplugin.formats.headers.advice import speaks_of_pieces
+from ppplugin.formats.headers.vocabularies import MEASURES, OPERATIONS
+from ppplugin.formats.headers.words import terms_of
+from ppplugin.formats.quantities import is_whole, time_basis, unit_named
 from ppplugin.formats.records.outline import VALUE, Kind, Outline, field_labels, role_of
 from ppplugin.formats.table.assigned import EACH_ROW, IGNORE, Assigned
-from ppplugin.formats.table.headers import MEASURES, OPERATIONS
-from ppplugin.formats.table.words import terms_of
 
 MACHINE = {"machine", "eligible machines"}
 WORK = {"operation", "step", "process"}
@@ -21,7 +22,7 @@ ALTERNATIVE = {"other", "eligible"}
 _DEPTH = 6
 _UNITS = {"time unit", "setup time unit"}
 _OF_OPTION = {*MACHINE, *MEASURES, *_UNITS, "tools", "setups", "active", "waiting"}
-_OF_OPTION |= {"capacity", "batch size", "base quantity", "fixed time"}
+_OF_OPTION |= {"capacity", "batch size", "base quantity", "time basis"}
 _OF_OPTION |= {"after", "before", "choice", "branch", "same setup", "fixed machines"}
 _INHERITED = {*MACHINE, *OF_PART, *_UNITS, "lot size", "batch size", "base quantity", "active"}
 _INHERITED |= {"tools", "setups", "hourly rate", "choice", "branch", "same setup", "after"}
@@ -59,7 +60,7 @@ class Layouts:
     """Makes layouts under the user's `--column` flags."""
 
     def __init__(self, assigned: Sequence[Assigned]) -> None:
-        self._assigned = assigned
+        self.assigned = assigned
         self._given = {each.source: each.role for each in assigned}
 
     def role(self, title: str) -> str | None:
@@ -85,7 +86,7 @@ class Layouts:
 
     def has_id(self, kind: Kind) -> bool:
         """Whether a flag names one of the kind's own fields as the operation."""
-        flags = (self._assigned[at] for each in kind.children.values() for at in each.given)
+        flags = (self.assigned[at] for each in kind.children.values() for at in each.given)
         return any(each.role == "operation" for each in flags)
 
     def every(self, outline: Outline) -> list[Layout]:
@@ -134,7 +135,7 @@ class Layouts:
             if found and nearest.setdefault(found[0], dropped) < dropped and is_hidden:
                 short[each] = labels[each]
         return {
-            each: [self._assigned[at].source for at in each.given] or [".".join(short[each])]
+            each: [self.assigned[at].source for at in each.given] or [".".join(short[each])]
             for each in fields
         }
 
@@ -153,27 +154,26 @@ class Layouts:
             e for b in beside if inner not in (b, *b.ancestors()) for e in b.walk() if e.given
         ]
         fields = self._titles(outer, [*found, *flagged])
-        role = role_of(outer.name)
-        if role in ("machine", "tools", "setups", "choice", "branch"):
-            _name_by(fields, outer, role if role in ("choice", "branch") else outer.name)
-        elif is_part(outer) or outer.parent is None:
-            if not any(map(_is_part_id, (each for own in fields.values() for each in own))):
-                _name_by(fields, outer, "part id", _IDS)
-            _name_by(fields, outer, "part name", (*_NAMES, "description"))
+        _name_holder(fields, outer)
         # The version of the outermost element is that of the file's format.
         return {k: own for k, own in fields.items() if outer.parent or own != ["version"]}
 
     def _kept(
         self, fields: dict[Kind, list[str]], roles: set[str], left_out: list[str]
     ) -> dict[Kind, list[str]]:
-        """Units of time are always kept, so that the table reader reads them or asks."""
+        """Return the fields with these roles, and those that the table reader may ask about."""
         kept = {}
+        is_timed = "time" in roles and "time" in self.roles(fields)
         for kind, titles in fields.items():
-            role = self.role(titles[0])
-            said = terms_of(titles[0])
-            if role is None or (role in _UNITS and "time" not in said.meanings):
-                units = (unit_named(each.value) for each in kind.nodes if each.value)
-                is_read = not said.aside and (any(units) if role else all(units))
+            role, said = self.role(titles[0]), terms_of(titles[0])
+            values = [each.value for each in kind.nodes if each.value]
+            if role in _UNITS and "time" not in said.meanings:
+                is_read = any(map(unit_named, values))
+            elif role is None:
+                has_unit = is_timed and bool(self.roles(fields) & _UNITS)
+                is_read = not said.aside and _may_qualify_time(
+                    titles[0], values, is_timed, has_unit
+                )
             else:
                 is_read = role in roles
             if titles[0] in self._given or is_read:
@@ -207,6 +207,14 @@ def is_part(kind: Kind) -> bool:
     """Whether the name is that of a part, its plan or its order."""
     is_owner = kind.meanings & _OWNERS and not kind.meanings & {"operation", "step"}
     return bool(is_owner or not kind.name or _PLAN.fullmatch(terms_of(kind.name).key))
+
+
+def _may_qualify_time(title: str, values: Sequence[str], is_timed: bool, has_unit: bool) -> bool:
+    """Return whether a field may give a time's unit or, beside a time, what that is for."""
+    may_count = (has_unit or speaks_of_pieces(title)) and all(map(is_whole, values))
+    return all(map(unit_named, values)) or (
+        is_timed and (may_count or all(map(time_basis, values)))
+    )
 
 
 def _is_part_id(title: str) -> bool:
@@ -259,6 +267,17 @@ def _shortened(labels: Sequence[str]) -> Sequence[str]:
             is_foreign = is_foreign or (of_owner and role_of(".".join(rest)) in MEASURES)
             return rest if in_container or not (is_generic or is_foreign) else labels
     return labels
+
+
+def _name_holder(fields: dict[Kind, list[str]], holder: Kind) -> None:
+    """Read the id of a machine, a choice or a part around the records as such."""
+    role = role_of(holder.name)
+    if role in ("machine", "tools", "setups", "choice", "branch"):
+        _name_by(fields, holder, role if role in ("choice", "branch") else holder.name)
+    elif is_part(holder) or holder.parent is None:
+        if not any(map(_is_part_id, (each for own in fields.values() for each in own))):
+            _name_by(fields, holder, "part id", _IDS)
+        _name_by(fields, holder, "part name", (*_NAMES, "description"))
 
 
 def _name_by(

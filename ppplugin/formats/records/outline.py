@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from ppplugin.formats.headers.vocabularies import MEASURES, OPERATIONS
+from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.records.tree import Node, Tree
-from ppplugin.formats.table.headers import MEASURES, OPERATIONS
-from ppplugin.formats.table.words import terms_of
 
 MOST_KINDS = 10_000
 
@@ -160,19 +160,28 @@ def _label(node: Node) -> tuple[str, Sequence[Node]]:
     name = node.name or (node.parent.name if node.parent else "")
     own = {terms_of(each.name).key: each for each in node.children}
     keys = [own[each] for each in _KEYS if each in own and own[each].value[:1].isalpha()]
-    if not keys:
-        return node.name, ()
-    role = role_of(name)
-    for sort in (own[each] for each in _SORTS if each in own) if role else ():
+    if keys and role_of(name):
+        return _sorted_label(name, own) or (node.name, ())
+    if keys and _is_property(node, own):
+        key = next((each for each in keys if role_of(each.value)), keys[0])
+        return key.value[:200], [each for word, each in own.items() if word in _BESIDE_VALUE]
+    return node.name, ()
+
+
+def _sorted_label(name: str, fields: Mapping[str, Node]) -> tuple[str, Sequence[Node]] | None:
+    """Return the label of a time or a resource that has a field which says its sort."""
+    for sort in (fields[each] for each in _SORTS if each in fields):
         said = terms_of(sort.value)
-        if role in MEASURES and (said.meanings or said.per):
+        if role_of(name) in MEASURES and (said.meanings or said.per):
             return f"{sort.value} {name}", [sort]
         is_resource = terms_of(name).meanings == {"centre"} and sort.name.casefold() != "name"
         if is_resource and said.meanings and said.meanings <= _RESOURCES:
             return sort.value, [sort]
-    rest = [e for key, e in own.items() if key not in _BESIDE_VALUE and not VALUE.fullmatch(key)]
-    has_value = node.value or any(map(VALUE.fullmatch, own))
-    if has_value and not role and all("unit" in terms_of(each.name).meanings for each in rest):
-        key = next((each for each in keys if role_of(each.value)), keys[0])
-        return key.value[:200], [each for name, each in own.items() if name in _BESIDE_VALUE]
-    return node.name, ()
+    return None
+
+
+def _is_property(node: Node, fields: Mapping[str, Node]) -> bool:
+    """Return whether a node holds a value, and beside its name nothing but a unit."""
+    rest = (e for key, e in fields.items() if key not in _BESIDE_VALUE and not VALUE.fullmatch(key))
+    has_value = node.value or any(map(VALUE.fullmatch, fields))
+    return bool(has_value) and all("unit" in terms_of(each.name).meanings for each in rest)

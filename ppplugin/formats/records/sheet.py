@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from ppplugin.formats.records.layout import (
@@ -13,8 +14,9 @@ from ppplugin.formats.records.layout import (
     Layouts,
     is_part,
 )
-from ppplugin.formats.records.links import Link, links_in
+from ppplugin.formats.records.links import Link, Links
 from ppplugin.formats.records.outline import Kind, Outline
+from ppplugin.formats.records.paths import Found
 from ppplugin.formats.records.tree import Node, Tree
 from ppplugin.formats.table.grid import MOST_CELLS, Cell, Log, Row, Sheet, clean
 
@@ -54,7 +56,15 @@ class RecordSheet(Sheet):
 class Flattener:
     """Makes the sheet of one file."""
 
-    def __init__(self, tree: Tree, outline: Outline, layouts: Layouts, log: Log) -> None:
+    def __init__(
+        self,
+        tree: Tree,
+        outline: Outline,
+        layouts: Layouts,
+        by_xpath: Mapping[str, Found],
+        log: Log,
+    ) -> None:
+        self._by_xpath = by_xpath
         self._tree, self._outline, self._layouts, self._log = tree, outline, layouts, log
         self._around: dict[Node, Fields] = {}
 
@@ -73,43 +83,68 @@ class Flattener:
         levels = [
             e for c in chosen for e in (*reversed(c.around.values()), c.own, *c.nested.values())
         ]
-        titles = list(dict.fromkeys(t for level in levels for own in level.values() for t in own))
+        named = (title for level in levels for own in level.values() for title in own)
+        titles = list(dict.fromkeys([*named, *self._by_xpath]))
         titles[:0] = ["part key"] * any("part key" in each.fields for each in lines)
         self._identify(lines, titles, len(chosen) > 1 or not chosen[0].kind.label)
         links = self._link(lines, titles, by_kind)
         return record_sheet(self._tree, self._outline, titles, lines, links)
 
     def _lines(self, record: Node, layout: Layout) -> list[Line]:
-        kinds = self._outline.kinds
-        around: Fields = {}
-        for outer in reversed(list(record.ancestors())):
-            if outer not in self._around:
-                self._around[outer] = self._fields(outer, layout.around[kinds[outer]])
-                if outer.name and not kinds[outer].label and is_part(kinds[outer]):
-                    self._around[outer]["part key"] = [_made(outer.name, outer)]
-            around |= self._around[outer]
+        kinds, around = self._outline.kinds, self._inherited(record, layout)
         own = self._fields(record, layout.own)
-        inner = [each for each in record.walk() if kinds.get(each) in layout.nested]
+        ways = (
+            [each for each in record.walk() if kinds.get(each) in layout.nested]
+            if layout.nested
+            else []
+        )
         lines = [
             Line(record, e, around | own | self._fields(e, layout.nested[kinds[e]]), own)
-            for e in inner
+            for e in ways
         ]
+        alone = Line(record, None, around | own, own)
+        for line in (*lines, alone):
+            self._follow_xpaths(line, set(ways))
         # A flag may have picked the machine from a list of other resources.
         if any(kind.given for kinds_within in layout.nested.values() for kind in kinds_within):
             lines = [each for each in lines if self._layouts.with_role(each.fields, MACHINE)]
-        # A record may name its usual machine itself, and only the others in its list.
-        machines = self._layouts.with_role(own, MACHINE) if lines else []
-        listed = {texts_under(each.fields, machines) for each in lines}
-        if not lines or (machines and texts_under(own, machines) not in listed):
-            lines.insert(0, Line(record, None, around | own, own))
-        return lines
+        return lines if lines and self._lists_own_machine(lines) else [alone, *lines]
+
+    def _lists_own_machine(self, lines: Sequence[Line]) -> bool:
+        """A record may name its usual machine itself, and only the others in its list."""
+        machines = self._layouts.with_role(lines[0].own, MACHINE)
+        return texts_under(lines[0].own, machines) in {
+            texts_under(e.fields, machines) for e in lines
+        }
+
+    def _inherited(self, record: Node, layout: Layout) -> Fields:
+        """Return the fields around a record. The inner ones win."""
+        kinds, around = self._outline.kinds, Fields()
+        for outer in reversed(list(record.ancestors())):
+            if outer not in self._around:
+                titles = layout.around[kinds[outer]]
+                self._around[outer] = self._fields(outer, titles) if titles else {}
+                if outer.name and not kinds[outer].label and is_part(kinds[outer]):
+                    self._around[outer]["part key"] = [_made(outer.name, outer)]
+            around |= self._around[outer]
+        return around
+
+    def _follow_xpaths(self, line: Line, ways: set[Node]) -> None:
+        """Give the row what each XPath gives for it, less what lies in other alternatives."""
+        for title, found in self._by_xpath.items():
+            start = next((e for e in (line.alternative or line.record).walk() if e in found), None)
+            others = ways - {line.alternative}
+            nodes = found.get(start or line.record, ())
+            nodes = [e for e in nodes if clean(e.value) and others.isdisjoint((e, *e.ancestors()))]
+            line.fields.pop(title, None)
+            line.fields.update({title: nodes} if nodes else {})
 
     def _fields(self, holder: Node, titles: Mapping[Kind, Sequence[str]]) -> Fields:
         fields: Fields = {}
-        for node in holder.walk() if titles else ():
-            kind = self._outline.kinds.get(node)
-            for title in titles.get(kind, ()) if kind and clean(node.value) else ():
-                fields.setdefault(title, []).append(node)
+        for node in holder.walk():
+            if (kind := self._outline.kinds.get(node)) and kind in titles and _cell([node]).text:
+                for title in titles[kind]:
+                    fields.setdefault(title, []).append(node)
         return fields
 
     def _identify(self, lines: Sequence[Line], titles: list[str], is_keyed: bool) -> None:
@@ -143,23 +178,18 @@ class Flattener:
         self, lines: Sequence[Line], titles: list[str], kinds: Collection[Kind]
     ) -> dict[Node, list[Link]]:
         """Put each pair of a separate list into the column `after` of its later operation."""
-        by_id: dict[tuple[Node, str], dict[Node, None]] = {}
-        names = self._layouts.with_role(titles, ("operation", "sequence", "name"))
-        for line in lines:
-            for name in filter(None, texts_under(line.fields, names)):
-                for outer in line.record.ancestors():
-                    by_id.setdefault((outer, name), {})[line.record] = None
-        ids = {name for _, name in by_id}
-        scopes = {outer for outer, _ in by_id}
-        links: dict[Node, list[Link]] = {}
-        for link in links_in(self._tree, self._outline, kinds, ids, self._log):
-            scope = next(each for each in link.entry.ancestors() if each in scopes)
-            records = by_id.get((scope, clean(link.later.value)), {})
-            if len({each.parent for each in records}) != 1:
-                problem = f"{link.later.value[:60]!r} does not name one operation; correct it"
-                self._log.fault(self._tree.line(link.later), problem)
-            for record in records:
-                links.setdefault(record, []).append(link)
+        layouts = self._layouts
+        names = [
+            t
+            for role in ("operation", "sequence", "name")
+            for t in layouts.with_role(titles, [role])
+        ]
+        parts = layouts.with_role(titles, ["part"])[:1]
+        named = {
+            line.record: ("".join(texts_under(line.fields, parts)), texts_under(line.fields, names))
+            for line in lines
+        }
+        links = Links(self._tree, named, self._log).by_later(self._outline, kinds)
         if links:
             title = next(iter(self._layouts.with_role(titles, ("after",))), "after")
             titles += [] if title in titles else [title]
@@ -205,7 +235,12 @@ def texts_under(fields: Fields, titles: Sequence[str]) -> tuple[str, ...]:
 
 
 def _cell(nodes: Sequence[Node]) -> Cell:
-    text = "; ".join(clean(each.value) for each in nodes)
-    if len(nodes) == 1 and nodes[0].form == "bare" and re.fullmatch(r"-?\d+\.\d+", text):
-        return Cell(text, "number", float(text))
-    return Cell(text)
+    if nodes[1:]:
+        return Cell("; ".join(clean(each.value) for each in nodes))
+    return _single_cell(nodes[0].value, nodes[0].form == "bare")
+
+
+@lru_cache(maxsize=10_000)  # Most values repeat, and can share one cell.
+def _single_cell(value: str, is_bare: bool) -> Cell:
+    is_number = is_bare and re.fullmatch(r"-?\d+\.\d+", value)
+    return Cell(value, "number", float(value)) if is_number else Cell(clean(value))

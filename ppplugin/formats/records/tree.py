@@ -7,18 +7,20 @@ are needed because neither parser tells where a value ends, which writing back h
 import json
 import re
 from bisect import bisect
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from sys import intern
 from typing import Literal
 
+from ppplugin.formats.headers.vocabularies import OPERATIONS
 from ppplugin.formats.native import json_parse
-from ppplugin.formats.native.parsed import check_entries
-from ppplugin.formats.table.grid import Log
+from ppplugin.formats.quantities import is_figure
+from ppplugin.formats.table.grid import Log, column_letters
 from ppplugin.io.document import Document
 from ppplugin.io.text import Decoded
 
-MOST_NODES = 2_000_000
+MOST_NODES = 8_000_000
 
 _XML = re.compile(
     r"""<!--.*?-->|<\?.*?\?>|<!\[CDATA\[(?P<data>.*?)\]\]>|<!(?:[^>"']++|"[^"]*+"|'[^']*+')*+>"""
@@ -99,8 +101,8 @@ def xml_tree(document: Document) -> Tree:
     """The tree of an XML file. Names lose their prefixes."""
     from ppplugin.io.xmltree import decode_xml, parse_xml
 
-    check_entries(document, document.data.count(b"<") - document.data.count(b"</"))
-    _check_size(document, document.data.count(b'="') + document.data.count(b"='"))
+    count = document.data.count
+    _check_size(document, count(b"<") - count(b"</") + count(b'="') + count(b"='"))
     parse_xml(document)
     decoded = decode_xml(document)
     text, top = decoded.text, Node("", "list", None, 0)
@@ -118,7 +120,12 @@ def xml_tree(document: Document) -> Tree:
             free = at
         if found["close"] or (found["tag"] and found[0].endswith("/>")):
             node.inner = (node.inner[0], max(found.start(), node.inner[0]))
-            node.value, node.end, node.trail, free = "".join(values.pop()).strip(), at, at, at
+            node.value, node.end, node.trail, free = (
+                intern("".join(values.pop()).strip()),
+                at,
+                at,
+                at,
+            )
             node = node.parent or top
         elif found[0].startswith("<!--") and node.children and not between.strip(" \t"):
             # A comment behind an element, on its line, belongs to that element.
@@ -130,7 +137,7 @@ def xml_tree(document: Document) -> Tree:
 
 
 def _element(tag: re.Match[str], parent: Node, lead: int) -> Node:
-    name = tag["tag"].rpartition(":")[2]
+    name = intern(tag["tag"].rpartition(":")[2])
     node = Node(name, "element", parent, tag.start(), inner=(tag.end(), tag.end()), lead=lead)
     parent.children.append(node)
     for each in _ATTRIBUTE.finditer(tag.string, tag.end("tag"), tag.end()):
@@ -138,7 +145,17 @@ def _element(tag: re.Match[str], parent: Node, lead: int) -> Node:
             name, end, value = each[2].rpartition(":")[2], each.end(), _unescaped(each[3][1:-1])
             inner = (each.start(3) + 1, end - 1)
             node.children.append(
-                Node(name, "attribute", node, each.end(1), end, inner, each.start(), end, value)
+                Node(
+                    intern(name),
+                    "attribute",
+                    node,
+                    each.end(1),
+                    end,
+                    inner,
+                    each.start(),
+                    end,
+                    value,
+                )
             )
     return node
 
@@ -162,22 +179,49 @@ def json_tree(document: Document) -> Tree:
         token = found[0]
         if token in "]}":
             node.end = node.trail = found.end()
+            _name_cells(node)
             node = node.parent or top
         elif node.form == "object" and key is None:
             key = found
         else:
             name, start = (json.loads(key[0]), key.start()) if key else ("", found.start())
-            child = Node(name, "bare", node, start, found.end(), found.span(), start, found.end())
+            child = Node(
+                intern(name), "bare", node, start, found.end(), found.span(), start, found.end()
+            )
             node.children.append(child)
             key = None
             if token in "[{":
                 child.form, node = "list" if token == "[" else "object", child
             elif token[0] == '"':
-                child.form, child.value = "string", json.loads(token)
+                child.form, child.value = "string", intern(json.loads(token))
             elif token != "null":
-                child.value = token
+                child.value = intern(token)
     top.children[0].parent = None
     return Tree(document, decoded, top.children[0])
+
+
+def _name_cells(node: Node) -> None:
+    """Turn rows that are lists into records, if a first row or a list `columns` heads them."""
+    if node.form == "list":
+        body, (header, *rows) = node, node.children or [node]
+    else:
+        own = {each.name: each for each in node.children}
+        header, body = own.get("columns", node), own.get("data") or own.get("rows") or node
+        rows = body.children
+    if all(each.form == "list" for each in (header, body, *rows)) and _is_header(header, rows):
+        body.children, names = rows, [each.value for each in header.children]
+        for row in rows:
+            row.form = "object"
+            for at, cell in enumerate(row.children):
+                cell.name = names[at] if at < len(names) else column_letters(at)
+
+
+def _is_header(header: Node, rows: Sequence[Node]) -> bool:
+    """A header has different words, above figures. Two words may be a link, unless known."""
+    names = {each.value for each in header.children if each.value and not is_figure(each.value)}
+    is_wide = len(names) > 2 or len(OPERATIONS.roles(list(names))) == 2
+    has_figures = any(is_figure(cell.value) for row in rows for cell in row.children)
+    return is_wide and has_figures and len(names) == len(header.children)
 
 
 def _check_size(document: Document, values: int) -> None:

@@ -3,12 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ppplugin.formats.headers.vocabularies import (
+    CHANGEOVERS,
+    MACHINES,
+    OPERATIONS,
+    TOOLS,
+    TRANSFERS,
+)
 from ppplugin.formats.shop.list_columns import list_header, names_machines
 from ppplugin.formats.shop.sheets import Kind, ShopSheets, kind_of
 from ppplugin.formats.systems import recognised
 from ppplugin.formats.table.columns import find_header, is_prose, texts, why_no_header
 from ppplugin.formats.table.grid import Log, Sheet
-from ppplugin.formats.table.headers import CHANGEOVERS, MACHINES, OPERATIONS, TOOLS, TRANSFERS
 from ppplugin.formats.table.reader import sheets_of
 from ppplugin.io.document import Document
 from ppplugin.model.shop import Shop
@@ -35,6 +41,8 @@ def _shop_in(sheets: Sequence[Sheet], format: str, settings: ReadSettings, log: 
     reader = ShopSheets(settings, settings.time_unit or "min", log)
     shop = reader.read(_sorted_sheets(sheets, settings, log))
     log.check()
+    if shop == Shop(time_unit=shop.time_unit):
+        log.note("", "it has headers only, so it adds nothing to the parts")
     source = Source(
         log.file,
         format,

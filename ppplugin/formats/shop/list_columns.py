@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ppplugin.formats.headers.vocabularies import MACHINES
+from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.systems import Export, recognised
 from ppplugin.formats.systems.columns import take_described, warn_of_lacking
 from ppplugin.formats.table.assigned import IGNORE, Assigned, read_assignments, take_assigned
@@ -16,9 +18,7 @@ from ppplugin.formats.table.columns import (
     texts,
 )
 from ppplugin.formats.table.grid import Log, Row, Sheet, quoted
-from ppplugin.formats.table.headers import MACHINES
 from ppplugin.formats.table.ids import is_no, is_yes
-from ppplugin.formats.table.words import terms_of
 from ppplugin.settings import ReadSettings
 
 _IDS = {"machine", "name", "members"}

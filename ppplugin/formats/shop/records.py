@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from ppplugin.formats.headers.vocabularies import MACHINES, MEASURES
 from ppplugin.formats.records.outline import Kind, Outline, field_labels, outline_of
 from ppplugin.formats.records.sheet import Line, RecordSheet, record_sheet
 from ppplugin.formats.records.tree import Node, tree_of
 from ppplugin.formats.systems import recognised
 from ppplugin.formats.table.assigned import read_assignments
 from ppplugin.formats.table.grid import Log, clean
-from ppplugin.formats.table.headers import MACHINES, MEASURES
 from ppplugin.io.document import Document
 from ppplugin.settings import ReadSettings
 

@@ -7,27 +7,29 @@ from itertools import compress
 from typing import Literal, TypeAlias
 
 from ppplugin import limits
+from ppplugin.formats.headers import vocabularies
+from ppplugin.formats.headers.vocabularies import Vocabulary
+from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.ids import Names, plain_id
 from ppplugin.formats.quantities import UNITS, convert_time
-from ppplugin.formats.shop.list_columns import list_header, open_list
+from ppplugin.formats.shop.list_columns import list_header, names_machines, open_list
 from ppplugin.formats.shop.machines import MachineList
 from ppplugin.formats.systems.steps import without_group_titles
-from ppplugin.formats.table import headers
 from ppplugin.formats.table.assigned import read_assignments
 from ppplugin.formats.table.columns import (
     Record,
     Table,
+    closest_header,
     column_roles,
     find_header,
     open_table,
+    texts,
     why_no_header,
 )
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, quoted
-from ppplugin.formats.table.headers import Vocabulary
-from ppplugin.formats.table.ids import first_spelling, id_text, read_id
+from ppplugin.formats.table.ids import first_spelling, id_text, pieces_of, read_id
 from ppplugin.formats.table.quantities import Quantities
 from ppplugin.formats.table.unread import report_unread
-from ppplugin.formats.table.words import terms_of
 from ppplugin.model.network import Changeover, Objective, Rates, TimeUnit, Tool
 from ppplugin.model.shop import Shop, machine_aliases, with_machine_ids
 from ppplugin.model.source import FieldPath
@@ -41,6 +43,12 @@ SHEET_NAMES: dict[Kind, str] = {
     "changeover": "change(over)?s?(times?|costs?)?",
     "transfer": "(transfers?|transport)(times?|costs?|table|matrix)?",
 }
+_WORDS = {
+    "machines": vocabularies.MACHINES,
+    "tools": vocabularies.TOOLS,
+    "changeover": vocabularies.CHANGEOVERS,
+    "transfer": vocabularies.TRANSFERS,
+}
 _CHANGES = {"machine": "machine", "transfer": "machine", "tool": "tool", "setup": "setup"}
 _OBJECTIVES: tuple[Objective, ...] = ("time", "cost")
 
@@ -51,13 +59,48 @@ def kind_of(sheet: Sheet) -> Kind | None:
         if re.fullmatch(names, terms_of(sheet.name or "").key):
             return kind
     corner = sheet.rows[0].cells.get(0) if sheet.rows else None
-    if find_header(sheet, headers.TRANSFERS) or (corner and terms_of(corner.text).key == "fromto"):
+    if find_header(sheet, vocabularies.TRANSFERS) or (
+        corner and terms_of(corner.text).key == "fromto"
+    ):
         return "transfer"
-    header = find_header(replace(sheet, rows=sheet.rows[:3]), headers.CHANGEOVERS)
+    header = find_header(replace(sheet, rows=sheet.rows[:3]), vocabularies.CHANGEOVERS)
     # `Machine, Type, Cost` heads a list of machines.
-    if header and "machine" not in headers.MACHINES.roles([c.text for c in header.cells.values()]):
+    if header and "machine" not in vocabularies.MACHINES.roles(
+        [c.text for c in header.cells.values()]
+    ):
         return "changeover"
     return None
+
+
+def without_foreign(
+    sheets: Sequence[tuple[Kind, Sheet]], operations: Sequence[Table], log: Log
+) -> list[tuple[Kind, Sheet]]:
+    """Return the shop's sheets beside these operations, less those that only have the name."""
+    own = []
+    for kind, sheet in sheets:
+        if _is_foreign(kind, sheet, operations):
+            problem = f"the sheet is left out: its columns are not those of {_WORDS[kind].what}"
+            log.note(sheet.place(), f"{problem}; name it 'Notes' if that is right")
+        else:
+            own.append((kind, sheet))
+    return own
+
+
+def _is_foreign(kind: Kind, sheet: Sheet, operations: Sequence[Table]) -> bool:
+    """A sheet is foreign if no header has a role, or if it lists other things than machines."""
+    closest = closest_header([sheet], _WORDS[kind])
+    if kind in ("tools", "changeover"):
+        return not (closest and closest[2])
+    if kind == "machines" and not (closest and closest[2]):
+        return True
+    cells = {text for t in operations for c in t.columns["machine"] for text in t.values(c)}
+    used = Names(name for text in cells for name in (text, *pieces_of(text, "[;|,/ ]")))
+    if any(used.find(text) for row in sheet.rows for text in texts(row)):
+        return False
+    header = list_header(sheet, ReadSettings()) if kind == "machines" else None
+    if header:
+        return not names_machines(header, ReadSettings())
+    return kind == "transfer" and not find_header(sheet, vocabularies.TRANSFERS)
 
 
 class ShopSheets:
@@ -117,23 +160,22 @@ class ShopSheets:
     def _read_machines(self, sheet: Sheet) -> None:
         header = list_header(sheet, self._settings)
         if header is None:
-            self._log.fault(*why_no_header([sheet], headers.MACHINES))
+            self._log.fault(*why_no_header([sheet], vocabularies.MACHINES))
             return
         flags = self._settings.shop_columns
-        assigned = read_assignments(flags, headers.MACHINES)
+        assigned = read_assignments(flags, vocabularies.MACHINES)
         table = open_list(sheet, header, assigned, self._settings, self._log)
         found = [each.column_in(header) is not None for each in assigned]
         self.flags_used += tuple(compress(flags, found))
         self.columns += column_roles(table)
         self.system = table.export.system.name if table.export else self.system
         report_unread(table)
-        if not (records := list(table.records())):
-            self._log.note(table.head(), "there are no work centres below the header")
+        records = list(table.records())
         records = without_group_titles(records) if table.export else records
         self._list.add(table, records, self._numbers(table))
 
     def _read_tools(self, sheet: Sheet) -> None:
-        for record, numbers in self._records(sheet, headers.TOOLS):
+        for record, numbers in self._records(sheet, vocabularies.TOOLS):
             name, place = read_id(record, "tool"), record.place("tool")
             if name is None or name in self._tools:
                 problem = f"the tool {name!r} is listed twice" if name else "the row has no tool"
@@ -151,7 +193,7 @@ class ShopSheets:
             yield "cost", cost
 
     def _read_changeovers(self, sheet: Sheet) -> None:
-        for record, numbers in self._records(sheet, headers.CHANGEOVERS):
+        for record, numbers in self._records(sheet, vocabularies.CHANGEOVERS):
             text = record.text("change") or ""
             kind = _CHANGES.get(re.sub("change(over)?s?|s$", "", terms_of(text).key))
             if kind is None:
@@ -163,11 +205,11 @@ class ShopSheets:
                 self._set(self._flat[objective], kind, value, path, record.place(objective))
 
     def _read_transfers(self, sheet: Sheet) -> None:
-        if find_header(sheet, headers.TRANSFERS) is None and (header := _grid_header(sheet)):
+        if find_header(sheet, vocabularies.TRANSFERS) is None and (header := _grid_header(sheet)):
             self._read_transfer_grid(sheet, header)
             return
         origin = None
-        for record, numbers in self._records(sheet, headers.TRANSFERS):
+        for record, numbers in self._records(sheet, vocabularies.TRANSFERS):
             origin, destination = read_id(record, "from") or origin, read_id(record, "to")
             if origin is None or destination is None:
                 self._log.fault(record.place(), "a transfer needs 'from' and 'to'; fill them in")
@@ -231,5 +273,7 @@ class ShopSheets:
 def _grid_header(sheet: Sheet) -> Row | None:
     """The first row that is more than a title, unless it is the faulty header of a list."""
     header = next((row for row in sheet.rows if len(row.cells) > 1), None)
-    named = headers.TRANSFERS.roles([c.text for c in header.cells.values()]) if header else set()
+    named = (
+        vocabularies.TRANSFERS.roles([c.text for c in header.cells.values()]) if header else set()
+    )
     return None if len(named) > 1 else header

@@ -51,7 +51,7 @@ def exported_parts(table: Table, fallback_id: str, settings: ReadSettings) -> li
         if settings.order is None and _is_scattered(places, steps):
             _check_order_is_stated(own)
         keys = tuple(own[0].raw(column) for column in table.columns.get("part key", ()))
-        parts.append(PartRows(name, own[0].text("revision"), active_records(own), keys))
+        parts.append(PartRows(name, own[0].text("revision"), active_records(own), keys, own))
     return _told_apart([each for each in parts if each.records])
 
 

@@ -2,18 +2,21 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ppplugin.errors import UsageError, did_you_mean
+from ppplugin.formats.headers.vocabularies import OPERATIONS, Vocabulary
+from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.quantities import UNITS
 from ppplugin.formats.table.columns import Table, both_give, texts
-from ppplugin.formats.table.grid import Row, column_letters, quoted
-from ppplugin.formats.table.headers import OPERATIONS, Vocabulary
-from ppplugin.formats.table.words import terms_of
+from ppplugin.formats.table.grid import Cell, Row, position, quoted
 
 IGNORE = "ignore"
 EACH_ROW = "@row"
 """As the source of `sequence`, it makes each row a step of its own."""
+NO_MACHINE = "@none"
+"""As the source of `machine`, it says that no step names a machine."""
 # The roles of which a table may have several columns, each for its own purpose.
 SEVERAL = ("time unit", "part", "revision", IGNORE)
 
@@ -37,8 +40,15 @@ class Assigned(NamedTuple):
             for column, cell in header.cells.items():
                 if wanted and same(cell.text) == wanted:
                     return column
-        letters = self.source.upper()
-        return next((c for c in header.cells if f"@{column_letters(c)}" == letters), None)
+        return self.position if self.position in header.cells else None
+
+    @property
+    def position(self) -> int | None:
+        """The column that `@C` stands for."""
+        is_letters = (
+            re.fullmatch("@[A-Za-z]{1,3}", self.source) and self.source.casefold() != EACH_ROW
+        )
+        return position(f"{self.source[1:]}1")[1] if is_letters else None
 
     def is_in(self, row: Row) -> bool:
         """Return whether the row has the header that this flag names."""
@@ -75,9 +85,13 @@ def _unit(role: str, written: str, flag: str) -> str | None:
 def take_assigned(table: Table, assigned: Sequence[Assigned]) -> None:
     """Give the table's columns the roles that the flags name."""
     for each in assigned:
-        column = each.column_in(table.header)
-        if (each.role, each.source.casefold()) == ("sequence", EACH_ROW):
+        _head_by_position(table, each)
+        column, said = each.column_in(table.header), (each.role, each.source.casefold())
+        if said == ("sequence", EACH_ROW):
             table.given |= {"sequence", EACH_ROW}
+        elif said == ("machine", NO_MACHINE):
+            table.columns["machine"] = []
+            table.given.add("machine")
         elif column is not None:
             _take(table, each, column)
         elif each.role != IGNORE:
@@ -85,6 +99,14 @@ def take_assigned(table: Table, assigned: Sequence[Assigned]) -> None:
             problem = f"there is no column {quoted(each.source)} to read as {each.role}"
             raise table.log.error(table.head(), f"{problem}; the headers are {headers}")
     table.settled |= table.given
+
+
+def _head_by_position(table: Table, assigned: Assigned) -> None:
+    """Give a filled column that has no header the flag's letters as one."""
+    column, header = assigned.position, table.header
+    if column is not None and column not in header.cells and table.values(column):
+        cells = {**header.cells, column: Cell(assigned.source)}
+        table.header = replace(header, cells=dict(sorted(cells.items())))
 
 
 def _take(table: Table, assigned: Assigned, column: int) -> None:

@@ -3,17 +3,20 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from ppplugin.errors import InvalidInputError
-from ppplugin.formats.no_guessing import Answer, question
-from ppplugin.formats.quantities import UNITS
+from ppplugin.formats.headers.vocabularies import MEASURES, OPERATIONS, Vocabulary
+from ppplugin.formats.headers.words import CURRENCY, terms_of
+from ppplugin.formats.no_guessing import Answer, as_flag, question
+from ppplugin.formats.quantities import UNITS, is_figure
 from ppplugin.formats.systems import Column, Export
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, column_letters, quoted
-from ppplugin.formats.table.headers import MEASURES, OPERATIONS, Vocabulary
-from ppplugin.formats.table.words import CURRENCY, terms_of
 
 # The fields that can tell a table's operations apart, the best first.
 IDS = ("operation", "sequence", "name", "description")
+# What is said once for all the rows of an operation.
+OF_OPERATION = (*IDS, "choice", "branch", "after", "before", "same setup", "fixed machines")
 
 HEADER_WITHIN = 200
 _TOTAL = re.compile(
@@ -29,9 +32,10 @@ _SHOWN_AS = {
     "usual base quantity": "base quantity, where the capacity is 1",
 }
 _MONEY_UNIT = re.compile(f"({CURRENCY})(/h)?")
+_PLAIN = re.compile(r"[\w ./()\[\]#-]{1,80}")
 _COMMENT = re.compile(r"#(?!\d)|//|/\*|\*/|-- |`{3}")
 # The line under the header of a database report or a Markdown table, and the report's last line.
-_RULE = re.compile(r":?[-=]+:?|\(\d+ rows?( affected)?\)")
+_RULE = re.compile(r":?[-=]+:?|\(\d+ row(s|\(s\))?( affected)?\)")
 
 
 @dataclass
@@ -62,22 +66,31 @@ class Table:
         """The rows below the header."""
         return [row for row in self.sheet.rows if row.number > self.header.number]
 
-    def records(self) -> Iterator["Record"]:
-        """The rows that hold data: not a repeated header, a comment or a total."""
-        keys, known = _keys(self.header), self.read_columns()
+    def data_rows(self) -> Iterator["Record"]:
+        """Yield the rows that hold data: no repeated header, comment or total."""
         for row in self.body():
             record = Record(self, row)
-            if self.sheet.only_data and row.cells:
+            if row.cells and (self.sheet.only_data or not record.is_aside()):
                 yield record
-                continue
-            if not row.cells or _keys(row) == keys or record.is_aside():
-                continue
-            if known.isdisjoint(row.cells):
+
+    def records(self) -> Iterator["Record"]:
+        """Yield the rows that hold data in a column that is read, and log what is odd in them."""
+        known = self.read_columns()
+        for record in self.data_rows():
+            if self.sheet.only_data:
+                yield record
+            elif known.isdisjoint(record.row.cells):
                 problem = "the row is left out, since it fills no column that is read"
                 self.log.note(record.place(), problem, "unread row")
             else:
                 record.check_layout()
                 yield record
+
+    @cached_property
+    def has_even_rows(self) -> bool:
+        """Whether there are several rows of data, and all have the same number of cells."""
+        widths = [each.row.width for each in self.data_rows()]
+        return len(widths) > 1 and len(set(widths)) == 1
 
     def read_columns(self) -> set[int]:
         """Return the columns that have a role."""
@@ -90,17 +103,16 @@ class Table:
 
     def values(self, column: int) -> list[str]:
         """Return the texts in a column, without the blank cells."""
-        return [row.cells[column].text for row in self.body() if column in row.cells]
+        rows = (Record(self, row) for row in self.body() if column in row.cells)
+        return [each.raw(column) for each in rows if self.sheet.only_data or not each.is_aside()]
 
     def flag(self, role: str, column: int) -> str:
         """The flag that gives a column this role, ready to paste into any shell."""
-        title = self.title(column)
-        is_plain = (
-            re.fullmatch(r"[\w ./()\[\]#-]{1,80}", title) and texts(self.header).count(title) == 1
-        )
+        title = self.title(column) if column in self.header.cells else ""
+        is_plain = _PLAIN.fullmatch(title) and texts(self.header).count(title) == 1
+        is_plain = is_plain or (self.sheet.only_data and not re.search(r'["$`%!\\]', title))
         setting = f"{role}={title if is_plain else '@' + column_letters(column)}"
-        setting = setting if re.fullmatch(r"[\w=@]+", setting) else f'"{setting}"'
-        return f"{self.vocabulary.flag} {setting}"
+        return as_flag(self.vocabulary.flag or "", setting)
 
     def ask(self, place: str, doubt: str, *answers: Answer) -> InvalidInputError:
         """A refusal that names a doubt, the flags that settle it, and the headers."""
@@ -112,7 +124,7 @@ class Table:
         return self.sheet.place(self.header.number, column)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Record:
     """One row of a table, by role. `id` takes the place of the cell `operation`.
 
@@ -150,25 +162,33 @@ class Record:
 
     def text(self, name: str) -> str | None:
         """The field as one line of free text."""
-        return next((cell.text.replace("\n", " ") for cell, _ in self.cells(name)), None)
+        for column in self.table.columns.get(name, ()):
+            if (cell := self.row.cells.get(column)) and cell.kind != "broken":
+                return cell.text.replace("\n", " ")
+        return next((cell.text for cell, _ in self.cells(name)), None)
 
     def is_aside(self) -> bool:
-        """Whether the row is a comment, a total, or the units of the header."""
-        first = next(iter(self.row.cells.values()), None)
-        if first is None or first.kind != "text" or self.table.sheet.only_data:
+        """Return whether the row is a header, a rule, a comment, a total, or a row of units."""
+        table, first = self.table, next(iter(self.row.cells.values()))
+        if _is_like(self.row, table.header):
+            return True
+        if first.kind != "text":
             return False
-        if all(map(_RULE.fullmatch, texts(self.row))):
-            return True
-        if _COMMENT.match(first.text) and self.table.sheet.name is None:
-            if self.has("machine"):
-                message = f"the row starts with {first.text[0]}, so it is left out as a comment"
-                self.table.log.note(self.place(), message, "comment")
-            return True
-        is_work = self.has("machine") and any(each in self.table.columns for each in IDS)
-        if _TOTAL.match(first.text) and not (is_work or self.has("after") or self.has("branch")):
-            return True
-        is_remark = bool(_COMMENT.match(first.text)) or is_unit_row(self.table, self.row)
-        return is_remark and not self.has("machine")
+        if _COMMENT.match(first.text) and not _RULE.fullmatch(first.text):
+            return self._is_comment()
+        if _TOTAL.match(first.text):
+            is_work = self.has("machine") and any(each in table.columns for each in IDS)
+            return not (is_work or self.has("after") or self.has("branch"))
+        is_rule = all(map(_RULE.fullmatch, texts(self.row)))
+        return is_rule or (is_unit_row(table, self.row) and not self.has("machine"))
+
+    def _is_comment(self) -> bool:
+        """Only a text file can turn a step into a comment, and that earns a warning."""
+        is_work = self.has("machine") or is_figure(self.text("time") or "")
+        if is_work and self.table.sheet.name is None:
+            problem = f"the row starts with {texts(self.row)[0][0]}, so it is left out as a comment"
+            self.table.log.note(self.place(), problem, "comment")
+        return self.table.sheet.name is None or not is_work
 
     def check_layout(self) -> None:
         """Log what makes the row something else than it seems: hidden, struck out or shifted."""
@@ -179,24 +199,40 @@ class Record:
         if any(cell.struck for cell in row.cells.values()):
             problem = "the row is struck through, yet it counts; delete it if it should not"
             table.log.note(self.place(), problem, "struck")
-        last = max(table.header.cells)
-        for column, cell in row.cells.items():
-            if column in table.header.cells:
-                continue
+        for column in sorted(row.cells.keys() - table.header.cells.keys()):
             place = table.sheet.place(row.number, column)
-            if table.sheet.separator and column > last and column >= table.header.width:
+            if table.sheet.separator and column >= table.header.width and self._may_be_shifted():
                 cure = f"put quotation marks around cells that hold {table.sheet.separator!r}"
+                if table.vocabulary.flag:
+                    cure += f", or pass {table.flag('ignore', column)} if it is a further column"
                 table.log.fault(place, f"the row has more cells than the header; {cure}")
                 return
-            problem = f"{quoted(cell.text)} stands in a column with no header, and is left out"
+            problem = (
+                f"{quoted(self.raw(column))} stands in a column with no header, and is left out"
+            )
             table.log.note(place, problem, f"no header {table.sheet.place(None, column)}")
         if table.sheet.separator == "," and row.width > table.header.width:
             self._check_split_number()
 
+    def _may_be_shifted(self) -> bool:
+        """Return whether a separator within a cell may have pushed the row past the header.
+
+        A shift would move text into a column of figures, which is refused anyway. So only the
+        last figure, and what is read behind it, can be wrong unnoticed.
+        """
+        table = self.table
+        if table.sheet.separator != "," and table.has_even_rows:
+            return False
+        last = max((c for role in MEASURES for c in table.columns.get(role, ())), default=-1)
+        harmless = ("ignore", "remark", "name", "description")
+        read = [c for role, own in table.columns.items() if role not in harmless for c in own]
+        is_list_cut = max(read) > last and table.header.width in self.row.cells
+        return is_figure(self.raw(last + 1)) or (is_list_cut and table.sheet.separator != "\t")
+
     def _check_split_number(self) -> None:
         for name in ("time", "cost"):
             for column in self.table.columns.get(name, ()):
-                pair = [self.row.cells.get(at, Cell("")).text for at in (column, column + 1)]
+                pair = [self.raw(column), self.raw(column + 1)]
                 if all(text.isdigit() for text in pair):
                     problem = f"the row is longer than the header, and its {name} is read as"
                     cure = f"if {','.join(pair)} is meant, write {'.'.join(pair)}"
@@ -205,15 +241,21 @@ class Record:
 
 def is_unit_row(table: Table, row: Row) -> bool:
     """Whether the row holds nothing but the units of the header right above it."""
+    if row.number != table.header.number + 1 or table.sheet.only_data:
+        return False
     columns = [column for name in MEASURES for column in table.columns.get(name, ())]
     stated = [row.cells[at].text.casefold().strip("()[].") for at in columns if at in row.cells]
-    is_next = row.number == table.header.number + 1 and not table.sheet.only_data
-    return is_next and any(text in UNITS or _MONEY_UNIT.fullmatch(text) for text in stated)
+    return any(text in UNITS or _MONEY_UNIT.fullmatch(text) for text in stated)
 
 
 def texts(row: Row) -> list[str]:
     """The text of each cell."""
     return [cell.text for cell in row.cells.values()]
+
+
+def has_figures(row: Row) -> bool:
+    """Return whether any cell holds a number or a time, as no header does."""
+    return any(map(is_figure, texts(row)))
 
 
 def find_header(sheet: Sheet, vocabulary: Vocabulary) -> Row | None:
@@ -246,7 +288,12 @@ def closest_header(
     rows = [
         (s, row, vocabulary.roles(texts(row))) for s in sheets for row in s.rows[:HEADER_WITHIN]
     ]
-    return max(rows, key=lambda each: (len(each[2]), len(each[1].cells)), default=None)
+
+    def likeness(row: Row, roles: set[str]) -> tuple[int, int]:
+        # One known word among figures is more likely a name than a header.
+        return 0 if len(roles) == 1 and has_figures(row) else len(roles), len(row.cells)
+
+    return max(rows, key=lambda each: likeness(*each[1:]), default=None)
 
 
 def why_no_header(sheets: Sequence[Sheet], vocabulary: Vocabulary) -> tuple[str, str]:
@@ -310,5 +357,7 @@ def note_hidden_columns(table: Table) -> None:
             table.log.note(table.sheet.place(None, column), f"{problem}; show it or delete it")
 
 
-def _keys(row: Row) -> list[str]:
-    return [text.casefold() for text in texts(row)]
+def _is_like(row: Row, header: Row) -> bool:
+    pairs = zip(row.cells.values(), header.cells.values(), strict=False)
+    is_as_long = len(row.cells) == len(header.cells)
+    return is_as_long and all(a.text.casefold() == b.text.casefold() for a, b in pairs)

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 
 from ppplugin.formats.table.grid import MOST_CELLS, MOST_LINES, Cell, Log, Row, Sheet, clean
 from ppplugin.io import text as decoding
@@ -102,6 +103,7 @@ def records_in(lines: Sequence[str], separator: str, log: Log) -> Iterator[tuple
             yield fields, start
 
 
+@lru_cache(maxsize=10_000)  # Most texts repeat, and can share one cell.
 def _cell(field: str) -> Cell | None:
     text = clean(field)
     if _TEXT_FORMULA.fullmatch(text):

@@ -24,9 +24,7 @@ def fit(
     """
     operations = {operation.id: operation for operation in network.operations}
     ids, valuation = Names(operations), Valuation(network)
-    uses = Counter(loose(each.name) for each in network.operations if each.name)
-    named = {loose(e.name): e.id for e in network.operations if e.name and uses[loose(e.name)] == 1}
-    aliases, layers = machine_aliases(network.machines), []
+    named, aliases, layers = ids_by_name(network), machine_aliases(network.machines), []
     for step, place in steps[: len(operations)]:
         name = ids.find(step.operation) or named.get(loose(step.operation))
         step = replace(step, machine=aliases.get(step.machine, step.machine))
@@ -37,6 +35,12 @@ def fit(
         layers.append(ways)
     fitted = [*best_ways(layers, valuation), *(step for step, _ in steps[len(layers) :])]
     return [(step, place) for step, (_, place) in zip(fitted, steps, strict=True)]
+
+
+def ids_by_name(network: Network) -> dict[str, str]:
+    """Return the id of each operation whose name no other has, by that name's loose spelling."""
+    uses = Counter(loose(each.name) for each in network.operations if each.name)
+    return {loose(e.name): e.id for e in network.operations if e.name and uses[loose(e.name)] == 1}
 
 
 def _ways(step: Assignment, operation: Operation, valuation: Valuation) -> dict[Assignment, float]:

@@ -11,11 +11,12 @@ from ppplugin.errors import Fault, InvalidInputError
 
 # The largest table that is read. docs/limits.md lists these for users.
 MOST_LINES = 1_100_000
-MOST_CELLS = 500_000
-MOST_XML_ELEMENTS = 2_000_000
-MOST_PARTS = 1_000
+MOST_CELLS = 6_000_000
+MOST_XML_ELEMENTS = 20_000_000
+MOST_PARTS = 100_000
 
-_MOST_FAULTS = 100
+_MOST_FAULTS, _MOST_NOTES = 100, 200
+_REFERENCE = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,7})")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 
 
@@ -62,7 +63,7 @@ class Sheet:
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """`sheet 'Ops', row 4, column C`, or as much of that as is known."""
         words = [] if self.name is None else [f"sheet {self.name!r}"]
-        words += [] if row is None else [f"row {row}"]
+        words += [f"row {row}"] if row else []
         words += [] if column is None else [f"column {column_letters(column)}"]
         return ", ".join(words)
 
@@ -85,6 +86,8 @@ class Log:
     def note(self, place: str, message: str, kind: str | None = None) -> None:
         """Record a warning. Of several of one kind, the first speaks for all."""
         note = Fault(message, place)
+        if len(self._notes) >= _MOST_NOTES and (kind or str(note)) not in self._notes:
+            kind = "further"  # Each part carries the file's warnings, so they must be few.
         if self._notes.setdefault(kind or str(note), note) != note and kind:
             self._repeats[kind] += 1
 
@@ -114,8 +117,21 @@ def column_letters(column: int) -> str:
     return letters
 
 
+def position(reference: str) -> tuple[int, int]:
+    """The row number and the column index of a reference such as `B7`."""
+    found = _REFERENCE.fullmatch(reference.upper())
+    if found is None:
+        raise ValueError(reference)
+    column = 0
+    for letter in found[1]:
+        column = column * 26 + ord(letter) - ord("A") + 1
+    return int(found[2]), column - 1
+
+
 def clean(text: str) -> str:
     """Text as it looks: composed, trimmed, with plain single spaces and plain line breaks."""
+    if text.isascii() and text.isprintable():
+        return " ".join(text.split())
     if not text.isascii():
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     lines = (" ".join(line.split()) for line in text.splitlines())

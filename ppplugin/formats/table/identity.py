@@ -7,16 +7,16 @@ from dataclasses import replace
 from itertools import groupby
 
 from ppplugin.formats.branching import unused
+from ppplugin.formats.headers.vocabularies import OPERATIONS
+from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.ids import loose, plain_id
 from ppplugin.formats.no_guessing import Answer, counts_steps, step_numbers
 from ppplugin.formats.table.assigned import EACH_ROW
 from ppplugin.formats.table.columns import IDS, Record, Table
 from ppplugin.formats.table.draft import Draft
 from ppplugin.formats.table.grid import quoted
-from ppplugin.formats.table.headers import OPERATIONS
 from ppplugin.formats.table.ids import read_id
 from ppplugin.formats.table.part_rows import continued
-from ppplugin.formats.table.words import terms_of
 
 EACH_ROW_A_STEP: Answer = (f"--column sequence={EACH_ROW}", "if each row is a step")
 
@@ -31,29 +31,35 @@ def identified(records: Sequence[Record]) -> list[Record]:
         return _exported_steps(records)
     if "sequence" not in columns:
         return _with_id(records, next(role for role in IDS if role in columns))
-    numbers = continued([loose(each.text("sequence") or "") for each in records])
-    named_by = next(
-        (role for role in ("operation", "name", "description") if role in columns), None
-    )
-    names = continued([loose(each.text(named_by) or "") if named_by else "" for each in records])
+    return _numbered_steps(records)
+
+
+def _numbered_steps(records: Sequence[Record]) -> list[Record]:
+    """Take as the id whichever tells the steps apart: the name, the number, or both together."""
+    columns = records[0].table.columns
+    named_by = next((role for role in ("operation", *IDS[2:]) if role in columns), "")
+    numbers, names = _spellings(records, "sequence"), _spellings(records, named_by)
     _check_one_count(records, numbers, names)
-    pairs = set(zip(numbers, names, strict=True))
-    numbers_differ = len(pairs) == len(set(numbers))
-    if "operation" in columns:
-        if len(pairs) == len(set(names)) or _are_alternatives(records, numbers, names):
-            return list(records)
-    elif not numbers_differ:
-        _check_shared_numbers(records, numbers, names, named_by or "")
+    steps = len(set(zip(numbers, names, strict=True)))
+    names_differ, numbers_differ = steps == len(set(names)), steps == len(set(numbers))
+    if named_by == "operation" and (names_differ or _are_alternatives(records, numbers, names)):
+        return list(records)
     if numbers_differ:
         return _with_id(records, "sequence")
-    if len(pairs) == len(set(names)):
-        return _with_id(records, named_by or "")
-    ids = [
-        continued([each.text(role) or "" for each in records])
-        for role in ("sequence", named_by or "")
-    ]
-    named = _with_id(records, "sequence")
-    return [replace(each, id=" ".join(pair)) for each, *pair in zip(named, *ids, strict=True)]
+    if named_by != "operation":
+        _check_shared_numbers(records, numbers, names, named_by)
+    return _with_id(records, named_by) if names_differ else _with_joined_id(records, named_by)
+
+
+def _spellings(records: Sequence[Record], role: str) -> list[str]:
+    """Return each row's cell as ids are compared. A blank one continues that above."""
+    return continued([loose(each.text(role) or "") for each in records])
+
+
+def _with_joined_id(records: Sequence[Record], named_by: str) -> list[Record]:
+    texts = [continued([e.text(role) or "" for e in records]) for role in ("sequence", named_by)]
+    named = zip(_with_id(records, "sequence"), *texts, strict=True)
+    return [replace(each, id=f"{number} {name}") for each, number, name in named]
 
 
 def numbered_order(draft: Draft, is_asked: bool) -> tuple[list[str], bool]:
@@ -130,24 +136,28 @@ def _exported_steps(records: Sequence[Record]) -> list[Record]:
     """Each row of a known system is a step. Its id is the first column that tells them apart."""
     table = records[0].table
     named_by = next((role for role in ("name", "operation") if role in table.columns), "sequence")
-    names = continued([loose(each.text(named_by) or "") for each in records])
-    has_bill_id = "part key" in table.columns or (table.export and table.export.steps)
+    has_bill_id = "part key" in table.columns or bool(table.export and table.export.steps)
     if "sequence" in table.columns and not has_bill_id:
-        numbers = continued([loose(each.text("sequence") or "") for each in records])
-        _check_one_count(records, numbers, names)
+        _check_one_count(records, _spellings(records, "sequence"), _spellings(records, named_by))
     for role in (each for each in IDS[:3] if each in table.columns):
         written = [loose(text) for each in records if (text := each.text(role))]
         if len(set(written)) == len(written) > 0:
             return _with_id(records, role)
+    _check_repeated_step(records, named_by, is_certain=has_bill_id and "key" in table.columns)
+    return _each_row_a_step(records, ("operation", "name", "description", "machine"))
+
+
+def _check_repeated_step(records: Sequence[Record], named_by: str, is_certain: bool) -> None:
+    """A name that comes twice is work done twice, unless the rows may be those of two bills."""
+    table, names = records[0].table, _spellings(records, named_by)
     again = next((records[at] for at, name in enumerate(names) if name in names[:at]), records[0])
     doubt = f"{quoted(again.text(named_by) or '')} comes twice"
     if "part" not in table.settled | table.columns.keys():
         bills = ("--column part=HEADER", "if a column tells two bills apart")
         raise table.ask(again.place(named_by), doubt, EACH_ROW_A_STEP, bills)
-    if "key" not in table.columns or not has_bill_id:
+    if not is_certain:
         cure = "if they are two bills, export the bill's id; if alternatives, pass --system none"
         table.log.note(again.place(named_by), f"{doubt}, and both are done; {cure}", "twice")
-    return _each_row_a_step(records, ("operation", "name", "description", "machine"))
 
 
 def _each_row_a_step(
@@ -194,10 +204,7 @@ def _are_alternatives(
     if "sequence" in table.given:
         return False
     sequence, operation = table.columns["sequence"][0], table.columns["operation"][0]
-    runs = [[at for at, _ in run] for _, run in groupby(enumerate(names), lambda each: each[1])]
-    ways = [[each.text(role) for role in ("machine", "tools", "setups")] for each in records]
-    side_by_side = len(runs) == len(set(names))
-    could_be = side_by_side and all(len({str(ways[at]) for at in run}) == len(run) for run in runs)
+    could_be = _differ_side_by_side(records, names)
     is_number = "operation" in table.given or step_numbers(names) is not None
     if is_number and could_be:
         return True
@@ -215,6 +222,13 @@ def _are_alternatives(
     return False
 
 
+def _differ_side_by_side(records: Sequence[Record], names: Sequence[str]) -> bool:
+    """Return whether the rows of each name stand together, each with another way to do it."""
+    ways = (tuple(map(each.text, ("machine", "tools", "setups"))) for each in records)
+    all_differ = len(set(zip(names, ways, strict=True))) == len(records)
+    return all_differ and len(list(groupby(names))) == len(set(names))
+
+
 def _check_shared_numbers(
     records: Sequence[Record], numbers: Sequence[str], names: Sequence[str], named_by: str
 ) -> None:
@@ -225,9 +239,8 @@ def _check_shared_numbers(
     first: dict[str, int] = {}
     for at, number in enumerate(numbers):
         other = first.setdefault(number, at)
-        if names[other] != names[at] and records[other].text("machine") != records[at].text(
-            "machine"
-        ):
+        machines = {records[each].text("machine") for each in (other, at)}
+        if names[other] != names[at] and len(machines) > 1:
             raise table.ask(
                 records[at].place("sequence"),
                 f"step {number} has two names",

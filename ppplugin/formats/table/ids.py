@@ -26,6 +26,11 @@ def means_nothing(text: str) -> bool:
     return text.casefold() in _NOTHING
 
 
+def names_no_operation(text: str) -> bool:
+    """Return whether this is how an export says that nothing comes first, or last."""
+    return means_nothing(text) or text.casefold() in ("0", "0.0", "-1", "start", "end", "false")
+
+
 def is_yes(text: str | None) -> bool:
     """Return whether a cell says yes."""
     return plain_id(text or "").casefold() in _YES

@@ -5,14 +5,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ppplugin import limits
+from ppplugin.formats.headers.vocabularies import OPERATIONS
+from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.ids import Names, plain_id
-from ppplugin.formats.quantities import UNITS, convert_time
+from ppplugin.formats.quantities import UNITS, convert_time, time_basis
 from ppplugin.formats.table.columns import Record
 from ppplugin.formats.table.grid import quoted
-from ppplugin.formats.table.headers import OPERATIONS
 from ppplugin.formats.table.ids import (
     first_spelling,
     id_list,
+    is_no,
     is_yes,
     means_nothing,
     pieces_of,
@@ -20,8 +22,7 @@ from ppplugin.formats.table.ids import (
     read_optional_id,
 )
 from ppplugin.formats.table.quantities import Quantities
-from ppplugin.formats.table.words import terms_of
-from ppplugin.model.network import Option, UsualCapacity
+from ppplugin.model.network import MANUAL, Option, UsualCapacity
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,8 @@ class Resources:
 def options_in(record: Record, numbers: Quantities, known: Resources) -> Iterator[Option]:
     """One option for each machine that the row names. Faults go to the log."""
     log = record.table.log
-    machines = machines_in(record, read_optional_id(record, "machine"), "machine", known)
-    if not machines:
-        return
+    named = machines_in(record, read_optional_id(record, "machine"), "machine", known)
+    machines = named or [MANUAL]
     tools, setups = (
         read_list(record, "tools", known.tools),
         read_list(record, "setups", known.setups),
@@ -52,7 +52,9 @@ def options_in(record: Record, numbers: Quantities, known: Resources) -> Iterato
     setup_time = numbers.setup_time(record)
     cost, setup_cost = numbers.number(record, "cost"), numbers.number(record, "setup cost")
     for machine, time in times.items():
-        name = first_spelling(machine, known.machines, record.place("machine"), log)
+        is_named = named or machine != MANUAL  # A shop's `MANUAL` may be a manual lathe.
+        place = record.place("machine")
+        name = first_spelling(machine, known.machines, place, log) if is_named else MANUAL
         time = time if base == 1 else time and float(f"{time / base:.13g}")
         yield Option(name, tools, setups, time, cost, setup_time, setup_cost, capacity)
 
@@ -69,20 +71,21 @@ def machines_in(record: Record, text: str | None, role: str, known: Resources) -
     is_list = role != "machine" or "eligible" in terms_of(title).meanings or id_list(text) != text
     found = []
     for piece in pieces_of(id_list(text), r"[;；|]"):
-        names = pieces_of(piece, r"[,，、/]| or | oder ")
-        words = pieces_of(piece, " ")
-        if is_list and len(names) == 1 and all(re.search(r"\d", each) for each in words):
-            names = words
-        alike = len({re.sub(r"\d+$", "", each) for each in names}) == 1
-        coded = "/" not in piece and all(re.fullmatch(r"\S*\d", each) for each in names)
-        if is_list or alike or coded or all(map(known.machines.find, names)):
-            found += names
-            continue
-        found.append(piece)
-        if "," in piece:
+        found += (names := _several_machines(piece, is_list, known) or [piece])
+        if "," in names[0]:
             problem = f"{quoted(piece)} is taken as one machine; part several with semicolons"
             record.table.log.note(record.place(role), problem, "machines")
     return list(dict.fromkeys(map(plain_id, found))) or [text]
+
+
+def _several_machines(text: str, is_list: bool, known: Resources) -> list[str]:
+    """Return the names between commas or slashes, if the column or the names make that plain."""
+    names, words = pieces_of(text, r"[,，、/]| or | oder "), pieces_of(text, " ")
+    if is_list:
+        return words if len(names) == 1 and all(re.search(r"\d", e) for e in words) else names
+    alike = len({re.sub(r"\d+$", "", each) for each in names}) == 1
+    coded = "/" not in text and all(re.fullmatch(r"\S*\d", each) for each in names)
+    return names if alike or coded or all(map(known.machines.find, names)) else []
 
 
 def _run_times(record: Record, numbers: Quantities, machines: int) -> list[float | None]:
@@ -100,7 +103,8 @@ def _run_times(record: Record, numbers: Quantities, machines: int) -> list[float
     if machines == 2 and "," in (record.text("machine") or "") and re.fullmatch(r"\d+,\d+", text):
         problem = f"{quoted(text)} may be one time or two; part the machines with semicolons"
         record.table.log.fault(record.place("time"), f"{problem}, and two times as well")
-    return [numbers.time(record)] * machines
+    time = numbers.time(record)
+    return [0.0 if time is None and record.has("fixed time") else time] * machines
 
 
 def listed_times(record: Record, machines: int) -> list[str]:
@@ -120,10 +124,25 @@ def _pieces_timed(record: Record, numbers: Quantities) -> tuple[float, int]:
     said = terms_of(title if OPERATIONS.lookup(title) else "")
     base = said.pieces * (numbers.number(record, "base quantity") or 1)
     capacity = numbers.pieces(record, "capacity")
-    if is_yes(record.text("fixed time")) or (said.is_for_lot and not capacity and base == 1):
+    basis = _basis(record) or ("batch" if said.is_for_lot else None)
+    if basis == "lot" or (basis == "batch" and not capacity and base == 1):
         return 1, limits.LOT_SIZE  # One cycle, however large the lot is.
+    if basis == "piece":
+        return base, 1
     if capacity in (None, 1):
         base *= numbers.number(record, "usual base quantity") or 1
     if capacity or base != 1 or said.per == "piece":
         return base, capacity or 1
     return base, UsualCapacity(numbers.pieces(record, "usual capacity") or 1)
+
+
+def _basis(record: Record) -> str | None:
+    """Return whether the row says that its time is for a `piece`, the `lot` or a `batch`."""
+    text = record.text("time basis")
+    if text is None or is_no(text) or means_nothing(text):
+        return None
+    basis = "lot" if is_yes(text) else time_basis(text)
+    if basis is None:
+        problem = f"{quoted(text)} does not say what the time is for; write piece, lot or batch"
+        record.table.log.fault(record.place("time basis"), problem)
+    return basis

@@ -4,8 +4,10 @@
 is after a on every route. Naming a choice names all the operations in it.
 """
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import TypeAlias
@@ -16,12 +18,9 @@ from ppplugin.formats.no_guessing import order_binds, order_note
 from ppplugin.formats.table.draft import Branch, Draft, Entry
 from ppplugin.formats.table.grid import Log, quoted
 from ppplugin.formats.table.identity import numbered_order
-from ppplugin.formats.table.ids import id_list, means_nothing, pieces_of, rejoined
+from ppplugin.formats.table.ids import id_list, names_no_operation, pieces_of, rejoined
 from ppplugin.model.hints import KnownIds
 from ppplugin.settings import ReadSettings
-
-# How exports say that nothing comes before the first step, or after the last.
-_NO_OPERATION = ("0", "0.0", "-1", "start", "end", "false")
 
 # An operation, or the `start` or the `end` of a choice; then its id.
 _Node: TypeAlias = tuple[str, str]
@@ -49,13 +48,7 @@ def order_of(draft: Draft, log: Log, settings: ReadSettings) -> Order:
     leading, is_stated = _graph(draft, Finder(draft, log, settings.order == "listed"), log)
     log.check()
     if len(draft.operations) > 1 and order_binds(is_stated, settings.order):
-        listed, is_numbered = numbered_order(draft, settings.order is not None)
-        first = draft.operations[listed[0]]
-        for above, name in pairwise(listed):
-            leading["operation", name]["operation", above] = draft.operations[name].place
-        if settings.order is None and first.rows[0].table.export is None:
-            note = order_note(is_numbered, "fill in a column 'after'")
-            log.note(first.rows[0].table.head(), note)
+        _add_listed_order(draft, leading, is_asked=settings.order is not None)
     try:
         nodes = list(TopologicalSorter(leading).static_order())
     except CycleError as error:
@@ -68,6 +61,15 @@ def order_of(draft: Draft, log: Log, settings: ReadSettings) -> Order:
         for earlier in leading[node]:
             before[node] |= before[earlier] | bit.get(earlier, 0)
     return Order(operations, [before[node] for node in bit])
+
+
+def _add_listed_order(draft: Draft, leading: _Graph, is_asked: bool) -> None:
+    listed, is_numbered = numbered_order(draft, is_asked)
+    for above, name in pairwise(listed):
+        leading["operation", name]["operation", above] = draft.operations[name].place
+    table = draft.operations[listed[0]].rows[0].table
+    if not is_asked and table.export is None:
+        table.log.note(table.head(), order_note(is_numbered, "fill in a column 'after'"))
 
 
 def _check_nesting(draft: Draft, log: Log) -> None:
@@ -95,23 +97,32 @@ def _graph(draft: Draft, finder: "Finder", log: Log) -> tuple[_Graph, bool]:
             leading["end", entry.branch[0]][end] = ""
         if start != end:
             leading[end][start] = ""
-    named = [
-        (node, at, start, e)
-        for start, _, e in entries
-        for t, at in e.after
-        for node in finder.find(t, at)
-    ]
     by_end = {end: (start, entry) for start, end, entry in entries}
-    for _, end, entry in entries:
-        named += [(end, at, *by_end[node]) for t, at in entry.before for node in finder.find(t, at)]
-    for end, place, start, entry in named:
-        around, earlier = dict(enclosing(draft, entry.branch)), by_end[end][1]
-        rivals = (c for c, b in enclosing(draft, earlier.branch) if around.get(c, b) != b)
-        if choice := next(rivals, None):
-            problem = f"{entry.id!r} is after {earlier.id!r}, but they are alternatives"
+    named = list(_stated_pairs(by_end, finder))
+    for earlier, later, place in named:
+        start, entry = by_end[later]
+        if choice := _choice_between(draft, entry, by_end[earlier][1]):
+            problem = f"{entry.id!r} is after {earlier[1]!r}, but they are alternatives"
             log.fault(place, f"{problem} in the choice {choice!r}; put them in one branch")
-        leading[start][end] = place
+        leading[start][earlier] = place
     return leading, bool(named)
+
+
+def _stated_pairs(
+    entries: Mapping[_Node, tuple[_Node, Entry]], finder: "Finder"
+) -> Iterator[tuple[_Node, _Node, str]]:
+    """Yield each earlier and later node that a cell names, with the cell's place."""
+    for own, (_, entry) in entries.items():
+        for text, place in entry.after:
+            yield from ((other, own, place) for other in finder.find(text, place))
+        for text, place in entry.before:
+            yield from ((own, other, place) for other in finder.find(text, place))
+
+
+def _choice_between(draft: Draft, one: Entry, other: Entry) -> str | None:
+    """Return the choice in which the two stand in different branches."""
+    around = dict(enclosing(draft, one.branch))
+    return next((c for c, b in enclosing(draft, other.branch) if around.get(c, b) != b), None)
 
 
 def _spell_cycle(cycle: Sequence[_Node], leading: _Graph) -> tuple[str, str]:
@@ -126,45 +137,48 @@ class Finder:
     """Finds the operations and choices that a cell names."""
 
     def __init__(self, draft: Draft, log: Log, is_listed: bool = False) -> None:
-        self._log, self._is_listed = log, is_listed
-        self._kinds: Mapping[str, Mapping[str, Entry]] = {
-            "operation": draft.operations,
-            "end": draft.choices,
-        }
+        self._draft, self._log, self._is_listed = draft, log, is_listed
         self._names = Names([*draft.operations, *draft.choices])
         self._hints = KnownIds(self._names.exact)
-        # An operation's number or name will do as well as its id, if no other has it.
-        self._also: dict[str, set[str]] = {}
-        for entry in draft.operations.values():
-            for text in (entry.name, *(e.text(r) for e in entry.rows for r in ("sequence", "key"))):
-                self._also.setdefault(loose(text or ""), set()).add(entry.id)
-        # `Wash` and `Wash (2)` are both called `Wash` in their rows.
-        second = (name.removesuffix(" (2)") for name in draft.operations if name.endswith(" (2)"))
-        self._repeated = {loose(e) for e in second if draft.operations[f"{e} (2)"].is_renamed}
-        self._also.pop("", None)
         self._count = 0
 
+    @cached_property
+    def _also(self) -> dict[str, set[str]]:
+        """The operations by their numbers, names and keys, which will do as well as their ids."""
+        also: dict[str, set[str]] = {}
+        for entry in self._draft.operations.values():
+            cells = (row.text(role) for row in entry.rows for role in ("sequence", "key"))
+            for text in filter(None, (entry.name, *cells)):
+                also.setdefault(loose(text), set()).add(entry.id)
+        return also
+
     def find(self, text: str, place: str) -> Iterator[_Node]:
+        """Yield the nodes that a cell names. Whatever names none or several is a fault."""
         for written in self.split(text, place):
             self._count += 1
             if self._count > limits.ARCS:
                 problem = f"'after' is past the limit of {limits.ARCS:,} entries"
                 raise self._log.error(place, f"{problem}; name only direct predecessors")
             name = self.id_of(written)
-            found = [(k, name) for k, of in self._kinds.items() if name and name in of]
-            is_repeated = loose(written) in self._repeated and not self._is_listed
-            if is_repeated or (not found and self._also.get(loose(written))):
-                problem = f"{quoted(written)} names several operations of this part"
-                self._log.fault(place, f"{problem}; give each its own name, or name their ids here")
-            elif len(found) == 1:
-                yield found[0]
-            elif found:
-                problem = f"{name!r} is both an operation and a choice"
-                self._log.fault(place, f"{problem}; rename the choice")
-            elif not means_nothing(written) and written.casefold() not in _NO_OPERATION:
-                problem = f"{quoted(written)} is no operation or choice of this part"
-                hint = self._hints.hint(written)
-                self._log.fault(place, f"{problem}{hint}; correct it, and part ids with semicolons")
+            if fault := self._fault(written, name):
+                self._log.fault(place, fault)
+            elif name is not None:
+                yield "operation" if name in self._draft.operations else "end", name
+
+    def _fault(self, written: str, name: str | None) -> str | None:
+        operations = self._draft.operations
+        # `Wash` and `Wash (2)` are both called `Wash` in their rows.
+        is_by_name = loose(written) == loose(name or "") and not self._is_listed
+        second = operations.get(f"{name} (2)") if is_by_name else None
+        if (second and second.is_renamed) or (name is None and loose(written) in self._also):
+            problem = f"{quoted(written)} names several operations of this part"
+            return f"{problem}; give each its own name, or name their ids here"
+        if name in operations and name in self._draft.choices:
+            return f"{name!r} is both an operation and a choice; rename the choice"
+        if name is None and not names_no_operation(written):
+            problem = f"{quoted(written)} is no operation or choice of this part"
+            return f"{problem}{self._hints.hint(written)}; correct it, and part ids with semicolons"
+        return None
 
     def id_of(self, written: str) -> str | None:
         """The operation or choice with this id, number or name."""
@@ -173,17 +187,20 @@ class Finder:
 
     def split(self, text: str, place: str) -> list[str]:
         """The ids in a cell. A known id is never split, whatever it holds."""
+        if self.id_of(text) and not re.search("[,，、]", text):
+            return [text]
         pieces = [text] if self.id_of(text) else pieces_of(id_list(text), "\n")
         for separators in (r"[;；|\n]", "[,，、]", r" and |[&+/]", " "):
-            split: list[str] = []
-            for piece in pieces:
-                parts = pieces_of(piece, separators) or [piece]
-                parts = rejoined(parts, self.id_of) if "," in separators else parts
-                whole, each = self.id_of(piece), all(map(self.id_of, parts))
-                if whole and each and len(parts) > 1 and "," in separators:
-                    problem = f"{quoted(piece)} may be one id or several"
-                    self._log.fault(place, f"{problem}; rename {whole!r}, or use semicolons")
-                loosely_parted = ";" not in separators and "," not in separators
-                split += [piece] if whole or (loosely_parted and not each) else parts
-            pieces = split
+            pieces = [each for piece in pieces for each in self._parted(piece, separators, place)]
         return pieces
+
+    def _parted(self, piece: str, separators: str, place: str) -> list[str]:
+        """Return a piece parted at these separators; at a blank or a slash only into known ids."""
+        parts = pieces_of(piece, separators) or [piece]
+        parts = rejoined(parts, self.id_of) if "," in separators else parts
+        whole, all_known = self.id_of(piece), all(map(self.id_of, parts))
+        if whole and all_known and parts[1:] and "," in separators:
+            problem = f"{quoted(piece)} may be one id or several"
+            self._log.fault(place, f"{problem}; rename {whole!r}, or use semicolons")
+        is_plain = ";" in separators or "," in separators
+        return parts if not whole and (is_plain or all_known) else [piece]

@@ -3,15 +3,17 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
+from ppplugin.formats.headers.vocabularies import OPERATIONS
+from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.ids import Names, plain_id
-from ppplugin.formats.table.columns import IDS, Record, Table
-from ppplugin.formats.table.grid import quoted
-from ppplugin.formats.table.headers import OPERATIONS
-from ppplugin.formats.table.ids import first_spelling, id_text, is_no
-from ppplugin.formats.table.words import terms_of
+from ppplugin.formats.no_guessing import counts_steps, step_numbers
+from ppplugin.formats.table.columns import IDS, OF_OPERATION, Record, Table, texts
+from ppplugin.formats.table.grid import Cell, quoted
+from ppplugin.formats.table.ids import first_spelling, is_no, read_id
 
 _STOCK = re.compile(
     r"steel|stahl|alu|^al\b|brass|bronze|copper|titan|iron|inox|aisi|stainless|plastic|nylon|钢|铝"
@@ -21,12 +23,13 @@ _STOCK = re.compile(
 
 
 class PartRows(NamedTuple):
-    """A part's id and revision, its rows, and further ids that the file gives it."""
+    """A part's id and revision, its rows that count, its further ids, and all its rows."""
 
     id: str
     revision: str | None
     records: list[Record]
-    keys: tuple[str, ...] = ()
+    keys: tuple[str, ...]
+    listed: Sequence[Record]
 
 
 def title_labels(table: Table) -> dict[str, str]:
@@ -35,8 +38,8 @@ def title_labels(table: Table) -> dict[str, str]:
     for row in table.sheet.rows:
         if row.number >= table.header.number:
             break
-        texts = [cell.text for cell in row.cells.values() if cell.kind != "broken"]
-        for text, following in zip(texts, [*texts[1:], ""], strict=False):
+        cells = [cell.text for cell in row.cells.values() if cell.kind != "broken"]
+        for text, following in zip(cells, [*cells[1:], ""], strict=False):
             label, value = [*re.split("[:：]", text, maxsplit=1), ""][:2]
             value = value.strip() or ("" if _label_key(following.partition(":")[0]) else following)
             if (key := _label_key(label)) and value:
@@ -55,20 +58,10 @@ def _label_key(label: str) -> str | None:
 
 def split_parts(table: Table, fallback_id: str, labels: Mapping[str, str]) -> list[PartRows]:
     """The rows of each part. Of the columns that may name one, the table keeps those that do."""
-    if not (records := active_records(table.records())):
+    if not (records := list(table.records())):
         return []
-    keys: list[tuple[str, ...]] = [()] * len(records)
-    for role in ("part", "revision"):
-        kept: list[int] = []
-        for column in table.columns.pop(role, ()):
-            is_first = role == "part" and not kept
-            values = _filled_down(records, column, keys, fallback_id if is_first else None)
-            if role in table.given or _names_parts(records, keys, values, role, column):
-                kept.append(column)
-                keys = [(*key, value) for key, value in zip(keys, values, strict=True)]
-        table.columns |= {role: kept} if kept else {}
     groups: dict[tuple[str, ...], list[Record]] = {}
-    for key, record in zip(keys, records, strict=True):
+    for key, record in zip(_part_keys(records, fallback_id), records, strict=True):
         groups.setdefault(key, []).append(record)
     named = len(table.columns.get("part", ()))
     ids = _part_ids([key[:named] for key in groups])
@@ -76,18 +69,41 @@ def split_parts(table: Table, fallback_id: str, labels: Mapping[str, str]) -> li
         PartRows(
             ids[key[:named]] or fallback_id,
             "/".join(filter(None, key[named:])) or labels.get("revision"),
+            active,
+            (),
             rows,
         )
         for key, rows in groups.items()
+        if (active := active_records(rows))
     ]
+
+
+def _part_keys(records: Sequence[Record], fallback_id: str) -> list[tuple[str, ...]]:
+    """Return each row's cells in the columns that name its part and revision."""
+    table = records[0].table
+    keys: list[tuple[str, ...]] = [()] * len(records)
+    for role in ("part", "revision"):
+        for column in table.columns.pop(role, ()):
+            is_first = role == "part" and role not in table.columns
+            values = _filled_down(records, column, keys, fallback_id if is_first else None)
+            check = _names_parts if role == "part" else _names_revisions
+            if role in table.given or check(records, keys, values, column):
+                table.columns.setdefault(role, []).append(column)
+                keys = [(*key, value) for key, value in zip(keys, values, strict=True)]
+    return keys
+
+
+def stands_first(table: Table, column: int) -> bool:
+    """Return whether a column stands left of all that name a step or its machine."""
+    return all(column < c for role in (*IDS[:3], "machine") for c in table.columns.get(role, ()))
 
 
 def step_keys(records: Sequence[Record]) -> list[list[str]]:
     """For each column that tells operations apart, its cells; a blank one continues that above."""
     columns = records[0].table.columns
     found = [columns[role][0] for role in IDS[:2] if role in columns]
-    found = found or [columns[role][0] for role in (*IDS[2:], "machine") if role in columns][:1]
-    return [continued([each.raw(column) for each in records]) for column in found]
+    found = found or [columns[role][0] for role in (*IDS[2:], "machine") if columns.get(role)][:1]
+    return [continued([each.raw(column) for each in records]) for column in found or [-1]]
 
 
 def continued(values: Sequence[str]) -> list[str]:
@@ -121,12 +137,23 @@ def starts_again(values: Sequence[object], ids: Sequence[str]) -> bool:
 
 
 def active_records(records: Iterable[Record]) -> list[Record]:
-    """Return the rows that are not marked as inactive, and warn of the others."""
-    active = []
+    """Return the rows that are not marked as inactive, and warn of the others.
+
+    A row that continues an inactive one takes over what that says of their operation.
+    """
+    active, left = [], dict[int, Cell]()
     for record in records:
+        columns, row = record.table.columns, record.row
+        if any(map(record.has, IDS[:2])) or record.table.sheet.only_data:
+            left = {}
         if is_no(record.text("active")):
             problem = "the row is marked as not active, and is left out"
             record.table.log.note(record.place(), problem, "off")
+            own = (c for role in OF_OPERATION for c in columns.get(role, ()) if c in row.cells)
+            left |= {column: row.cells[column] for column in own}
+        elif left and any(role in columns for role in IDS[:2]):
+            active.append(replace(record, row=replace(row, cells={**left, **row.cells})))
+            left = {}
         else:
             active.append(record)
     return active
@@ -137,24 +164,20 @@ def _filled_down(
 ) -> list[str]:
     """A blank cell continues the one above, as long as the part so far is the same."""
     table, names = records[0].table, Names()
+    own = replace(table, columns={"part": [column]})
     values: list[str] = []
-    for at, record in enumerate(records):
-        place, cell = table.sheet.place(record.row.number, column), record.row.cells.get(column)
-        if cell and cell.kind == "broken":
-            table.log.fault(place, cell.text)
-        elif cell and (text := id_text(cell, place, table.log)):
-            name = text if cell.kind == "literal" else plain_id(text)
-            if fallback_id is not None and values and not values[0] and _is_part(table, column):
-                if name != fallback_id:
-                    problem = "the row has no part, but later rows have one; fill it in"
-                    raise table.log.error(table.sheet.place(records[0].row.number, column), problem)
-                values = [name] * len(values)
-            values.append(first_spelling(name, names, place, table.log))
-            continue
-        if table.sheet.only_data:
-            values.append("")
-            continue
-        values.append(values[-1] if at and keys[at - 1] == keys[at] else "")
+    for at, record in enumerate(Record(own, each.row) for each in records):
+        if name := read_id(record, "part"):
+            values.append(first_spelling(name, names, record.place("part"), table.log))
+        else:
+            continues = at and keys[at - 1] == keys[at] and not table.sheet.only_data
+            values.append(values[-1] if continues else "")
+    first = next((at for at, name in enumerate(values) if name), 0)
+    if first and fallback_id is not None and _is_part(table, column):
+        if values[first] != fallback_id:
+            problem = "the row has no part, but later rows have one; fill it in"
+            raise table.log.error(table.sheet.place(records[0].row.number, column), problem)
+        values[:first] = [fallback_id] * first
     return values
 
 
@@ -163,42 +186,70 @@ def _is_part(table: Table, column: int) -> bool:
     return terms_of(table.title(column)).meanings.isdisjoint({"material", "kind"})
 
 
+def _names_revisions(
+    records: Sequence[Record], keys: Sequence[object], values: Sequence[str], column: int
+) -> bool:
+    """Return True, or ask if the revision may be that of each operation."""
+    table, pairs = records[0].table, list(zip(keys, values, strict=True))
+    alternates = len(set(keys)) < len(set(pairs)) < len(list(groupby(pairs)))
+    if alternates and not _steps_start_again(records, keys, values):
+        raise table.ask(
+            table.head(column),
+            f"{quoted(table.title(column))} changes back and forth within one part",
+            (table.flag("revision", column), "if each revision is a part of its own"),
+            (table.flag("ignore", column), "if it is that of each operation"),
+        )
+    return True
+
+
 def _names_parts(
-    records: Sequence[Record],
-    keys: Sequence[tuple[str, ...]],
-    values: Sequence[str],
-    role: str,
-    column: int,
+    records: Sequence[Record], keys: Sequence[object], values: Sequence[str], column: int
 ) -> bool:
     """A column that could name the part may instead hold the stock, or number the rows."""
+    table, pairs = records[0].table, list(zip(keys, values, strict=True))
+    count, varies = len(set(pairs)), len(set(pairs)) > len(set(keys))
+    one_step_each = all(len(set(ids)) == 1 for ids in step_keys(records))
+    if _is_part(table, column):
+        is_best = not keys[0] and "routing" not in terms_of(table.title(column)).meanings
+        if is_best or one_step_each or not (varies and count == len(pairs)):
+            return True
+    elif _steps_start_again(records, keys, values):
+        return True
+    elif keys[0] or any(map(_STOCK.search, set(values))):
+        return False
+    elif not varies or count == len(list(groupby(pairs))) <= len(pairs) / 2:
+        return True
+    if not keys[0] and sum(OPERATIONS.role(each) == "part" for each in texts(table.header)) == 1:
+        _ask_if_parts(records, column, one_step_each)
+    return False
+
+
+def _ask_if_parts(records: Sequence[Record], column: int, one_step_each: bool) -> None:
+    """Ask about a column that changes too often for parts, yet stands where theirs would."""
     table = records[0].table
-    within: dict[tuple[str, ...], list[int]] = {}
+    is_linked = any(each.has("after") or each.has("before") for each in records)
+    is_counted = any(counts_steps(step_numbers(ids) or ()) for ids in step_keys(records))
+    if one_step_each or (stands_first(table, column) and not (is_linked or is_counted)):
+        raise table.ask(
+            table.head(column),
+            f"{quoted(table.title(column))} may name parts that have few steps",
+            (table.flag("part", column), "if it does"),
+            (table.flag("ignore", column), "if these are all steps of one part"),
+        )
+
+
+def _steps_start_again(
+    records: Sequence[Record], keys: Sequence[object], values: Sequence[str]
+) -> bool:
+    """Return whether, within any part so far, the steps start again under a new value."""
+    within: dict[object, list[int]] = {}
     for at, key in enumerate(keys):
         within.setdefault(key, []).append(at)
-    restarts = any(
+    return any(
         starts_again([values[at] for at in rows], [ids[at] for at in rows])
         for ids in step_keys(records)
         for rows in within.values()
     )
-    pairs = list(zip(keys, values, strict=True))
-    varies = len(set(pairs)) > len(within)
-    if role == "revision":
-        if varies and not restarts and len(list(groupby(pairs))) > len(set(pairs)):
-            raise table.ask(
-                table.head(column),
-                f"{quoted(table.title(column))} changes back and forth within one part",
-                (table.flag("revision", column), "if each revision is a part of its own"),
-                (table.flag("ignore", column), "if it is that of each operation"),
-            )
-        return True
-    if not _is_part(table, column):
-        is_stock = any(_STOCK.search(each) for each in set(values))
-        in_blocks = len(set(pairs)) == len(list(groupby(pairs))) <= len(pairs) / 2
-        return restarts or not (keys[0] or is_stock or (varies and not in_blocks))
-    numbers_rows = varies and len(set(pairs)) == len(pairs)
-    one_step_each = all(len(set(ids)) == 1 for ids in step_keys(records))
-    is_best = not keys[0] and "routing" not in terms_of(table.title(column)).meanings
-    return is_best or one_step_each or not numbers_rows
 
 
 def _part_ids(keys: Sequence[tuple[str, ...]]) -> dict[tuple[str, ...], str]:

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from ppplugin import limits
 from ppplugin.errors import InvalidInputError
 from ppplugin.formats.base import FaultyPart
+from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.systems.steps import exported_parts
 from ppplugin.formats.table.columns import Record, Table, column_roles
 from ppplugin.formats.table.draft import Draft, Entry
@@ -14,15 +16,15 @@ from ppplugin.formats.table.grid import MOST_PARTS, Log, quoted
 from ppplugin.formats.table.identity import identified, numbered_order
 from ppplugin.formats.table.ids import is_yes
 from ppplugin.formats.table.links import draw_table
-from ppplugin.formats.table.options import Resources
+from ppplugin.formats.table.options import Resources, options_in
 from ppplugin.formats.table.order import enclosing, order_of
 from ppplugin.formats.table.part_rows import PartRows, split_parts, title_labels
 from ppplugin.formats.table.quantities import Quantities
 from ppplugin.formats.table.rows import gather
 from ppplugin.formats.table.unread import check_unread, report_unread
-from ppplugin.formats.table.words import terms_of
 from ppplugin.model.network import Machine, Network, Objective, Operation, Part
-from ppplugin.model.source import FieldPath, Source
+from ppplugin.model.part_codes import part_code
+from ppplugin.model.source import FieldPath, LazyPlaces, Source
 from ppplugin.settings import ReadSettings
 
 _OBJECTIVES: dict[str, Objective] = {"time": "time", "cost": "cost"}
@@ -50,12 +52,14 @@ class Origin:
 
 @dataclass(frozen=True)
 class PartReader:
-    """Reads the tables of one file."""
+    """Reads the tables of one file, and gathers their `parts`."""
 
     source: Source
     settings: ReadSettings
     known: Resources
-    _parts: list[Sequence[Record]] = field(default_factory=list)
+    parts: dict[tuple[str, str | None], Network | FaultyPart] = field(default_factory=dict)
+    _rows: list[Sequence[Record]] = field(default_factory=list)
+    _spelled: set[tuple[str | None, ...]] = field(default_factory=set)
 
     def split(self, table: Table, fallback_id: str) -> list[PartRows]:
         """Return the rows of each part in a table, or raise what concerns the whole table."""
@@ -73,21 +77,38 @@ class PartReader:
         report_unread(table)
         table.log.check()
         check_unread(table, [each.records for each in parts])
-        self._parts.extend(each.records for each in parts)
+        self._rows.extend(each.records for each in parts)
         return parts
 
-    def read(
-        self, parts: Sequence[PartRows], numbers: Quantities
-    ) -> Iterator[Network | FaultyPart]:
-        """Yield the parts of one table, without shop data. Each has the places of its own rows."""
+    def read(self, parts: Sequence[PartRows], numbers: Quantities) -> None:
+        """Read the parts of one table, without shop data. Each has the places of its own rows."""
         table = parts[0].records[0].table
         labels = title_labels(table)
         for rows in parts:
+            if (rows.id, rows.revision) in self.parts:
+                problem = f"part {rows.id!r} is on an earlier sheet too"
+                raise table.log.error(table.sheet.place(), f"{problem}; put its rows on one sheet")
             try:
-                yield self._network(rows, numbers, labels)
+                self._skip_unless_picked(rows, numbers)
+                part: Network | FaultyPart = self._network(rows, numbers, labels)
             except InvalidInputError as error:
                 table.log.faults.clear()
-                yield FaultyPart(Part(rows.id, None, rows.revision), error)
+                part = FaultyPart(Part(rows.id, None, rows.revision), error.with_traceback(None))
+            self.parts[rows.id, rows.revision] = part
+
+    def _skip_unless_picked(self, rows: PartRows, numbers: Quantities) -> None:
+        """Raise for a part that `--part` cannot mean. Only its spellings of machines are read."""
+        picked, names = self.settings.part, (rows.id, part_code(rows.id), *rows.keys)
+        if picked is None or any(picked in (each, f"{each}@{rows.revision}") for each in names):
+            return
+        for record in rows.records:
+            cells = tuple(map(record.text, ("machine", "other machines", "tools", "setups")))
+            if cells not in self._spelled:
+                self._spelled.add(cells)
+                list(options_in(record, numbers, self.known))
+        raise rows.records[0].table.log.error(
+            "", "the part is not read, since --part names another"
+        )
 
     def _network(self, rows: PartRows, numbers: Quantities, labels: Mapping[str, str]) -> Network:
         table, log = rows.records[0].table, rows.records[0].table.log
@@ -96,13 +117,10 @@ class PartReader:
         log.check()
         _check_size(draft, table)
         drawing = draw_table(draft, order_of(draft, log, self.settings), log)
-        entries, groups = draft.operations.values(), _groups(draft, log)
-        places = {(): records[0].place(), ("part",): records[0].place("part"), **_places(draft)}
-        places |= {("sameSetup", at): place for at, place in enumerate(groups.values())}
-        origin = Origin(table, records, draft, self.known, self.settings, self._parts)
+        groups = _groups(draft, log)
         network = Network(
             Part(rows.id, _first(records, "part name") or labels.get("part name"), rows.revision),
-            list(map(_operation, entries)),
+            list(map(_operation, draft.operations.values())),
             drawing.arcs,
             list(drawing.or_nodes.values()),
             drawing.junctions,
@@ -114,12 +132,12 @@ class PartReader:
             same_setup=list(groups),
             source=replace(
                 self.source,
-                places=places,
+                places=LazyPlaces(partial(_places, records[0], draft, list(groups.values()))),
                 columns=column_roles(records[0].table),
                 listed_order=_listed_order(draft),
                 system=table.export.system.name if table.export else None,
                 part_keys=rows.keys,
-                details=origin,
+                details=Origin(table, records, draft, self.known, self.settings, self._rows),
             ),
         )
         log.check()
@@ -227,15 +245,14 @@ def _objective(draft: Draft, labels: Mapping[str, str], table: Table) -> Objecti
     return "cost" if costed and all(each.time is None for each in options) else "time"
 
 
-def _places(draft: Draft) -> dict[FieldPath, str]:
-    places: dict[FieldPath, str] = {}
+def _places(first: Record, draft: Draft, groups: Sequence[str]) -> Iterator[tuple[FieldPath, str]]:
+    yield from (((), first.place()), (("part",), first.place("part")))
+    yield from ((("sameSetup", at), place) for at, place in enumerate(groups))
     for index, entry in enumerate(draft.operations.values()):
-        places["operations", index] = entry.place
+        yield ("operations", index), entry.place
         for name in ("name", "description"):
-            places["operations", index, name] = entry.rows[0].place(name)
+            yield ("operations", index, name), entry.rows[0].place(name)
         for number, row in enumerate(entry.rows):
             path = ("operations", index, "options", number)
-            places[path] = row.place("time")
-            for name, role in _OPTION_FIELDS.items():
-                places[(*path, name)] = row.place(role)
-    return places
+            yield path, row.place("time")
+            yield from (((*path, name), row.place(role)) for name, role in _OPTION_FIELDS.items())

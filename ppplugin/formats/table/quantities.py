@@ -4,8 +4,11 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from ppplugin import limits
+from ppplugin.formats.headers.vocabularies import MEASURES, TIMES
+from ppplugin.formats.headers.words import CURRENCY, terms_of
 from ppplugin.formats.quantities import (
     UNITS,
     QuantityError,
@@ -16,9 +19,7 @@ from ppplugin.formats.quantities import (
 )
 from ppplugin.formats.table.columns import Record, Table, is_unit_row, texts
 from ppplugin.formats.table.grid import Cell, quoted
-from ppplugin.formats.table.headers import MEASURES, TIMES
 from ppplugin.formats.table.ids import means_nothing
-from ppplugin.formats.table.words import CURRENCY, terms_of
 from ppplugin.model.network import TimeUnit
 from ppplugin.settings import ReadSettings
 
@@ -30,7 +31,9 @@ _UNIT_IN_TITLE = re.compile(r"\b(?:in|units?:?) (seconds|hours|sekunden|stunden)
 _OTHER_UNIT = re.compile(r"\b(ms|msec|milli\w+|d|days?|weeks?|shifts?|tmu|cmin)\b|\d|/")
 # Brackets that belong to the path of a record's field, and hold no unit.
 _CONDITION = re.compile(r"\[(@|\*?\]|\d\d?\]|[^\]]*=)")
+_BARE = re.compile(r"[0.,]*[1-9][\d.,]*")
 _LONGEST = 100
+_ONCE = ("setup time", "cleanup time", "fixed time")
 # What a cell may say behind its number.
 _PER_HOUR = r" ?/ ?h(ou)?r?$"
 _UNIT_OF = {"efficiency": " ?%$", "hours": r" ?(h|hrs?|hours?|std)\.?$"}
@@ -97,9 +100,9 @@ class Quantities:
         return None
 
     def setup_time(self, record: Record) -> float | None:
-        """Setting up and cleaning up, which are both done once for a lot."""
-        times = [self.time(record, role) for role in ("setup time", "cleanup time")]
-        return None if times == [None, None] else sum(filter(None, times))
+        """Return the sum of the times that count once for a lot."""
+        times = [self.time(record, role) for role in _ONCE]
+        return None if set(times) == {None} else sum(filter(None, times))
 
     def _scale_in(self, record: Record, name: str) -> _Scale:
         scale, column = self._scales.get(name, _Scale()), self._unit_columns.get(name)
@@ -119,7 +122,7 @@ class Quantities:
         """The column of units for a time: its own, the one right beside it, or the only one."""
         table = self._table
         general = table.columns.get("time unit", [])
-        if role in ("setup time", "cleanup time"):
+        if role in _ONCE:
             if "setup time unit" in table.columns:
                 return table.columns["setup time unit"][0]
             if "time unit" not in table.given:
@@ -131,27 +134,23 @@ class Quantities:
 
     def _check_unstated_units(self) -> None:
         """A time with no unit is in minutes, unless something else in the table says otherwise."""
-        table = self._table
-        above = (row for row in table.sheet.rows if row.number < table.header.number)
-        in_title = _UNIT_IN_TITLE.search(
-            " ".join(t for row in above for t in texts(row)).casefold()
-        )
-        others: list[str] = [
-            each.unit for each in self._scales.values() if each.unit and each.unit != "min"
-        ]
-        others += [UNITS[in_title[1] or in_title[2]]] if in_title else []
-        for role, scale in self._scales.items() if others else ():
+        table, other = self._table, self._other_unit()
+        for role, scale in self._scales.items():
             column = table.columns[role][0]
-            figures = (row.cells[column] for row in table.body() if column in row.cells)
-            if (
-                scale.unit is None
-                and self._unit_columns[role] is None
-                and any(re.fullmatch(r"[\d.,]*[1-9][\d.,]*", each.text) for each in figures)
-            ):
-                doubt = f"{quoted(table.title(column))} has no unit, but {others[0]} is named"
-                units = (others[0], "min")
+            is_open = other and scale.unit is None and self._unit_columns[role] is None
+            if is_open and any(map(_BARE.fullmatch, table.values(column))):
+                doubt = f"{quoted(table.title(column))} has no unit, but {other} is named"
+                units = (other, "min")
                 answers = ((table.flag(f"{role} ({u})", column), f"for {u}") for u in units)
                 raise table.ask(table.head(column), doubt, *answers)
+
+    def _other_unit(self) -> str | None:
+        """Return a unit other than minutes that a header or the title names."""
+        table = self._table
+        above = takewhile(lambda row: row.number < table.header.number, table.sheet.rows)
+        title = _UNIT_IN_TITLE.search(" ".join(t for row in above for t in texts(row)).casefold())
+        stated = (each.unit for each in self._scales.values() if each.unit not in (None, "min"))
+        return next(stated, UNITS[title[1] or title[2]] if title else None)
 
     def _is_written_out(self, cell: Cell, place: str) -> bool:
         if cell.kind not in ("text", "literal"):
@@ -207,19 +206,20 @@ class Quantities:
 
     def _evident_mark(self) -> str | None:
         """The decimal mark, if the table's numbers show one, or a comma parts its cells."""
-        columns = [c for name in MEASURES for c in self._table.columns.get(name, ())]
-        cells = [row.cells[at] for row in self._table.body() for at in columns if at in row.cells]
-        numbers = [
-            digits
-            for cell in cells
-            if cell.kind == "text"
-            for digits in re.findall(r"\d[\d.,]*\d|[.,]\d+", _normal(cell.text))
-        ]
+        numbers = re.findall(
+            r"\d[\d.,]*\d|[.,]\d+", " ".join(map(_normal, self._written_figures()))
+        )
         marks = {next(iter(each)) for each in map(readings, numbers) if len(each) == 1}
         is_plain = self._table.sheet.separator == "," or self._table.sheet.only_data
         if not marks and is_plain and not any("," in each for each in numbers):
             return "."
         return marks.pop() if len(marks) == 1 else None
+
+    def _written_figures(self) -> set[str]:
+        """Return the figures that are stored as text."""
+        columns = [c for name in MEASURES for c in self._table.columns.get(name, ())]
+        cells = (row.cells[at] for row in self._table.body() for at in columns if at in row.cells)
+        return {cell.text for cell in cells if cell.kind == "text"}
 
     def _stated_scale(self, role: str) -> _Scale:
         table, column = self._table, self._table.columns[role][0]

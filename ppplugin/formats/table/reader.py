@@ -1,16 +1,16 @@
 """Reads the parts or the routing in a CSV, TSV or XLSX file."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 from ppplugin.formats.base import FaultyPart, StatedRoute
+from ppplugin.formats.headers.vocabularies import OPERATIONS, ROUTING, Vocabulary
+from ppplugin.formats.ids import loose
 from ppplugin.formats.systems import NO_SYSTEM, recognised
 from ppplugin.formats.table.columns import texts
 from ppplugin.formats.table.delimited import read_delimited
-from ppplugin.formats.table.fitting import fit
+from ppplugin.formats.table.fitting import fit, ids_by_name
 from ppplugin.formats.table.grid import Log, Sheet
-from ppplugin.formats.table.headers import OPERATIONS, ROUTING, Vocabulary
 from ppplugin.formats.table.networks import networks_in
 from ppplugin.formats.table.route import read_steps, stated_lot_size
 from ppplugin.io.document import Document
@@ -45,21 +45,17 @@ def _exported_route(
 ) -> StatedRoute:
     """Return the route that a known system's export lists for the network's part."""
     same = [each for each in parts if part_code(each.part.id) == part_code(network.part.id)]
-    same = (
-        [each for each in same if each.part.revision == network.part.revision]
-        or same
-        or list(parts)
-    )
+    exact = [each for each in same if each.part.revision == network.part.revision]
+    same = exact or same or list(parts)
     if same[1:]:
         raise log.error("", "the steps are of several parts; export only the network's part")
     if isinstance(listed := same[0], FaultyPart):
         raise listed.error
     assert listed.source is not None
-    names = Counter(each.name for each in network.operations)
-    steps = {}
+    named, steps = ids_by_name(network), {}
     for index, each in enumerate(listed.operations):
         # The steps may have been numbered anew, but their names stay.
-        name = each.name if each.name and names[each.name] == 1 else each.id
+        name = named.get(loose(each.name or ""), each.id)
         place = listed.source.place(("operations", index))
         steps[each.id] = Assignment(name, each.options[0].machine), place
     route = StatedRoute(fit([steps[each] for each in listed.source.listed_order], network, log))

@@ -1,11 +1,12 @@
 """Reads a routing from a table: one of ours, or a planner's own list of steps."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
 from ppplugin.formats.base import StatedRoute
+from ppplugin.formats.headers.vocabularies import OPERATIONS, ROUTING
+from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.ids import Names, loose
 from ppplugin.formats.no_guessing import counts_steps, step_numbers
 from ppplugin.formats.table.columns import (
@@ -16,13 +17,15 @@ from ppplugin.formats.table.columns import (
     texts,
     why_no_header,
 )
+from ppplugin.formats.table.fitting import ids_by_name
 from ppplugin.formats.table.grid import Log, Sheet
-from ppplugin.formats.table.headers import OPERATIONS, ROUTING
 from ppplugin.formats.table.ids import id_text, read_id
 from ppplugin.formats.table.part_rows import title_labels
-from ppplugin.formats.table.words import terms_of
-from ppplugin.model.network import Network
+from ppplugin.model.network import MANUAL, Network
 from ppplugin.model.routing import Assignment
+from ppplugin.model.shop import machines_used
+
+_OF_STEP = ("operation", "machine", "tool", "setup")
 
 
 def read_steps(sheets: Sequence[Sheet], network: Network, log: Log) -> StatedRoute:
@@ -34,17 +37,14 @@ def read_steps(sheets: Sequence[Sheet], network: Network, log: Log) -> StatedRou
     _find_counter(table, records)
     _check_sequence(records, log)
     steps = StatedRoute()
-    steps.part = part or _summary(table.sheet).get("part") or title_labels(table).get("part")
-    if steps.part and loose(steps.part) == loose(network.part.id):
-        steps.part = network.part.id
+    part = part or _summary(table.sheet).get("part") or title_labels(table).get("part")
+    steps.part = part and (Names([network.part.id]).find(part) or part)
+    needed = ["operation"] if MANUAL in machines_used(network) else ["operation", "machine"]
     for record in records:
-        operation, machine = _written(record, "operation"), _written(record, "machine")
-        if operation and machine:
-            tool, setup = _written(record, "tool"), _written(record, "setup")
-            steps.append((Assignment(operation, machine, tool, setup), record.place()))
-        for name in ("operation", "machine"):
-            if not record.has(name):
-                log.fault(record.place(name), f"the step has no {name}; fill it in")
+        operation, machine, *way = (_written(record, each) for each in _OF_STEP)
+        if lacking := next((role for role in needed if not record.has(role)), None):
+            log.fault(record.place(lacking), f"the step has no {lacking}; fill it in")
+        steps.append((Assignment(operation or "", machine or MANUAL, *way), record.place()))
     log.check()
     return steps
 
@@ -106,8 +106,7 @@ def _find_id_column(table: Table, network: Network) -> None:
 
 def _names_other_steps(table: Table, column: int, ids: int, network: Network) -> bool:
     """Whether a column holds the operations' names, beside numbers that were given out anew."""
-    uses = Counter(loose(each.name or "") for each in network.operations)
-    named = {loose(e.name): e.id for e in network.operations if e.name and uses[loose(e.name)] == 1}
+    named = ids_by_name(network)
     rows = [row.cells for row in table.body() if column in row.cells and ids in row.cells]
     pairs = [(named.get(loose(each[column].text)), each[ids].text) for each in rows]
     if not all(name for name, _ in pairs) or not step_numbers([text for _, text in pairs]):

@@ -1,5 +1,6 @@
 """Gathers the rows of one part into operations and choices."""
 
+import re
 from collections.abc import Sequence
 
 from ppplugin import limits
@@ -20,8 +21,10 @@ from ppplugin.formats.table.ids import (
 )
 from ppplugin.formats.table.options import Resources, options_in
 from ppplugin.formats.table.quantities import Quantities
+from ppplugin.model.network import MANUAL
 
 _WORK = ("machine", "tools", "setups", "time", "cost")
+_TOTAL = re.compile(r"(grand |sub-?)?(total|sum|gesamt|合计|总计)", re.IGNORECASE)
 
 
 def gather(records: Sequence[Record], numbers: Quantities, known: Resources, log: Log) -> Draft:
@@ -30,7 +33,28 @@ def gather(records: Sequence[Record], numbers: Quantities, known: Resources, log
     branches = [gatherer.branch(record) for record in records]
     for record, branch in zip(records, branches, strict=True):
         gatherer.add(record, branch)
+    _check_steps_without_machine(gatherer.draft, log)
     return gatherer.draft
+
+
+def _check_steps_without_machine(draft: Draft, log: Log) -> None:
+    """A row without a machine is a step, unless it may be a further row or a closing line."""
+    blank = [(e, row) for e in draft.operations.values() for row in e.rows if _has_no_machine(row)]
+    others = list(draft.operations.keys() - {entry.id for entry, _ in blank})
+    is_numbered = bool(blank and step_numbers(others))
+    for entry, row in blank:
+        problem, columns = f"operation {quoted(entry.id)} has no machine", row.table.columns
+        is_own = len(entry.rows) == 1 and columns["operation"] != columns["machine"]
+        is_closing = _TOTAL.match(entry.id) or (is_numbered and not step_numbers([entry.id]))
+        if is_closing or not is_own:
+            cure = f"fill it in, or write {MANUAL} if the step needs none"
+            log.fault(row.place("machine"), f"{problem} in this row; {cure}")
+        elif columns["machine"]:
+            log.note(row.place("machine"), f"{problem}, so it is planned as {MANUAL!r}", MANUAL)
+
+
+def _has_no_machine(record: Record) -> bool:
+    return not record.has("machine") or means_nothing(record.text("machine") or "")
 
 
 class _Gatherer:
@@ -67,24 +91,25 @@ class _Gatherer:
     def add(self, record: Record, branch: Branch) -> None:
         """Take in one row."""
         name = record.id or read_id(record, "operation")
-        if name is None and record.has("operation"):
+        is_faulty = name is None and record.has("operation")
+        if is_faulty or (not self._states_work(record) and self._add_idle(name, record, branch)):
             self._last = None
             return
-        if not self._states_work(record):
-            if branch and (name is None or means_nothing(name)):
-                self._check_idle_branch(record)
-                self._last = None
-                return
-            if name is not None and (choice := self._choices.find(name)):
-                self._describe(self.draft.choices[choice], record, branch)
-                self._last = None
-                return
         entry = self._continued(record) if name is None else self._operation(name, record, branch)
         if entry is not None:
             self._check_apart(entry, record)
             self._describe(entry, record, branch)
             self._add_options(entry, record)
         self._last = entry
+
+    def _add_idle(self, name: str | None, record: Record, branch: Branch) -> bool:
+        """Take in a branch that does nothing, or a choice's own row. Return whether it was one."""
+        if branch and (name is None or means_nothing(name)):
+            self._check_idle_branch(record)
+            return True
+        if choice := name and self._choices.find(name):
+            self._describe(self.draft.choices[choice], record, branch)
+        return bool(choice)
 
     def _states_work(self, record: Record) -> bool:
         texts = (record.text(name) for name in _WORK if record.has(name))
@@ -124,6 +149,15 @@ class _Gatherer:
 
     def _describe(self, entry: Entry, record: Record, branch: Branch) -> None:
         """Take in what is said once for all the rows of an operation, or of a choice."""
+        self._add_branch(entry, record, branch)
+        self._add_name(entry, record)
+        self._add_after(entry, record)
+        for label in read_list(record, "same setup", self._groups):
+            if not is_no(label):
+                members = self.draft.groups.setdefault(label, {})
+                members.setdefault(entry.id, record.place("same setup"))
+
+    def _add_branch(self, entry: Entry, record: Record, branch: Branch) -> None:
         if branch and branch != entry.branch and (entry.options or entry.branch):
             where = "outside every choice"
             if entry.branch:
@@ -134,6 +168,8 @@ class _Gatherer:
             problem = f"{entry.id!r} is in a branch above ({entry.place}), and so in this row too"
             self._log.note(record.place(), f"{problem}; give it another id if it is not", "branch")
         entry.branch = entry.branch or branch
+
+    def _add_name(self, entry: Entry, record: Record) -> None:
         name, description = record.text("name"), record.text("description")
         if "name" not in record.table.columns:
             name, description = description, None
@@ -142,12 +178,6 @@ class _Gatherer:
             cure = "only one of its rows is done, so give two operations two ids"
             self._log.note(record.place("operation"), f"{problem}; {cure}", f"name {entry.id}")
         entry.name, entry.description = entry.name or name, entry.description or description
-        self._add_after(entry, record)
-        for label in read_list(record, "same setup", self._groups):
-            if not is_no(label):
-                self.draft.groups.setdefault(label, {}).setdefault(
-                    entry.id, record.place("same setup")
-                )
 
     def _add_after(self, entry: Entry, record: Record) -> None:
         cells = [(id_text(cell, at, self._log), at) for cell, at in record.cells("after")]
@@ -184,11 +214,6 @@ class _Gatherer:
         )
 
     def _add_options(self, entry: Entry, record: Record) -> None:
-        if not record.has("machine") or means_nothing(record.text("machine") or ""):
-            problem = f"operation {quoted(entry.id)} has no machine in this row"
-            comment = ", or start the row with # to make it a comment"
-            cure = "fill it in" + comment * (not record.table.sheet.only_data)
-            self._log.fault(record.place("machine"), f"{problem}; {cure}")
         for option in options_in(record, self._numbers, self._known):
             self._ways += option.way_count
             if self._ways > limits.MODES:

@@ -1,22 +1,23 @@
 """Looks at the columns that are left out, since no list of header words is ever complete.
 
-A column that could change the route is asked about. Any other earns a warning.
+A column that could change the route or its value is asked about. Any other earns a warning.
 """
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby
 
+from ppplugin.formats.headers.advice import few_values, speaks_of_pieces
+from ppplugin.formats.headers.vocabularies import OPERATIONS
+from ppplugin.formats.headers.words import known_words, terms_of
 from ppplugin.formats.ids import Names, loose
-from ppplugin.formats.no_guessing import Answer, counts_steps, step_numbers
-from ppplugin.formats.quantities import unit_named
+from ppplugin.formats.no_guessing import counts_steps, step_numbers
+from ppplugin.formats.quantities import is_whole, time_basis, unit_named
 from ppplugin.formats.table.columns import Record, Table
 from ppplugin.formats.table.grid import quoted
-from ppplugin.formats.table.headers import OPERATIONS
 from ppplugin.formats.table.ids import id_list, means_nothing, pieces_of
-from ppplugin.formats.table.part_rows import continued, starts_again, step_keys
-from ppplugin.formats.table.words import terms_of
+from ppplugin.formats.table.part_rows import continued, stands_first, starts_again, step_keys
 
 # The roles whose loss through a typing slip would change a route.
 _OFTEN_MISSPELT = {
@@ -24,204 +25,244 @@ _OFTEN_MISSPELT = {
     *("part", "same setup", "hourly rate", "setup time", "load time", "tool change time"),
     *("alternatives", "efficiency"),
 }
+_FIGURES = {"time", "cost", "rate", "quantity", "labour", "machine", "centre", "tool", "capacity"}
 _MOST_COLUMNS = 200
 # A column of predecessors may hold a slip or two.
 _MOSTLY = 0.75
+_ALTERNATIVES = "(alternatives need the columns 'choice' and 'branch')"
+_READINGS = {
+    "time unit": "if they are those of the times",
+    "time basis": "if it says what each time is for",
+    "after": "if those come earlier",
+    "before": "if those come later",
+    "part": "if it names the parts",
+    "sequence": "if it gives the order",
+    "operation": "if it names the operations",
+    "base quantity": "if the time is to be divided by it",
+    "capacity": "if one cycle takes that many pieces",
+    "ignore": "if it does not matter",
+}
 
 
 def report_unread(table: Table) -> None:
     """Name the filled columns that are left out. One that looks misspelt is a fault."""
-    unread = table.unread()
-    missed = _OFTEN_MISSPELT & table.vocabulary.patterns.keys() - table.columns.keys()
-    absent = {terms_of(name).key: name for name in sorted(missed)}
-    if table.sheet.only_data:
-        # A program makes no slips, but its word for the order must not be passed over.
-        absent = {key: name for key, name in absent.items() if name == "after"}
-    if "after" in absent:
-        absent["predecessors"] = "after"
-    for column in unread[:_MOST_COLUMNS]:
-        title, place = table.title(column), table.head(column)
-        close = difflib.get_close_matches(terms_of(title).key, absent, n=1, cutoff=0.8)
+    unread = table.unread()[:_MOST_COLUMNS]
+    for column in unread:
         if table.header.cells[column].kind == "broken":
-            table.log.fault(place, title)
-        elif close and not terms_of(title).meanings:
-            meant = absent[close[0]]
-            problem = (
-                f"the column {quoted(title)} is not known (did you mean {meant!r}?); rename it"
-            )
+            table.log.fault(table.head(column), table.title(column))
+        elif meant := _misspelt_role(table, table.title(column)):
+            problem = f"the column {quoted(table.title(column))} is not known"
             flags = f", or pass {table.flag(meant, column)} or {table.flag('ignore', column)}"
-            table.log.fault(place, problem + (flags if table.vocabulary.flag else ""))
-    if waiting := [
-        c for c in table.columns.get("waiting", ()) if any(c in r.cells for r in table.body())
-    ]:
-        names = ", ".join(quoted(table.title(column)) for column in waiting)
-        table.log.note(table.head(), f"queue, waiting and moving time is not counted: {names}")
-    if unread:
-        names = ", ".join(quoted(table.title(column)) for column in unread[:_MOST_COLUMNS])
-        table.log.note(table.head(), f"columns left out: {names}")
+            cure = "rename it" + (flags if table.vocabulary.flag else "")
+            table.log.fault(table.head(column), f"{problem} (did you mean {meant!r}?); {cure}")
+    waiting = [column for column in table.columns.get("waiting", ()) if table.values(column)]
+    for columns, words in (
+        (waiting, "queue, waiting and moving time is not counted"),
+        (unread, "columns left out"),
+    ):
+        if names := ", ".join(quoted(table.title(column)) for column in columns):
+            table.log.note(table.head(), f"{words}: {names}")
+
+
+def _misspelt_role(table: Table, title: str) -> str | None:
+    """Return the absent role whose name is nearly this header."""
+    roles = _OFTEN_MISSPELT & table.vocabulary.patterns.keys() - table.columns.keys()
+    if table.sheet.only_data:
+        roles &= {"after"}  # A program makes no slips, but its word for the order must count.
+    absent = {terms_of(role).key: role for role in sorted(roles)}
+    absent |= {"predecessors": "after"} if "after" in roles else {}
+    close = difflib.get_close_matches(terms_of(title).key, absent, n=1, cutoff=0.8)
+    return absent[close[0]] if close and not terms_of(title).meanings else None
 
 
 def check_unread(table: Table, parts: Sequence[Sequence[Record]]) -> None:
-    """Ask about the first column that holds parts, predecessors, units or the steps' numbers."""
-    keys = [step_keys(records) for records in parts]
-    for column in table.unread()[:_MOST_COLUMNS]:
-        title = table.title(column)
-        cells = [[each.raw(column) for each in records] for records in parts]
-        # A header that is understood, and has no role, says that much about its column.
-        is_known = terms_of(title).aside or OPERATIONS.lookup(title) is not None
-        is_known = is_known or not terms_of(title).meanings.isdisjoint(_FIGURES)
-        each_part = list(zip(parts, cells, keys, strict=True))
-        if _holds_units(text for own in cells for text in own):
-            doubt, role = "holds units of time", "time unit"
-        elif not is_known and _holds_ids(each_part):
-            doubt, role = "holds the ids of other rows", "after"
-        elif any(_splits(*each, column, is_known) for each in each_part):
-            doubt, role = "splits the rows into blocks, like the rows of several parts", "part"
-        elif not is_known and any(_counts(*each) for each in each_part):
-            doubt, role = "numbers the steps, in another way than they would be read", "sequence"
-        elif not is_known and any(_names_steps(*each) for each in each_part):
-            doubt, role = "differs between rows that would be read as alternatives", "operation"
-        else:
-            continue
-        answers: list[Answer] = [(table.flag(role, column), _READINGS[role])]
-        if role == "after":
-            answers.append((table.flag("before", column), "if those come later"))
-        answers.append((table.flag("ignore", column), "if it does not matter"))
-        problem = f"the column {quoted(title)} is not read, but it {doubt}"
-        raise table.ask(table.head(column), problem, *answers)
-
-
-_FIGURES = {"time", "cost", "rate", "quantity", "labour", "machine", "centre", "tool", "capacity"}
-_READINGS = {
-    "time unit": "if they are those of the times",
-    "after": "if those come earlier",
-    "part": "if it names the parts",
-    "sequence": "if it gives the order",
-    "operation": "if it names the operations",
-}
-
-
-def _holds_units(texts: Iterable[str]) -> bool:
-    written = {text for text in texts if text and not means_nothing(text)}
-    return bool(written) and all(map(unit_named, written))
-
-
-def _holds_ids(parts: Sequence[tuple[Sequence[Record], Sequence[str], list[list[str]]]]) -> bool:
-    """Whether the cells name other rows of their part, and never in a circle."""
-    filled = hits = 0
-    for records, cells, keys in parts:
-        spellings = [
-            *keys,
-            *(continued([r.text(role) or "" for r in records]) for role in ("name", "choice")),
-        ]
-        # Any of a row's spellings stands for its id. A choice stands for itself.
-        owner = {n: own for names in spellings[:-1] for n, own in zip(names, keys[0], strict=True)}
-        owner |= {name: name for name in spellings[-1]}
-        known, leading = Names(filter(None, owner)), dict[str, set[str]]()
-        for own, text in zip(keys[0], cells, strict=True):
-            if not text or means_nothing(text) or (text in ("0", "-1") and not known.find(text)):
-                continue
-            pieces = [text] if known.find(text) else pieces_of(id_list(text), r"[;；|,，、\n]")
-            if not all(map(known.find, pieces)):
-                pieces = pieces_of(id_list(text), r"[;；|,，、\s&+/]")
-            named = [owner[name] for piece in pieces if (name := known.find(piece))]
-            filled, hits = filled + 1, hits + bool(pieces and len(named) == len(pieces))
-            leading.setdefault(own, set()).update(named)
-        try:
-            TopologicalSorter(leading).prepare()
-        except CycleError:
-            return False
-    return hits > 0 and hits >= _MOSTLY * filled
-
-
-def _splits(
-    records: Sequence[Record],
-    cells: Sequence[str],
-    keys: list[list[str]],
-    column: int,
-    is_known: bool,
-) -> bool:
-    """Whether the column cuts the rows into blocks that may be parts."""
-    values = continued(cells)
-    blocks = [[at for at, _ in run] for _, run in groupby(enumerate(values), lambda each: each[1])]
-    if len(blocks) < 2:
-        return False
-    table, ids = records[0].table, keys[0]
-    in_blocks = len(blocks) == len(set(values))
-    by_machine = len({(each.text("machine"), v) for each, v in zip(records, values, strict=True)})
-    follows_machine = by_machine == len({each.text("machine") for each in records})
-    if is_known and (follows_machine or not in_blocks):
-        return False
-    if in_blocks and len(blocks) < len(ids) and any(starts_again(values, each) for each in keys):
-        return True
-    if is_known:
-        return False
-    # The same steps under each value, in turn: the parts' rows are sorted by step.
-    groups: dict[str, list[str]] = {}
-    for value, name in zip(values, ids, strict=True):
-        groups.setdefault(value, []).append(name)
-    leads = column < min(
-        table.columns.get(role, [column + 1])[0]
-        for role in ("operation", "sequence", "name", "machine")
-    )
-    if not in_blocks:
-        shared = set.intersection(*map(set, groups.values()))
-        return (
-            bool(shared)
-            and all(len(set(each)) > 1 for each in groups.values())
-            and (leads or not follows_machine)
+    """Ask about the first unread column that could change the route or its value."""
+    columns = table.unread()[:_MOST_COLUMNS]
+    for column in columns:
+        values = [each for each in dict.fromkeys(table.values(column)) if not means_nothing(each)]
+        own = [_Column(records, column) for records in parts]
+        found = (
+            _doubt_of_words(values)
+            or _doubt_of_steps(own, table.title(column))
+            or _doubt_of_pieces(table, column, values)
         )
-    if len(set(ids)) == 1:
-        return leads
-    several = [block for block in blocks if len({ids[at] for at in block}) > 1]
-    return (
-        bool(several)
-        and "part" not in table.columns
-        and (leads or _stand_apart(records, ids, several, blocks))
-    )
+        if found:
+            doubt, *roles = found
+            problem = f"the column {quoted(table.title(column))} ({few_values(values)}) is not read"
+            answers = ((table.flag(role, column), _READINGS[role]) for role in (*roles, "ignore"))
+            raise table.ask(table.head(column), f"{problem}, but it {doubt}", *answers)
 
 
-def _stand_apart(
-    records: Sequence[Record],
-    ids: Sequence[str],
-    several: Sequence[list[int]],
-    blocks: Sequence[list[int]],
-) -> bool:
-    """Whether each block states an order of its own, and names nothing in another block."""
-    for block in blocks:
-        own = Names(ids[at] for at in block)
-        named = [
-            p for at in block for p in pieces_of(id_list(records[at].text("after") or ""), "[;|,]")
-        ]
-        named = [each for each in named if not means_nothing(each)]
-        if not all(map(own.find, named)) or (block in several and not named):
-            return False
-    return True
+# Each of the next three returns a doubt, followed by the roles that the column may have.
 
 
-def _counts(records: Sequence[Record], cells: Sequence[str], keys: list[list[str]]) -> bool:
-    """Whether the column numbers the steps, against their order or against their ids."""
-    columns = records[0].table.columns
-    runs = [pair for pair, _ in groupby(zip(keys[0], continued(cells), strict=True))]
-    numbers = step_numbers([value for _, value in runs])
-    if "sequence" in columns or not numbers or not counts_steps(numbers):
-        return False
-    own = step_numbers([name for name, _ in runs])
-    if len({name for name, _ in runs}) < len(runs):
-        return own is None
-    if any(each.has("after") for each in records):
-        return False
-    ranks = own or range(len(runs))
-    return [n for _, n in sorted(zip(ranks, numbers, strict=True))] != sorted(numbers)
+def _doubt_of_words(values: Sequence[str]) -> Sequence[str]:
+    if values and all(map(unit_named, values)):
+        return "holds units of time", "time unit"
+    bases = set(map(time_basis, values))
+    if None not in bases and bases - {"piece"}:
+        return "may say whether a time is for a piece, a lot or a batch", "time basis"
+    return ()
 
 
-def _names_steps(records: Sequence[Record], cells: Sequence[str], keys: list[list[str]]) -> bool:
-    """Whether rows that share nothing but a sequence number differ in this text."""
-    columns = records[0].table.columns
-    if "sequence" not in columns or not columns.keys().isdisjoint(
-        ("operation", "name", "description")
+def _doubt_of_steps(parts: Sequence["_Column"], title: str) -> Sequence[str]:
+    # A header that is understood, and has no role, says that much about its column.
+    said = terms_of(title)
+    is_known = bool(said.aside or OPERATIONS.lookup(title) or said.meanings & _FIGURES)
+    if not is_known and (roles := _roles_of_ids(parts)) is not None:
+        return f"holds the ids of other rows {_ALTERNATIVES}", *roles
+    if any(each.splits_into_parts(is_known) for each in parts):
+        return "splits the rows into blocks, like the rows of several parts", "part"
+    if (not is_known or "priorit" in said.key) and any(e.numbers_steps(is_known) for e in parts):
+        return "numbers the steps, in another way than they would be read", "sequence"
+    if not is_known and any(each.names_steps() for each in parts):
+        return "differs between rows that would be read as alternatives", "operation"
+    return ()
+
+
+def _doubt_of_pieces(table: Table, column: int, values: Sequence[str]) -> Sequence[str]:
+    is_open = "time" in table.columns and not table.columns.keys() & {"base quantity", "capacity"}
+    counts = all(map(is_whole, values)) and not {loose(each) for each in values} <= {"0", "1"}
+    if is_open and counts and _may_count_pieces(table, column, values):
+        return "may say how many pieces the time is for", "base quantity", "capacity"
+    return ()
+
+
+def _may_count_pieces(table: Table, column: int, values: Sequence[str]) -> bool:
+    """Its words say so; or they say nothing, and it stands by the time's unit or holds 10, 100."""
+    title, time = table.title(column), table.columns["time"][0]
+    title = title.rpartition(".")[2] if table.sheet.only_data else title
+    if terms_of(title).aside or (
+        OPERATIONS.lookup(title) and title.casefold() not in ("per", "basis")
     ):
         return False
-    texts = {(number, loose(text)) for number, text in zip(keys[0], cells, strict=True) if text}
-    is_text = not all(each.replace(".", "").replace(",", "").isdigit() for _, each in texts)
-    return is_text and len(texts) > len({number for number, _ in texts})
+    if speaks_of_pieces(title):
+        return True
+    if terms_of(known_words(title)).meanings - {"quantity", "unit"}:
+        return False
+    units = [c for role in ("time unit", "time basis") for c in table.columns.get(role, ())]
+    if units and any(abs(column - each) <= 2 for each in (time, *units)):
+        return True
+    has_unit = units or time in table.units or terms_of(table.title(time)).unit
+    return bool(has_unit) and {loose(each) for each in values} <= {"1", "10", "100", "1000"}
+
+
+def _roles_of_ids(parts: Sequence["_Column"]) -> Sequence[str] | None:
+    """Return the roles of a column that names other rows: none if they name each other."""
+    filled = misses = 0
+    most = sum(len(each.records) for each in parts) * (1 - _MOSTLY)
+    is_order = is_mutual = True
+    for part in parts:
+        named, own_filled, own_misses = part.named_rows()
+        filled, misses = filled + own_filled, misses + own_misses
+        is_order = is_order and not _has_cycle(named)
+        is_mutual = is_mutual and all(
+            a != b and a in named.get(b, ()) for a in named for b in named[a]
+        )
+        if misses > most or not (is_order or is_mutual):
+            return None
+    if filled and filled - misses >= _MOSTLY * filled:
+        return ("after", "before") if is_order else ()
+    return None
+
+
+def _has_cycle(leading: dict[str, set[str]]) -> bool:
+    try:
+        TopologicalSorter(leading).prepare()
+    except CycleError:
+        return True
+    return False
+
+
+class _Column:
+    """The cells of an unread column within one part."""
+
+    def __init__(self, records: Sequence[Record], column: int) -> None:
+        self.records, self._column, self._table = records, column, records[0].table
+        self._cells = [each.raw(column) for each in records]
+        self._keys = step_keys(records)
+        self._ids = self._keys[0]
+
+    def named_rows(self) -> tuple[dict[str, set[str]], int, int]:
+        """Return whom each row names, how many cells are filled, and how many name no rows."""
+        names, choices = (
+            continued([r.text(e) or "" for r in self.records]) for e in ("name", "choice")
+        )
+        # Any of a row's spellings stands for its id. A choice stands for itself.
+        owner = {
+            n: own for each in (*self._keys, names) for n, own in zip(each, self._ids, strict=True)
+        }
+        owner |= dict(zip(choices, choices, strict=True))
+        known, named = Names(filter(None, owner)), dict[str, set[str]]()
+        filled = misses = 0
+        for own, text in zip(self._ids, self._cells, strict=True):
+            if text and not means_nothing(text) and (text not in ("0", "-1") or known.find(text)):
+                found = [known.find(each) for each in _ids_in(text, known)]
+                filled, misses = filled + 1, misses + (None in found or not found)
+                named.setdefault(own, set()).update(owner[each] for each in found if each)
+        return named, filled, misses
+
+    def splits_into_parts(self, is_known: bool) -> bool:
+        """Return whether the column cuts the rows into groups that may be parts."""
+        values = continued(self._cells)
+        blocks = [list(run) for _, run in groupby(range(len(values)), values.__getitem__)]
+        if len(blocks) < 2:
+            return False
+        machines = [each.text("machine") for each in self.records]
+        follows_machine = len(set(zip(machines, values, strict=True))) == len(set(machines))
+        if len(blocks) > len(set(values)):
+            is_telling = stands_first(self._table, self._column) or not follows_machine
+            return not is_known and is_telling and self._shares_steps(values)
+        restarts = len(blocks) < len(values) and any(starts_again(values, e) for e in self._keys)
+        if is_known:
+            return restarts and not follows_machine
+        return restarts or self._are_apart(blocks)
+
+    def _shares_steps(self, values: Sequence[str]) -> bool:
+        """Return whether each value has the same steps, as in parts that are sorted by step."""
+        groups: dict[str, set[str]] = {}
+        for value, name in zip(values, self._ids, strict=True):
+            groups.setdefault(value, set()).add(name)
+        return bool(set.intersection(*groups.values())) and all(len(e) > 1 for e in groups.values())
+
+    def _are_apart(self, blocks: Sequence[Sequence[int]]) -> bool:
+        """Return whether the column stands first, or each block states an order of its own."""
+        is_first = stands_first(self._table, self._column)
+        if len(set(self._ids)) == 1:
+            return is_first
+        has_several = any(len({self._ids[at] for at in block}) > 1 for block in blocks)
+        is_open = has_several and "part" not in self._table.columns
+        return is_open and (is_first or all(map(self._orders_itself, blocks)))
+
+    def _orders_itself(self, block: Sequence[int]) -> bool:
+        own = Names(self._ids[at] for at in block)
+        cells = (id_list(self.records[at].text("after") or "") for at in block)
+        named = [p for cell in cells for p in pieces_of(cell, "[;|,]") if not means_nothing(p)]
+        return all(map(own.find, named)) and bool(named or len(own.exact) == 1)
+
+    def numbers_steps(self, is_known: bool) -> bool:
+        """Return whether the column numbers the steps, against their order or their ids."""
+        runs = [pair for pair, _ in groupby(zip(self._ids, continued(self._cells), strict=True))]
+        ids, numbers = [name for name, _ in runs], step_numbers([value for _, value in runs])
+        if "sequence" in self._table.columns or not numbers or not counts_steps(numbers):
+            return False
+        own = step_numbers(ids)
+        if len(set(ids)) < len(ids):
+            return own is None and not is_known  # A priority may rank one step's machines.
+        in_order = [n for _, n in sorted(zip(own or range(len(ids)), numbers, strict=True))]
+        return in_order != sorted(numbers) and not any(each.has("after") for each in self.records)
+
+    def names_steps(self) -> bool:
+        """Return whether rows that share nothing but a sequence number differ in this text."""
+        if self._table.columns.keys() & {"sequence", "operation", "name", "description"} != {
+            "sequence"
+        }:
+            return False
+        texts = {(n, loose(text)) for n, text in zip(self._ids, self._cells, strict=True) if text}
+        is_text = not all(each.replace(".", "").replace(",", "").isdigit() for _, each in texts)
+        return is_text and len(texts) > len({number for number, _ in texts})
+
+
+def _ids_in(text: str, known: Names) -> list[str]:
+    pieces = [text] if known.find(text) else pieces_of(id_list(text), r"[;；|,，、\n]")
+    return pieces if all(map(known.find, pieces)) else pieces_of(id_list(text), r"[;；|,，、\s&+/]")

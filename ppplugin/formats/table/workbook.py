@@ -5,25 +5,23 @@ hidden and merged ranges too, in memory that does not grow with the size of a ra
 """
 
 import posixpath
-import re
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 from lxml import etree
 
 from ppplugin.errors import Fault, InvalidInputError
-from ppplugin.formats.table.grid import MOST_CELLS, MOST_XML_ELEMENTS, Cell, Row, Sheet
+from ppplugin.formats.table.grid import MOST_CELLS, MOST_XML_ELEMENTS, Cell, Row, Sheet, position
 from ppplugin.formats.table.workbook_cells import Style, read_cell, read_styles, rich_text
 from ppplugin.io.archive import open_archive, read_member
 from ppplugin.io.document import Document
-from ppplugin.io.xmltree import parse_xml
+from ppplugin.io.xmltree import parse_xml, stream_xml
 
 _Cells: TypeAlias = dict[int, dict[int, Cell]]
 
 _WORKBOOK = "xl/workbook.xml"
 _RELATIONS = "xl/_rels/workbook.xml.rels"
-_REFERENCE = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,7})")
 _TRUE = ("1", "true")
 
 
@@ -46,6 +44,7 @@ class Package:
         self._names = {n.replace("\\", "/").casefold(): n for n in self._archive.namelist()}
         self._elements = 0
         self._cells = 0
+        self._shared: dict[Cell, Cell] = {}
 
     def sheets(self) -> Iterator[Sheet]:
         """Every worksheet, in the order of the tabs."""
@@ -60,9 +59,8 @@ class Package:
             ]
         styles = read_styles(self.xml(kinds["styles"])) if "styles" in kinds else []
         for tab, member in self._tabs():
-            root = self.xml(member)
+            rows, root = self._rows(member, strings, styles)
             hidden = tab.get("state", "visible") != "visible"
-            rows = self._rows(root, strings, styles)
             yield Sheet(tab.get("name", ""), rows, hidden, _hidden_columns(root))
 
     def sheet_members(self) -> dict[str, str]:
@@ -92,7 +90,9 @@ class Package:
         """A member's bytes."""
         return read_member(self._document, self._archive, self._names.get(name.casefold(), name))
 
-    def xml(self, name: str) -> etree._Element:
+    def xml(
+        self, name: str, parse: Callable[[Document], etree._Element] = parse_xml
+    ) -> etree._Element:
         """A member's root element."""
         self.member = name
         stored = self._names.get(name.casefold())
@@ -103,8 +103,10 @@ class Package:
         data = self.data(name)
         self._spend(max(data.count(b"<") - data.count(b"</") - least, 0))
         try:
-            return parse_xml(Document(self._document.name, data))
+            return parse(Document(self._document.name, data))
         except InvalidInputError as error:
+            if self._cells > MOST_CELLS:
+                raise
             message = f"the workbook is damaged; save it again ({error.faults[0].message})"
             raise InvalidInputError(error.file, [Fault(message, name)]) from None
 
@@ -114,22 +116,26 @@ class Package:
             raise self._too_large(f"{MOST_XML_ELEMENTS:,} XML elements")
 
     def _rows(
-        self, root: etree._Element, strings: Sequence[str], styles: Sequence[Style]
-    ) -> list[Row]:
+        self, member: str, strings: Sequence[str], styles: Sequence[Style]
+    ) -> tuple[list[Row], etree._Element]:
+        """Return a sheet's rows, and its XML without their cells."""
         cells: _Cells = {}
-        hidden: set[int] = set()
-        number = 0
-        for row in root.iterfind("{*}sheetData/{*}row"):
-            number, column = int(row.get("r") or number + 1), -1
-            if row.get("hidden") in _TRUE or row.get("ht") == "0":
-                hidden.add(number)
-            for element in row.iterfind("{*}c"):
+        hidden: dict[int, bool] = {0: False}
+
+        def take(row: etree._Element) -> None:
+            number, column = int(row.get("r") or next(reversed(hidden)) + 1), -1
+            hidden[number] = row.get("hidden") in _TRUE or row.get("ht") == "0"
+            for element in row.iterchildren("{*}c"):
                 reference = element.get("r")
                 column = position(reference)[1] if reference else column + 1
                 if len(element) and (cell := read_cell(element, strings, styles)):
                     self._put(cells, number, column, cell)
+
+        root = self.xml(member, lambda document: stream_xml(document, "{*}row", take))
         self._fill_merged(root, cells)
-        return [Row(at, dict(sorted(cells[at].items())), at in hidden) for at in sorted(cells)]
+        return [
+            Row(at, dict(sorted(cells.pop(at).items())), hidden[at]) for at in sorted(cells)
+        ], root
 
     def _fill_merged(self, root: etree._Element, cells: _Cells) -> None:
         """A cell merged downward stands in each of its rows that holds anything else."""
@@ -146,22 +152,11 @@ class Package:
         self._cells += 1 + len(cell.text) // 200
         if self._cells > MOST_CELLS:
             raise self._too_large(f"{MOST_CELLS:,} cells")
-        cells.setdefault(row, {})[column] = cell
+        cells.setdefault(row, {})[column] = self._shared.setdefault(cell, cell)
 
     def _too_large(self, limit: str) -> InvalidInputError:
         cure = "copy the table into a workbook of its own"
         return self._document.error(f"the workbook is past the limit of {limit}; {cure}")
-
-
-def position(reference: str) -> tuple[int, int]:
-    """The row number and the column index of a reference such as `B7`."""
-    found = _REFERENCE.fullmatch(reference.upper())
-    if found is None:
-        raise ValueError(reference)
-    column = 0
-    for letter in found[1]:
-        column = column * 26 + ord(letter) - ord("A") + 1
-    return int(found[2]), column - 1
 
 
 def _hidden_columns(root: etree._Element) -> list[range]:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import lru_cache
 
 from lxml import etree
 
@@ -73,8 +74,10 @@ def _content(element: etree._Element, strings: Sequence[str], code: str) -> Cell
     if uncalculated:
         cure = "open the workbook in a spreadsheet program and save it, or type the value"
         return Cell(f"the cell holds a formula with no stored result; {cure}", "broken")
-    if not value:
-        return Cell("")
+    return _stored(kind, value, strings, code) if value else Cell("")
+
+
+def _stored(kind: str | None, value: str, strings: Sequence[str], code: str) -> Cell:
     if kind == "e":
         return Cell(f"the cell holds the error {value[:20]}; correct it", "broken")
     if kind == "b":
@@ -97,6 +100,7 @@ def _iso_moment(value: str) -> Cell:
     return Cell(value[:10], "date")
 
 
+@lru_cache(maxsize=10_000)
 def _number(value: float, code: str) -> Cell:
     if not math.isfinite(value):
         return Cell(f"the cell holds {value}, which is no number; correct it", "broken")

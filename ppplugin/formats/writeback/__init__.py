@@ -11,10 +11,10 @@ from importlib import import_module
 
 from ppplugin.errors import InvalidInputError, UsageError
 from ppplugin.formats.base import FaultyPart
+from ppplugin.formats.headers.vocabularies import OPERATIONS
 from ppplugin.formats.ids import loose
 from ppplugin.formats.table.columns import Table
 from ppplugin.formats.table.grid import column_letters
-from ppplugin.formats.table.headers import OPERATIONS
 from ppplugin.formats.table.parts import Origin
 from ppplugin.formats.writeback.changes import Kept, Rewrite, cannot_hold, kept_rows
 from ppplugin.formats.writeback.predecessors import Mender

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ppplugin.errors import Fault, InvalidInputError
+from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.ids import plain_id
 from ppplugin.formats.no_guessing import step_numbers
 from ppplugin.formats.table.columns import Record, Table
@@ -14,7 +15,6 @@ from ppplugin.formats.table.grid import Row
 from ppplugin.formats.table.ids import means_nothing
 from ppplugin.formats.table.options import listed_times, machines_in
 from ppplugin.formats.table.parts import Origin
-from ppplugin.formats.table.words import terms_of
 from ppplugin.model.network import Option
 from ppplugin.model.routing import Routing, Step
 from ppplugin.model.value import Valuation

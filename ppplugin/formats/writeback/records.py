@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.ids import loose
 from ppplugin.formats.records.layout import is_part
 from ppplugin.formats.records.sheet import Line, RecordSheet
 from ppplugin.formats.records.tree import Node
 from ppplugin.formats.table.grid import clean
-from ppplugin.formats.table.words import terms_of
 from ppplugin.formats.writeback.changes import Kept, Rewrite, Value, cannot_hold
 from ppplugin.formats.writeback.tree_edits import Edits
 from ppplugin.io.document import Document

@@ -12,8 +12,8 @@ from lxml import etree
 from openpyxl.formula.tokenizer import TokenizerError
 from openpyxl.formula.translate import Translator, TranslatorError
 
-from ppplugin.formats.table.grid import column_letters
-from ppplugin.formats.table.workbook import Package, position
+from ppplugin.formats.table.grid import column_letters, position
+from ppplugin.formats.table.workbook import Package
 from ppplugin.formats.writeback import formulas
 from ppplugin.formats.writeback.changes import Kept, Rewrite, Value, cannot_hold
 from ppplugin.io.archive import open_archive, read_member

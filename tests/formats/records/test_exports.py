@@ -1,23 +1,17 @@
 """Made-up exports in the shapes that other systems use."""
 
 import re
-import shlex
 import tomllib
 
 import pytest
 
 import ppplugin
 from ppplugin.formats.records import outline, tree
-from tests.formats.table.support import check, fault, ids, notes, read, read_all, times
+from tests.formats.table.support import check, fault, flags_in, ids, notes, read, read_all, times
 from tests.formats.writeback.support import handed_back, listed
 from tests.support import CASES
 
 VENDOR = CASES / "vendor"
-
-
-def flags_in(message):
-    """The values of the `--column` flags that a refusal offers."""
-    return [shlex.split(each)[0] for each in re.findall(r'--column ("[^"]*"|\S+)', message)]
 
 
 @pytest.mark.parametrize("name", ["plan.xml", "plan.json"])
@@ -63,17 +57,19 @@ def test_a_setup_sheet_keeps_its_order():
     ]
 
 
-def test_a_refusal_shows_the_records_and_drafts_the_keys():
+def test_a_refusal_shows_the_records_and_drafts_only_what_is_plain():
     data = (VENDOR / "nested.xml").read_bytes()
     message = fault(data)
     assert "/Plan/Step (4): @code = 'A'" in message
     draft = tomllib.loads("\n".join(message.splitlines()[-2:]))
-    question = fault(data, rows=draft["rows"], columns=draft["column"])
+    assert draft == {"rows": "/Plan/Step", "column": []}
+    columns = ["operation=@code", "machine=Where/@unit"]
+    question = fault(data, rows=draft["rows"], columns=columns)
     assert "holds the ids of other rows" in question
-    network = read(data, rows=draft["rows"], columns=[*draft["column"], flags_in(question)[0]])
+    network = read(data, rows=draft["rows"], columns=[*columns, flags_in(question)[0]])
     assert ppplugin.solve(network).result.value == 13.5
     assert "'//Stop' finds no records" in fault(data, rows="//Stop")
-    assert "'//Step[' finds no records" in fault(data, rows="//Step[")
+    assert "'//Step[' is malformed" in fault(data, rows="//Step[")
 
 
 SHAPES = {

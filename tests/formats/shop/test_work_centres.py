@@ -243,7 +243,7 @@ def test_inspect_and_validate_show_how_a_list_was_read():
 
 def test_a_list_without_rows_earns_a_warning():
     (note,) = shop_of("Work centre,Alternatives\n").source.notes
-    assert note == "in list1.csv: row 1: there are no work centres below the header"
+    assert note == "in list1.csv: it has headers only, so it adds nothing to the parts"
 
 
 def test_dashes_and_remarks_start_no_work_centre():

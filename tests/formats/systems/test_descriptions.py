@@ -4,7 +4,7 @@ import pytest
 
 import ppplugin
 from ppplugin.formats import systems
-from ppplugin.formats.table.headers import MACHINES, OPERATIONS
+from ppplugin.formats.headers.vocabularies import MACHINES, OPERATIONS
 from tests.formats.table.support import read, read_all
 
 ONLY_BY_SYSTEM = {"key", "part key", "uses links", "usual capacity", "usual base quantity"}

@@ -2,6 +2,8 @@
 
 import csv
 import io
+import re
+import shlex
 import shutil
 import subprocess
 import zipfile
@@ -41,6 +43,11 @@ def fault(data, **settings):
     with pytest.raises(InvalidInputError) as caught:
         read_all(data, **settings)
     return str(caught.value)
+
+
+def flags_in(message):
+    """The values of the `--column` flags that a refusal offers."""
+    return [shlex.split(each)[0] for each in re.findall(r'--column ("[^"]*"|\S+)', message)]
 
 
 def notes(network):

@@ -102,7 +102,7 @@ DOUBTS = {
     "has no unit": "op,machine,cycle time (s),setup time\na,A,1,5",
     "both give": "op,machine,run time,duration\na,A,1,5",
     "differs within one part": "op,machine,time,lot size\na,A,1,5\nb,A,1,7",
-    "no column 'time'": "op,machine,zorp\na,A,1",
+    "no column 'time'": "op,machine,zorp time\na,A,1",
 }
 
 

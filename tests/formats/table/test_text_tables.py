@@ -173,7 +173,7 @@ def test_a_cost_may_carry_its_currency():
         ("op,machine,time\na,M,1e999", "row 2, column C"),
         ("op,machine,time\na,M,1\nb,M,", "row 3, column C: operation 'b' has no time"),
         ("op,machine,cost\na,M,1\nb,M,", "row 3, column C: operation 'b' has no cost"),
-        ("op,machine,time\na,,1", "row 2, column B: operation 'a' has no machine"),
+        ("op,machine,time\na,M,1\na,,1", "row 3, column B: operation 'a' has no machine"),
         ("op,machine,time\n,M,1", "row 2, column A: the row has no operation"),
         ("op,name,machine,time\na,Drill,M,1\n,Ream,M,1", "its name is not that of 'a' above"),
         ("op,machine,time\n010,M,1\n10,N,1", "row 3, column A: '10' is very like '010'"),

@@ -15,10 +15,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from ppplugin.formats.table.words import Terms, terms_of
+from ppplugin.formats.headers.words import Terms, terms_of
 
 TIMES = (
-    *("time", "other time", "setup time", "cleanup time", "load time", "tool change time"),
+    *("time", "other time", "fixed time", "setup time", "cleanup time"),
+    *("load time", "tool change time"),
     *("step setup time", "step cleanup time", "capacity setup time", "capacity cleanup time"),
 )
 MEASURES = (*TIMES, "cost", "setup cost", "hourly rate", "output", "efficiency", "hours")
@@ -218,6 +219,7 @@ OPERATIONS = Vocabulary(
         "time": _TIME,
         "other time": f"other TIME [{_OF_TIME} run PLACE]",
         "fixed time": f"fixed TIME [{_OF_TIME}]",
+        "time basis": "=time basis, =basis, =per",
         "setup time": _once_for_lot("setup"),
         "cleanup time": _once_for_lot("cleanup"),
         "waiting": "wait TIME [anything]",

@@ -15,8 +15,8 @@ from ppplugin.model.network import TimeUnit
 
 # Each meaning with its words. A meaning with a space in it stands for several.
 _LEXICON = {
-    "operation": "operation op oper opr opn task activity vorgang arbeitsgang arbeitsvorgang avo"
-    " afo ag 工序 作业",
+    "operation": "operation suboperation op oper opr opn task activity vorgang arbeitsgang"
+    " arbeitsvorgang avo afo ag 工序 作业",
     "process": "process proc prozess 工艺",
     "step": "step stage schritt arbeitsschritt 工步 步骤",
     "sequence": "sequence seq sequenz folge reihenfolge arbeitsfolge 顺序 次序",
@@ -28,7 +28,7 @@ _LEXICON = {
     "name": "name title label bezeichnung benennung 名称 名",
     "description": "description desc descr text kurztext beschreibung detail 内容 描述 说明",
     "machine": "machine mach mc maschine maschinen 机床 机器 设备 机台",
-    "centre": "workcenter workcentre workctr wrkctr wc workstation station resource equipment"
+    "centre": "workcenter workcentre workctr wrkctr wkctr wc workstation station resource equipment"
     " workcell workplace arbeitsplatz arbeitsplätze arbpl ressource betriebsmittel"
     " 工作中心 工位 工作站",
     "place": "center centre cell",
@@ -82,8 +82,8 @@ _LEXICON = {
     "revision": "revision rev version 版本",
     "after": "predecessor pred preceding precedence previous prev prior after depends dependency"
     " dependencies prerequisite blockedby vorgänger vorgaenger blockiertdurch blockiertvon 紧前"
-    " 前置 前序 上道",
-    "before": "successor succ next before followedby nachfolger 紧后 后续 下道",
+    " 前置 前继 前序 上道",
+    "before": "successor succ next before followedby nachfolger 紧后 后继 后续 下道",
     "active": "active enabled aktiv 启用 有效",
     "inactive": "inactive disabled blocked archived inaktiv gesperrt 停用 禁用",
     "status": "status 状态",
@@ -156,6 +156,11 @@ def terms_of(header: str) -> Terms:
     for each in _BRACKETS.findall(text):
         words += _remark_words(each)
     return _with_meanings(Terms(key, remark, aside), words)
+
+
+def known_words(header: str) -> str:
+    """Return the words of a header that are in the lexicon, without the others."""
+    return " ".join(filter(_words, _tokens(header[:200])))
 
 
 def _key_and_remark(text: str) -> tuple[str, str]:

@@ -1,0 +1,1 @@
+"""The one recogniser of headers, for tables, exports and lists of work centres."""

@@ -1,0 +1,93 @@
+"""Finds the header of each sheet, and sorts the sheets into operation tables and shop data."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ppplugin.formats.headers.vocabularies import MEASURES, OPERATIONS
+from ppplugin.formats.quantities import is_figure
+from ppplugin.formats.shop.sheets import Kind, kind_of
+from ppplugin.formats.systems import recognised
+from ppplugin.formats.table.assigned import IGNORE, Assigned
+from ppplugin.formats.table.columns import HEADER_WITHIN, find_header, has_figures, is_prose, texts
+from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, column_letters
+from ppplugin.formats.table.ids import means_nothing
+
+
+def sorted_sheets(
+    sheets: Sequence[Sheet], assigned: Sequence[Assigned], system: str | None, log: Log
+) -> tuple[list[tuple[Sheet, Row]], list[tuple[Kind, Sheet]]]:
+    """Return the operation tables with their headers, and the shop's sheets with their kinds."""
+    tables: list[tuple[Sheet, Row]] = []
+    shop_sheets: list[tuple[Kind, Sheet]] = []
+    for sheet in (each for each in sheets if each.rows and not (sheets[1:] and is_prose(each))):
+        kind = None if sheet.name is None else kind_of(sheet)
+        header = _header(sheet, assigned, system, is_shop_data=bool(kind))
+        if sheet.hidden and (kind or header):
+            log.note(sheet.place(), "the sheet is hidden, and is left out; show or delete it")
+        elif header:
+            tables.append((sheet, header))
+        elif kind:
+            shop_sheets.append((kind, sheet))
+        elif sheet.name is not None and not sheet.hidden:
+            problem = "the sheet is left out: it is no operation table, and no shop data by name"
+            log.note(sheet.place(), f"{problem}; name it 'Notes' if that is right")
+    return tables, shop_sheets
+
+
+def header_or_letters(sheet: Sheet, row: Row) -> Row:
+    """Return the row, unless it holds figures and so is data. Then letters serve as the header."""
+    return _letters(sheet) if has_figures(row) and len(OPERATIONS.roles(texts(row))) < 2 else row
+
+
+def _header(
+    sheet: Sheet, assigned: Sequence[Assigned], system: str | None, is_shop_data: bool
+) -> Row | None:
+    """Return the header that the flags name, or else that words or a known system give."""
+    if sheet.only_data:
+        return sheet.rows[0]
+    rows = sheet.rows[:HEADER_WITHIN]
+    exported = (row for row in rows if recognised(texts(row), "operations", system))
+    header = _assigned_header(sheet, assigned) or find_header(sheet, OPERATIONS)
+    header = header or next(exported, None)
+    # `No, Machine, Cost` heads a list of machines, unless something names its operations.
+    return None if header and is_shop_data and not _names_operations(header) else header
+
+
+def _names_operations(header: Row) -> bool:
+    found = filter(None, map(OPERATIONS.lookup, texts(header)))
+    return any(each.role == "operation" and each.rank <= 1 for each in found)
+
+
+def _assigned_header(sheet: Sheet, assigned: Sequence[Assigned]) -> Row | None:
+    """Return the row that has every header that the flags name, and the required ones with them."""
+    named = [each for each in assigned if each.role != IGNORE and each.source[0] != "@"]
+    given = {each.role for each in assigned}
+    if not named and not OPERATIONS.missing(given):
+        return _header_by_position(sheet, assigned)
+    for row in sheet.rows[:HEADER_WITHIN]:
+        is_complete = not OPERATIONS.missing(OPERATIONS.roles(texts(row)) | given)
+        if assigned and is_complete and len(row.cells) > 1 and all(e.is_in(row) for e in named):
+            return row if named else find_header(sheet, OPERATIONS) or row
+    return None
+
+
+def _header_by_position(sheet: Sheet, assigned: Sequence[Assigned]) -> Row | None:
+    """Return the first row that reaches the flags' figures, unless it looks like data."""
+    letters = _letters(sheet)
+    figures = [each.position or 0 for each in assigned if each.role in MEASURES]
+    for row in sheet.rows[:HEADER_WITHIN]:
+        cells = [row.cells[at].text for at in figures if at in row.cells]
+        if cells and len(row.cells) > 1:
+            is_data = any(
+                each[0].isdigit() or is_figure(each) or means_nothing(each) for each in cells
+            )
+            return letters if is_data else row
+    return find_header(sheet, OPERATIONS) or letters
+
+
+def _letters(sheet: Sheet) -> Row:
+    """Return the header `@A, @B, ...` for a sheet that has none. It stands above all data."""
+    rows = [row for row in sheet.rows if len(row.cells) > 1] or sheet.rows
+    columns = sorted({column for row in rows for column in row.cells})
+    cells = {column: Cell(f"@{column_letters(column)}") for column in columns}
+    return replace(rows[0], number=rows[0].number - 1, cells=cells)
