@@ -7,12 +7,12 @@ from typing import Annotated
 import typer
 
 from ppplugin.cli.flags import PLANNING, Baseline, Flags, Quiet, Source, with_flags
-from ppplugin.cli.report import run_with_progress, say, standing
+from ppplugin.cli.report import run_with_progress, say, standing, warn
 from ppplugin.errors import InvalidInputError, PppluginError
 from ppplugin.formats.builtin import SOURCE
 from ppplugin.model.gains import Gain, gain_of, summary_lines
 from ppplugin.model.routing import Routing
-from ppplugin.pipeline.conversion import Conversion, Converted, plan
+from ppplugin.pipeline.conversion import Conversion, Converted, handed_back_notes, plan
 from ppplugin.pipeline.targets import Target
 
 _OUT = "The routing; a folder for a file per part; - for standard output."
@@ -45,7 +45,10 @@ def command(
         if faults := dict.fromkeys(fault for each in conversions for fault in each.faults):
             raise InvalidInputError(request.document.name, faults)
         routings = _solve_all(conversions, quiet)
-        target.publish({out: target.together(routings)})
+        data, first = target.together(routings), conversions[0]
+        notes = handed_back_notes([data], first.network.label, first.strict)
+        target.publish({out: data})
+        warn(first.network.label, notes)
         if not quiet:
             say("\n".join(line for each in routings for line in standing(each)))
             _sum_up(map(gain_of, routings))

@@ -43,16 +43,21 @@ def run_with_progress(
 ) -> Converted:
     """Solve and render one part, and pass on its warnings.
 
-    `told` collects the warnings of a file's parts, so that none is printed twice.
+    `told` collects the warnings of a file's parts, so that none of the reader's is printed twice.
     """
     with progress_line(quiet) as progress:
         converted = conversion.run(progress)
     if converted.interrupted:
         say("Interrupted: this is the best route so far.")
-    if told is None:
-        warn(conversion.network.label, converted.routing.notes)
-    else:
-        _warn_once(conversion.network.label, converted.routing.notes, told)
+    label, source, notes = (
+        conversion.network.label,
+        conversion.network.source,
+        converted.routing.notes,
+    )
+    if told is not None and source is not None:
+        _warn_once(label, source.notes, told)
+        notes = tuple(each for each in notes if each not in source.notes)
+    warn(label, notes)
     return converted
 
 

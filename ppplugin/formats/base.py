@@ -19,6 +19,13 @@ class StatedRoute(list[tuple[Assignment, str]]):
     part: str | None = None
 
 
+class HandedBack(bytes):
+    """A user's own file with the route in it, and what the user should know of that."""
+
+    warnings: tuple[str, ...] = ()
+    renumbered: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class FaultyPart:
     """What a reader returns in the place of a part that is not valid, so that others can go on."""

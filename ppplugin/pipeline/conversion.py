@@ -1,12 +1,12 @@
 """From a request to the bytes of its outputs, part by part. Nothing here touches a disk."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 from ppplugin.errors import Fault, InvalidInputError, UsageError, refuse_warnings
-from ppplugin.formats.base import Format
+from ppplugin.formats.base import Format, HandedBack
 from ppplugin.model.gains import is_as_listed
 from ppplugin.model.graph import node_ids
 from ppplugin.model.listed_route import ready_to_solve
@@ -62,12 +62,25 @@ class Conversion:
         if is_as_listed(routing):
             routing = replace(routing, baseline=None)
         if self.baseline is not None:
-            notes = (f"in the baseline: {note}" for note in self.baseline.notes)
+            notes = [f"in the baseline: {note}" for note in self.baseline.notes]
             routing = replace(routing, baseline=self.baseline, notes=(*routing.notes, *notes))
         if self.strict:
             refuse_warnings(self.network.label, routing.notes)
         documents = {name: write(routing) for name, write in self.writers.items()}
-        return Converted(routing, documents, interrupted)
+        notes = handed_back_notes(documents.values(), self.network.label, self.strict)
+        return Converted(replace(routing, notes=(*routing.notes, *notes)), documents, interrupted)
+
+
+def handed_back_notes(documents: Iterable[bytes], label: str, strict: bool) -> list[str]:
+    """Return the warnings and the new step numbers of files that are handed back.
+
+    Raises if `strict` refuses the warnings. New numbers are no reason to refuse.
+    """
+    handed_back = [each for each in documents if isinstance(each, HandedBack)]
+    refuse_warnings(label, [note for each in handed_back for note in each.warnings if strict])
+    return list(
+        dict.fromkeys(n for each in handed_back for n in (*each.renumbered, *each.warnings))
+    )
 
 
 def plan(request: Request, naming: Naming) -> list[Conversion]:

@@ -1,18 +1,20 @@
 """Finds the records that are operations, or shows the user what to choose from."""
 
 import json
+from collections import ChainMap
 from collections.abc import Sequence
 from dataclasses import replace
 
 from ppplugin.errors import InvalidInputError
 from ppplugin.formats.headers import advice
+from ppplugin.formats.headers.advice import few_values
 from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.no_guessing import question
 from ppplugin.formats.records.layout import ALTERNATIVE, MACHINE, WORK, Layout, Layouts, is_part
 from ppplugin.formats.records.outline import Kind, Outline, outline_of
 from ppplugin.formats.records.paths import Found, Paths
 from ppplugin.formats.records.tree import Node, Tree
-from ppplugin.formats.table.assigned import EACH_ROW, IGNORE, NO_MACHINE
+from ppplugin.formats.table.assigned import EACH_ROW, IGNORE, NO_MACHINE, REFERENCE
 from ppplugin.formats.table.grid import Log
 
 _MEASURED = {"time", "cost", "output"}
@@ -73,15 +75,13 @@ class RecordFinder:
     def _follow_flags(self, records: Sequence[Node]) -> None:
         """Make the outline. A flag that names no node is left to be matched with a header."""
         given: dict[Node, tuple[int, ...]] = {}
-        first = {
-            e.source: (at, e.role) for at, e in reversed(list(enumerate(self._layouts.assigned)))
-        }
-        for source in first.keys() - {EACH_ROW, NO_MACHINE}:
-            at, role = first[source]
-            nodes, for_each = self._paths.fields(source, records, may_lack=role == IGNORE)
-            self.by_xpath |= {source: for_each} if for_each and role != IGNORE else {}
-            for node in nodes:
-                given[node] = tuple(sorted((*given.get(node, ()), at)))
+        sources = [each.source for each in self._layouts.assigned]
+        for at, (role, _, source) in enumerate(self._layouts.assigned):
+            if source not in (EACH_ROW, NO_MACHINE, *sources[:at]):
+                nodes, for_each = self._paths.fields(source, records, may_lack=role == IGNORE)
+                given |= {node: (*given.get(node, ()), at) for node in nodes}
+                if for_each and role not in (IGNORE, REFERENCE):
+                    self.by_xpath[source] = for_each
         self.outline = outline_of(self._tree, given)
 
     def _operations_among(self, nodes: Sequence[Node]) -> list[Node]:
@@ -173,18 +173,15 @@ class RecordFinder:
 
     def _refusal(self, why: str, first: Kind | None = None) -> InvalidInputError:
         """Return an error that shows the likeliest records, with a few values of each field."""
-        ranks = {
-            e.kind: (e.kind is first, *self._likeness(e)) for e in self._layouts.every(self.outline)
-        }
+        every = self._layouts.every(self.outline)
+        ranks = {each.kind: (each.kind is first, *self._likeness(each)) for each in every}
         likely = sorted(ranks, key=lambda each: (ranks[each], len(each.nodes)), reverse=True)
         shown = [kind for kind in likely[: 5 * _SHOWN] if _fields(kind)][:_SHOWN]
         if not shown:
             return self._tree.document.error(f"{why}; export the operations, machines and times")
         lines = [f"{why}. These records may be the operations:"]
         for kind in shown:
-            listed = (
-                f"{p} = {advice.few_values(_values(e), ' or ')}" for p, e in _fields(kind).items()
-            )
+            listed = (f"{p} = {few_values(_values(e), ' or ')}" for p, e in _fields(kind).items())
             lines.append(f"  {kind.path} ({len(kind.nodes)}): {', '.join(listed)}")
         lines.append("Say where things are with --rows PATH and --column ROLE=PATH.")
         if not shown[1:] or ranks[shown[0]] > ranks[shown[1]]:
@@ -193,22 +190,14 @@ class RecordFinder:
 
     def _draft(self, layout: Layout) -> list[str]:
         """Return the lines of a settings file, with the columns that names and values support."""
-        titles = {
-            k: own for level in (layout.own, *layout.nested.values()) for k, own in level.items()
-        }
-        fields, missing = _fields(layout.kind), self._missing(layout)
-        unread = {
-            p: _values(e)
-            for p, e in fields.items()
-            if not self._layouts.role(titles.get(e, [""])[0])
-        }
+        levels, missing = ChainMap(layout.own, *layout.nested.values()), self._missing(layout)
+        read = {kind for kind, titles in levels.items() if self._layouts.role(titles[0])}
+        unread = {p: _values(kind) for p, kind in _fields(layout.kind).items() if kind not in read}
         found = advice.supported(missing, unread)
         if missing == ["machine"] and not advice.candidates("machine", unread):
             found = {"machine": NO_MACHINE}
         keys = {"rows": layout.kind.path, "column": [f"{role}={p}" for role, p in found.items()]}
-        lines = [
-            f"  {key} = {json.dumps(value, ensure_ascii=False)}" for key, value in keys.items()
-        ]
+        lines = (f"  {key} = {json.dumps(each, ensure_ascii=False)}" for key, each in keys.items())
         return ["For the first of these, start from this in ppplugin.toml:", *lines]
 
 
@@ -225,9 +214,7 @@ def _is_listed(kind: Kind, holder: Kind) -> bool:
 def _fields(record: Kind) -> dict[str, Kind]:
     """Return a record's first fields by their paths from it."""
     within = [each for each in record.walk(4) if each.filled and each is not record]
-    paths = {
-        each.path.removeprefix(record.path).lstrip("/."): each for each in within[:_MOST_FIELDS]
-    }
+    paths = {e.path.removeprefix(record.path).lstrip("/."): e for e in within[:_MOST_FIELDS]}
     return {path: each for path, each in paths.items() if path}
 
 

@@ -12,7 +12,7 @@ from ppplugin.formats.headers.vocabularies import MEASURES, OPERATIONS
 from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.quantities import is_whole, time_basis, unit_named
 from ppplugin.formats.records.outline import VALUE, Kind, Outline, field_labels, role_of
-from ppplugin.formats.table.assigned import EACH_ROW, IGNORE, Assigned
+from ppplugin.formats.table.assigned import EACH_ROW, IGNORE, REFERENCE, Assigned
 
 MACHINE = {"machine", "eligible machines"}
 WORK = {"operation", "step", "process"}
@@ -150,13 +150,15 @@ class Layouts:
         """The single values beside the records. An `id` there is that of their holder."""
         beside = [each for each in outer.walk(_DEPTH) if each is not outer and _is_list(each)]
         found = list(_fields(outer, {inner, *beside}))
-        flagged = [
-            e for b in beside if inner not in (b, *b.ancestors()) for e in b.walk() if e.given
-        ]
+        apart = (each for each in beside if inner not in (each, *each.ancestors()))
+        flagged = [field for each in apart for field in each.walk() if self._is_read(field)]
         fields = self._titles(outer, [*found, *flagged])
         _name_holder(fields, outer)
         # The version of the outermost element is that of the file's format.
         return {k: own for k, own in fields.items() if outer.parent or own != ["version"]}
+
+    def _is_read(self, kind: Kind) -> bool:
+        return any(self.assigned[at].role not in (IGNORE, REFERENCE) for at in kind.given)
 
     def _kept(
         self, fields: dict[Kind, list[str]], roles: set[str], left_out: list[str]
@@ -171,9 +173,7 @@ class Layouts:
                 is_read = any(map(unit_named, values))
             elif role is None:
                 has_unit = is_timed and bool(self.roles(fields) & _UNITS)
-                is_read = not said.aside and _may_qualify_time(
-                    titles[0], values, is_timed, has_unit
-                )
+                is_read = _may_qualify_time(titles[0], values, is_timed, has_unit)
             else:
                 is_read = role in roles
             if titles[0] in self._given or is_read:
@@ -211,6 +211,8 @@ def is_part(kind: Kind) -> bool:
 
 def _may_qualify_time(title: str, values: Sequence[str], is_timed: bool, has_unit: bool) -> bool:
     """Return whether a field may give a time's unit or, beside a time, what that is for."""
+    if terms_of(title).aside:
+        return False
     may_count = (has_unit or speaks_of_pieces(title)) and all(map(is_whole, values))
     return all(map(unit_named, values)) or (
         is_timed and (may_count or all(map(time_basis, values)))

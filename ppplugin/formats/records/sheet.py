@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple, TypeAlias
 
 from ppplugin.formats.records.layout import (
@@ -77,9 +77,7 @@ class Flattener:
             own = self._lines(record, by_kind[kinds[record]])
             lines += own
             if (cells := cells + sum(len(each.fields) for each in own)) > MOST_CELLS:
-                raise self._log.error(
-                    "", f"it is past the limit of {MOST_CELLS:,} values; split it"
-                )
+                raise self._log.error("", f"it is past the limit of {MOST_CELLS:,} cells; split it")
         levels = [
             e for c in chosen for e in (*reversed(c.around.values()), c.own, *c.nested.values())
         ]
@@ -93,11 +91,7 @@ class Flattener:
     def _lines(self, record: Node, layout: Layout) -> list[Line]:
         kinds, around = self._outline.kinds, self._inherited(record, layout)
         own = self._fields(record, layout.own)
-        ways = (
-            [each for each in record.walk() if kinds.get(each) in layout.nested]
-            if layout.nested
-            else []
-        )
+        ways = [each for each in record.walk() if kinds.get(each) in layout.nested]
         lines = [
             Line(record, e, around | own | self._fields(e, layout.nested[kinds[e]]), own)
             for e in ways
@@ -113,9 +107,8 @@ class Flattener:
     def _lists_own_machine(self, lines: Sequence[Line]) -> bool:
         """A record may name its usual machine itself, and only the others in its list."""
         machines = self._layouts.with_role(lines[0].own, MACHINE)
-        return texts_under(lines[0].own, machines) in {
-            texts_under(e.fields, machines) for e in lines
-        }
+        listed = {texts_under(each.fields, machines) for each in lines}
+        return texts_under(lines[0].own, machines) in listed
 
     def _inherited(self, record: Node, layout: Layout) -> Fields:
         """Return the fields around a record. The inner ones win."""
@@ -151,15 +144,12 @@ class Flattener:
         """Add the id that the rows need, where only the nesting or a record's own name gives it."""
         firsts = {line.record: line for line in reversed(lines)}
         is_keyed = is_keyed and not self._tree.is_xml and bool(lines[0].record.name)
-        if self._layouts.with_role(
-            titles, ("operation",) if is_keyed else ("operation", "sequence")
-        ):
+        with_role = partial(self._layouts.with_role, titles)
+        if with_role(["operation"] if is_keyed else ["operation", "sequence"]):
             return
-        named_by = self._layouts.with_role(titles, (*OF_PART, "name", "description"))
+        named_by = with_role([*OF_PART, "name", "description"])
         names = Counter(texts_under(line.fields, named_by) for line in firsts.values())
-        is_named = len(names) == len(firsts) and self._layouts.with_role(
-            titles, ("name", "description")
-        )
+        is_named = len(names) == len(firsts) and with_role(["name", "description"])
         if is_keyed:
             ids = {record: record.name for record in firsts}
         elif len(lines) > len(firsts) and not is_named:
@@ -178,13 +168,9 @@ class Flattener:
         self, lines: Sequence[Line], titles: list[str], kinds: Collection[Kind]
     ) -> dict[Node, list[Link]]:
         """Put each pair of a separate list into the column `after` of its later operation."""
-        layouts = self._layouts
-        names = [
-            t
-            for role in ("operation", "sequence", "name")
-            for t in layouts.with_role(titles, [role])
-        ]
-        parts = layouts.with_role(titles, ["part"])[:1]
+        with_role = partial(self._layouts.with_role, titles)
+        names = [title for role in ("operation", "sequence", "name") for title in with_role([role])]
+        parts = with_role(["part"])[:1]
         named = {
             line.record: ("".join(texts_under(line.fields, parts)), texts_under(line.fields, names))
             for line in lines

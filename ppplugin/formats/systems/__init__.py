@@ -15,6 +15,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from ppplugin.errors import UsageError, did_you_mean
 
 NO_SYSTEM = "none"
+# It starts the header of a column that is handed back, and that the import must leave alone.
+NOT_IMPORTED = "not imported: "
 Holds: TypeAlias = Literal["operations", "work centres"]
 
 # An export is recognised only if one column has a role from each of these.
@@ -72,7 +74,7 @@ class System:
 
     def column(self, header: str, record: str) -> Column | None:
         """Return what a header stands for in an export of this kind of record, if it is known."""
-        path = self._path(_folded(header), record, _DEEPEST)
+        path = self._path(_folded(header).removeprefix(NOT_IMPORTED), record, _DEEPEST)
         return None if path is None else Column(path, _roles(path, record))
 
     def _path(self, header: str, record: str, depth: int) -> list[Field] | None:
@@ -95,6 +97,27 @@ class System:
 
 
 @dataclass(frozen=True)
+class Imports:
+    """What a system's import needs of a file that is handed back.
+
+    `needs` gives, for each id that every row must have, the harm without it and the cure. `warns`
+    gives the warning for a role without a column. `skips` lists the fields that must not be
+    imported, each with a pattern for the values that do no harm. The rest name an operation's
+    fields: `archive` is set to False for a dropped one, `links` takes the keys of its predecessors,
+    `place` its place in a list whose rows give the order, and `machine` a machine that stands in.
+    """
+
+    needs: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    warns: Mapping[str, str] = field(default_factory=dict)
+    skips: Mapping[str, str] = field(default_factory=dict)
+    archive: str | None = None
+    links: str | None = None
+    place: str | None = None
+    machine: str | None = None
+    counts_from_one: bool = False
+
+
+@dataclass(frozen=True)
 class Export:
     """One kind of table that a system exports, with a row for each `record`.
 
@@ -110,6 +133,18 @@ class Export:
     steps: str | None = None
     lacking: Mapping[str, str] = field(default_factory=dict)
     left_to_words: Sequence[str] = ()
+    imports: Imports = field(default_factory=Imports)
+
+    def header(self, name: str) -> str:
+        """Return the header that the import knows for an operation's field."""
+        return self.system.nested[0].format(outer=self.steps, inner=name) if self.steps else name
+
+    def label(self, column: Column) -> str:
+        """Return a column's header in the words that the system shows."""
+        *outers, label = (next(iter(each.headers), each.name) for each in column.path)
+        for outer in reversed(outers):
+            label = self.system.nested[0].format(outer=outer, inner=label)
+        return label
 
     def columns(self, headers: Mapping[int, str]) -> dict[int, Column]:
         """Return what each of the known headers stands for."""
@@ -169,9 +204,10 @@ def _exports(description: dict[str, Any]) -> list[Export]:
         record: [Field(name, rank, **keys) for rank, (name, keys) in enumerate(fields.items())]
         for record, fields in description.pop("records").items()
     }
-    exports = description.pop("exports")
+    exports, shared = description.pop("exports"), description.pop("imports", {})
     system = System(records=records, **description)
-    return [Export(system, **each) for each in exports]
+    imports = [Imports(**{**shared, **each.pop("imports", {})}) for each in exports]
+    return [Export(system, **each, imports=own) for each, own in zip(exports, imports, strict=True)]
 
 
 def _roles(path: Sequence[Field], record: str) -> list[str]:

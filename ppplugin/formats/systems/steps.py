@@ -117,6 +117,11 @@ def _group_title(table: Table, row: Row) -> str | None:
     return title[1] if title and others and others.isdisjoint(row.cells) else None
 
 
+def is_grouped(table: Table) -> bool:
+    """Return whether the export's rows stand under the titles of groups."""
+    return any(_group_title(table, row) for row in table.body())
+
+
 def without_group_titles(records: Sequence[Record]) -> list[Record]:
     """Return the rows of a grouped list of work centres, less the titles of its groups.
 

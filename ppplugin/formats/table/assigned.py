@@ -12,13 +12,13 @@ from ppplugin.formats.quantities import UNITS
 from ppplugin.formats.table.columns import Table, both_give, texts
 from ppplugin.formats.table.grid import Cell, Row, position, quoted
 
-IGNORE = "ignore"
+IGNORE, REFERENCE = "ignore", "reference"
 EACH_ROW = "@row"
 """As the source of `sequence`, it makes each row a step of its own."""
 NO_MACHINE = "@none"
 """As the source of `machine`, it says that no step names a machine."""
 # The roles of which a table may have several columns, each for its own purpose.
-SEVERAL = ("time unit", "part", "revision", IGNORE)
+SEVERAL = ("time unit", "part", "revision", IGNORE, REFERENCE)
 
 _OTHER_SPELLINGS = {"tool": "tools", "setup": "setups", "runtime": "time", "unit": "time unit"}
 _OTHER_SPELLINGS |= {"alternative": "alternatives", "group": "groups", "code": "codes"}
@@ -45,9 +45,7 @@ class Assigned(NamedTuple):
     @property
     def position(self) -> int | None:
         """The column that `@C` stands for."""
-        is_letters = (
-            re.fullmatch("@[A-Za-z]{1,3}", self.source) and self.source.casefold() != EACH_ROW
-        )
+        is_letters = re.fullmatch(f"(?i)(?!{EACH_ROW})@[a-z]{{1,3}}", self.source, re.ASCII)
         return position(f"{self.source[1:]}1")[1] if is_letters else None
 
     def is_in(self, row: Row) -> bool:
@@ -57,7 +55,7 @@ class Assigned(NamedTuple):
 
 def read_assignments(flags: Sequence[str], vocabulary: Vocabulary = OPERATIONS) -> list[Assigned]:
     """Return what the flags say. Raises `UsageError` for one that makes no sense."""
-    names = (*vocabulary.assignable, IGNORE)
+    names = (*vocabulary.assignable, REFERENCE, IGNORE)
     roles = {terms_of(role).key: role for role in names}
     roles |= {key: role for key, role in _OTHER_SPELLINGS.items() if role in names}
     found = []
@@ -94,7 +92,7 @@ def take_assigned(table: Table, assigned: Sequence[Assigned]) -> None:
             table.given.add("machine")
         elif column is not None:
             _take(table, each, column)
-        elif each.role != IGNORE:
+        elif each.role not in (IGNORE, REFERENCE):
             headers = ", ".join(map(quoted, texts(table.header)[:40]))
             problem = f"there is no column {quoted(each.source)} to read as {each.role}"
             raise table.log.error(table.head(), f"{problem}; the headers are {headers}")

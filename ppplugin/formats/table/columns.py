@@ -19,7 +19,7 @@ IDS = ("operation", "sequence", "name", "description")
 OF_OPERATION = (*IDS, "choice", "branch", "after", "before", "same setup", "fixed machines")
 
 HEADER_WITHIN = 200
-_TOTAL = re.compile(
+TOTAL = re.compile(
     r"(grand |sub-?)?(totals?|sum|summe|gesamt|合计|总计)( time| cost)?( ?\(.*\))?:?$",
     re.IGNORECASE,
 )
@@ -165,7 +165,7 @@ class Record:
         for column in self.table.columns.get(name, ()):
             if (cell := self.row.cells.get(column)) and cell.kind != "broken":
                 return cell.text.replace("\n", " ")
-        return next((cell.text for cell, _ in self.cells(name)), None)
+        return next((cell.text for cell, _ in self.cells(name)), None)  # This logs a broken cell.
 
     def is_aside(self) -> bool:
         """Return whether the row is a header, a rule, a comment, a total, or a row of units."""
@@ -176,7 +176,7 @@ class Record:
             return False
         if _COMMENT.match(first.text) and not _RULE.fullmatch(first.text):
             return self._is_comment()
-        if _TOTAL.match(first.text):
+        if TOTAL.match(first.text):
             is_work = self.has("machine") and any(each in table.columns for each in IDS)
             return not (is_work or self.has("after") or self.has("branch"))
         is_rule = all(map(_RULE.fullmatch, texts(self.row)))

@@ -7,10 +7,12 @@ from ppplugin.formats.headers.vocabularies import MEASURES, OPERATIONS
 from ppplugin.formats.quantities import is_figure
 from ppplugin.formats.shop.sheets import Kind, kind_of
 from ppplugin.formats.systems import recognised
-from ppplugin.formats.table.assigned import IGNORE, Assigned
+from ppplugin.formats.table.assigned import IGNORE, REFERENCE, Assigned
 from ppplugin.formats.table.columns import HEADER_WITHIN, find_header, has_figures, is_prose, texts
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, column_letters
 from ppplugin.formats.table.ids import means_nothing
+
+_MAY_LACK = (IGNORE, REFERENCE)
 
 
 def sorted_sheets(
@@ -60,7 +62,7 @@ def _names_operations(header: Row) -> bool:
 
 def _assigned_header(sheet: Sheet, assigned: Sequence[Assigned]) -> Row | None:
     """Return the row that has every header that the flags name, and the required ones with them."""
-    named = [each for each in assigned if each.role != IGNORE and each.source[0] != "@"]
+    named = [each for each in assigned if each.role not in _MAY_LACK and each.source[0] != "@"]
     given = {each.role for each in assigned}
     if not named and not OPERATIONS.missing(given):
         return _header_by_position(sheet, assigned)
@@ -78,9 +80,7 @@ def _header_by_position(sheet: Sheet, assigned: Sequence[Assigned]) -> Row | Non
     for row in sheet.rows[:HEADER_WITHIN]:
         cells = [row.cells[at].text for at in figures if at in row.cells]
         if cells and len(row.cells) > 1:
-            is_data = any(
-                each[0].isdigit() or is_figure(each) or means_nothing(each) for each in cells
-            )
+            is_data = any(e[0].isdigit() or is_figure(e) or means_nothing(e) for e in cells)
             return letters if is_data else row
     return find_header(sheet, OPERATIONS) or letters
 

@@ -54,7 +54,7 @@ def networks_in(
     shop_reader = ShopSheets(replace(settings, shop_columns=()), numbers[0].unit, log)
     shop = shop_reader.read(without_foreign(shop_sheets, tables, log))
     log.check()
-    reader = PartReader(source, settings, Resources())
+    reader = PartReader(source, settings, sheets)
     for table, quantities in zip(tables, numbers, strict=True):
         sheet_name = table.sheet.name if found[1:] else None
         rows = reader.split(table, sheet_name or PurePath(source.name).stem or "part")

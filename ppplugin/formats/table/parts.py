@@ -12,7 +12,7 @@ from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.systems.steps import exported_parts
 from ppplugin.formats.table.columns import Record, Table, column_roles
 from ppplugin.formats.table.draft import Draft, Entry
-from ppplugin.formats.table.grid import MOST_PARTS, Log, quoted
+from ppplugin.formats.table.grid import MOST_PARTS, Log, Sheet, quoted
 from ppplugin.formats.table.identity import identified, numbered_order
 from ppplugin.formats.table.ids import is_yes
 from ppplugin.formats.table.links import draw_table
@@ -39,7 +39,7 @@ _OPTION_FIELDS = {
 class Origin:
     """The rows that a network was read from, and how. Writing back needs them.
 
-    `parts` holds the rows of every part in the file.
+    `parts` holds the rows of every part in the file, and `position` says which is this one.
     """
 
     table: Table
@@ -47,7 +47,10 @@ class Origin:
     draft: Draft
     known: Resources
     settings: ReadSettings
-    parts: Sequence[Sequence[Record]]
+    numbers: Quantities
+    sheets: Sequence[Sheet]
+    parts: Sequence[PartRows]
+    position: int
 
 
 @dataclass(frozen=True)
@@ -56,9 +59,10 @@ class PartReader:
 
     source: Source
     settings: ReadSettings
-    known: Resources
+    sheets: Sequence[Sheet]
+    known: Resources = field(default_factory=Resources)
     parts: dict[tuple[str, str | None], Network | FaultyPart] = field(default_factory=dict)
-    _rows: list[Sequence[Record]] = field(default_factory=list)
+    _rows: list[PartRows] = field(default_factory=list)
     _spelled: set[tuple[str | None, ...]] = field(default_factory=set)
 
     def split(self, table: Table, fallback_id: str) -> list[PartRows]:
@@ -77,7 +81,7 @@ class PartReader:
         report_unread(table)
         table.log.check()
         check_unread(table, [each.records for each in parts])
-        self._rows.extend(each.records for each in parts)
+        self._rows.extend(parts)
         return parts
 
     def read(self, parts: Sequence[PartRows], numbers: Quantities) -> None:
@@ -106,9 +110,7 @@ class PartReader:
             if cells not in self._spelled:
                 self._spelled.add(cells)
                 list(options_in(record, numbers, self.known))
-        raise rows.records[0].table.log.error(
-            "", "the part is not read, since --part names another"
-        )
+        raise rows.records[0].table.log.error("", "it is not read, since --part names another part")
 
     def _network(self, rows: PartRows, numbers: Quantities, labels: Mapping[str, str]) -> Network:
         table, log = rows.records[0].table, rows.records[0].table.log
@@ -117,7 +119,7 @@ class PartReader:
         log.check()
         _check_size(draft, table)
         drawing = draw_table(draft, order_of(draft, log, self.settings), log)
-        groups = _groups(draft, log)
+        groups, file = _groups(draft, log), (self.sheets, self._rows, len(self.parts))
         network = Network(
             Part(rows.id, _first(records, "part name") or labels.get("part name"), rows.revision),
             list(map(_operation, draft.operations.values())),
@@ -137,7 +139,7 @@ class PartReader:
                 listed_order=_listed_order(draft),
                 system=table.export.system.name if table.export else None,
                 part_keys=rows.keys,
-                details=Origin(table, records, draft, self.known, self.settings, self._rows),
+                details=Origin(table, records, draft, self.known, self.settings, numbers, *file),
             ),
         )
         log.check()

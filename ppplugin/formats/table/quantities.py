@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import takewhile
+from typing import Literal
 
 from ppplugin import limits
 from ppplugin.formats.headers.vocabularies import MEASURES, TIMES
@@ -53,7 +54,7 @@ class Quantities:
     def __init__(self, table: Table, settings: ReadSettings, unit: TimeUnit | None = None) -> None:
         self._table, self._log = table, table.log
         self._given, self._is_asked = settings.decimal, bool(settings.time_unit)
-        self._mark = settings.decimal or self._evident_mark()
+        self.mark = settings.decimal or self._evident_mark()
         self._default: TimeUnit = unit or settings.time_unit or "min"
         self._scales = {role: self._stated_scale(role) for role in TIMES if role in table.columns}
         self._unit_columns = {role: self._unit_column(role) for role in self._scales}
@@ -189,8 +190,8 @@ class Quantities:
 
     def _parse(self, text: str, cell: Cell, place: str, what: str) -> float | None:
         found = {mark: float(digits) for mark, digits in readings(text).items()}
-        if self._mark in found:
-            return found[self._mark or ""]
+        if self.mark in found:
+            return found[self.mark or ""]
         if len(set(found.values())) > 1:
             point, comma = (f"{found[mark]:.15g}" for mark in ".,")
             cure = f"pass --decimal . for {point}, or --decimal , for {comma}"
@@ -204,7 +205,7 @@ class Quantities:
             self._log.fault(place, f"{quoted(cell.text)} is not {what}; correct it")
         return None
 
-    def _evident_mark(self) -> str | None:
+    def _evident_mark(self) -> Literal[".", ","] | None:
         """The decimal mark, if the table's numbers show one, or a comma parts its cells."""
         numbers = re.findall(
             r"\d[\d.,]*\d|[.,]\d+", " ".join(map(_normal, self._written_figures()))
@@ -213,7 +214,7 @@ class Quantities:
         is_plain = self._table.sheet.separator == "," or self._table.sheet.only_data
         if not marks and is_plain and not any("," in each for each in numbers):
             return "."
-        return marks.pop() if len(marks) == 1 else None
+        return "." if marks == {"."} else "," if marks == {","} else None
 
     def _written_figures(self) -> set[str]:
         """Return the figures that are stored as text."""

@@ -36,7 +36,9 @@ def read_route_through(document: Document, settings: ReadSettings, network: Netw
     if settings.system != NO_SYSTEM and any(
         recognised(texts(row), "operations", None) for s in sheets for row in s.rows[:1]
     ):
-        return _exported_route(read(document, replace(settings, columns=())), network, log)
+        return _exported_route(
+            read(document, replace(settings, columns=(), part=None)), network, log
+        )
     return route_in(sheets, network, log)
 
 

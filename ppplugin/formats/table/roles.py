@@ -278,9 +278,7 @@ class _Roles:
             if said.per == "piece" or not all(map(is_whole, self._values(column))):
                 self._move(column, None)
             elif self._meanings(column) > {"capacity"} and set(self._values(column)) - {"1"}:
-                problem = (
-                    f"{quoted(table.title(column))} is read as the pieces that one cycle takes"
-                )
+                problem = f"{quoted(table.title(column))} is read as the pieces in one cycle"
                 cure = f"pass {table.flag(IGNORE, column)} if it means something else"
                 table.log.note(table.head(column), f"{problem}; {cure}")
         if self._has("time"):

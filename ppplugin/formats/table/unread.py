@@ -14,7 +14,7 @@ from ppplugin.formats.headers.words import known_words, terms_of
 from ppplugin.formats.ids import Names, loose
 from ppplugin.formats.no_guessing import counts_steps, step_numbers
 from ppplugin.formats.quantities import is_whole, time_basis, unit_named
-from ppplugin.formats.table.columns import Record, Table
+from ppplugin.formats.table.columns import IDS, Record, Table
 from ppplugin.formats.table.grid import quoted
 from ppplugin.formats.table.ids import id_list, means_nothing, pieces_of
 from ppplugin.formats.table.part_rows import continued, stands_first, starts_again, step_keys
@@ -35,6 +35,7 @@ _READINGS = {
     "time basis": "if it says what each time is for",
     "after": "if those come earlier",
     "before": "if those come later",
+    "reference": "if it only cites them",
     "part": "if it names the parts",
     "sequence": "if it gives the order",
     "operation": "if it names the operations",
@@ -156,13 +157,11 @@ def _roles_of_ids(parts: Sequence["_Column"]) -> Sequence[str] | None:
         named, own_filled, own_misses = part.named_rows()
         filled, misses = filled + own_filled, misses + own_misses
         is_order = is_order and not _has_cycle(named)
-        is_mutual = is_mutual and all(
-            a != b and a in named.get(b, ()) for a in named for b in named[a]
-        )
+        is_mutual &= all(a != b and a in named.get(b, ()) for a in named for b in named[a])
         if misses > most or not (is_order or is_mutual):
             return None
     if filled and filled - misses >= _MOSTLY * filled:
-        return ("after", "before") if is_order else ()
+        return ("after", "before", "reference") if is_order else ("reference",)
     return None
 
 
@@ -185,13 +184,10 @@ class _Column:
 
     def named_rows(self) -> tuple[dict[str, set[str]], int, int]:
         """Return whom each row names, how many cells are filled, and how many name no rows."""
-        names, choices = (
-            continued([r.text(e) or "" for r in self.records]) for e in ("name", "choice")
-        )
+        names = continued([each.text("name") or "" for each in self.records])
+        choices = [each.text("choice") or "" for each in self.records]
         # Any of a row's spellings stands for its id. A choice stands for itself.
-        owner = {
-            n: own for each in (*self._keys, names) for n, own in zip(each, self._ids, strict=True)
-        }
+        owner = dict(pair for e in (*self._keys, names) for pair in zip(e, self._ids, strict=True))
         owner |= dict(zip(choices, choices, strict=True))
         known, named = Names(filter(None, owner)), dict[str, set[str]]()
         filled = misses = 0
@@ -254,9 +250,7 @@ class _Column:
 
     def names_steps(self) -> bool:
         """Return whether rows that share nothing but a sequence number differ in this text."""
-        if self._table.columns.keys() & {"sequence", "operation", "name", "description"} != {
-            "sequence"
-        }:
+        if self._table.columns.keys() & IDS != {"sequence"}:
             return False
         texts = {(n, loose(text)) for n, text in zip(self._ids, self._cells, strict=True) if text}
         is_text = not all(each.replace(".", "").replace(",", "").isdigit() for _, each in texts)

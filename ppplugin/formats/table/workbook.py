@@ -133,9 +133,8 @@ class Package:
 
         root = self.xml(member, lambda document: stream_xml(document, "{*}row", take))
         self._fill_merged(root, cells)
-        return [
-            Row(at, dict(sorted(cells.pop(at).items())), hidden[at]) for at in sorted(cells)
-        ], root
+        rows = [Row(at, dict(sorted(cells.pop(at).items())), hidden[at]) for at in sorted(cells)]
+        return rows, root
 
     def _fill_merged(self, root: etree._Element, cells: _Cells) -> None:
         """A cell merged downward stands in each of its rows that holds anything else."""

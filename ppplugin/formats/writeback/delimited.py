@@ -1,12 +1,12 @@
-"""Moves and changes the lines of a CSV or TSV file. Every other character stays."""
+"""Makes the edits in a CSV or TSV file. Every other character stays."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from ppplugin.formats.table.delimited import lines_of, records_in
 from ppplugin.formats.table.grid import Log
-from ppplugin.formats.writeback.changes import Kept, Rewrite, cannot_hold
+from ppplugin.formats.writeback.edits import Block, Edits, Value, cannot_hold
 from ppplugin.io import text as decoding
 from ppplugin.io.document import Document
 
@@ -15,30 +15,41 @@ _REMARK = re.compile(r'\s*"?(#(?!\d)|//)')
 _FORMULA = re.compile(r'\s*"?=(?!")(?:[^"]*?[A-Z]\$?\d)')
 
 
-def rewritten(document: Document, rewrites: Sequence[Rewrite]) -> bytes:
-    """The file with these changes."""
+def rewritten(document: Document, edits: Edits) -> bytes:
+    """Return the file with these edits."""
     decoded = decoding.decode(document.name, document.data, document.encoding)
-    separator = rewrites[0].table.sheet.separator or ","
-    lines, plain = _LINE.findall(decoded.text), lines_of(decoded.text)
-    ends = [0, *(end for _, end in records_in(plain, separator, Log(document.name)))]
-    rows = ["", *("".join(lines[start:end]) for start, end in pairwise(ends))]
-    newline = next((end for line in lines if (end := _end(line))), "\n")
-    result = list(rows)
-    for rewrite in rewrites:
-        remarks = {
-            each.number: _remarks(rows, each.first, rewrite.rows[0]) for each in rewrite.kept
-        }
-        for number in (*rewrite.rows, *(n for own in remarks.values() for n in own)):
-            result[number] = ""
-        for number, kept in zip(rewrite.rows, rewrite.kept, strict=False):
-            above = "".join(rows[each] for each in remarks[kept.number])
-            result[number] = above + _line(kept, rows, separator) + (_end(rows[number]) or newline)
+    separator = edits.blocks[0].table.sheet.separator or ","
+    rows = _rows(decoded.text, separator, document.name)
+    newline = next(filter(None, map(_end, rows)), "\n")
+    changed = list(rows)
+    for number, values in edits.cells.get(None, {}).items():
+        changed[number] = _changed_row(rows, number, values, separator)
+    result = list(changed)
+    for block in edits.blocks:
+        _move_rows(block, changed, result, newline)
     text = "".join(result)
     if not _end(decoded.text):
         text = text.removesuffix(newline)
     if text != decoded.text:
         _refuse_formulas(document, rows, separator)
     return decoding.encode_like(text, document.data, decoded.encoding)
+
+
+def _rows(text: str, separator: str, file: str) -> list[str]:
+    """Return the text of each row with its line end, counted from 1. A row may have many lines."""
+    lines = _LINE.findall(text)
+    ends = [0, *(end for _, end in records_in(lines_of(text), separator, Log(file)))]
+    return ["", *("".join(lines[start:end]) for start, end in pairwise(ends))]
+
+
+def _move_rows(block: Block, rows: Sequence[str], result: list[str], newline: str) -> None:
+    """Put the rows that stay into the part's first places, each below its own comments."""
+    remarks = [_remarks(rows, first, block.rows[0]) for first in block.firsts]
+    for number in (*block.rows, *(number for own in remarks for number in own)):
+        result[number] = ""
+    for place, number, own in zip(block.rows, block.kept, remarks, strict=False):
+        above = "".join(rows[each] for each in own)
+        result[place] = above + rows[number].rstrip("\r\n") + (_end(rows[place]) or newline)
 
 
 def _remarks(rows: Sequence[str], number: int, first: int) -> range:
@@ -60,15 +71,15 @@ def _fields(row: str, separator: str) -> list[str]:
     return re.findall(pattern, separator + row.rstrip("\r\n"))
 
 
-def _line(kept: Kept, rows: Sequence[str], separator: str) -> str:
-    fields = _fields(rows[kept.number], separator)
-    for column, value in kept.changes.items():
+def _changed_row(rows: Sequence[str], number: int, values: Mapping[int, Value], mark: str) -> str:
+    fields = _fields(rows[number], mark)
+    for column, value in values.items():
         fields += [""] * (column + 1 - len(fields))
         if value.like:
-            fields[column] = _fields(rows[value.like[0]], separator)[value.like[1]]
+            fields[column] = _fields(rows[value.like[0]], mark)[value.like[1]]
         else:
-            fields[column] = _field(value.text, fields[column], separator)
-    return separator.join(fields)
+            fields[column] = _field(value.text, fields[column], mark)
+    return mark.join(fields) + _end(rows[number])
 
 
 def _field(text: str, old: str, separator: str) -> str:

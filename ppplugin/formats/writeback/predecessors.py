@@ -1,112 +1,157 @@
-"""Mends the cells that name other operations, after rows were dropped or renumbered."""
+"""Mends the cells `after` and `before` of the steps, once rows are dropped and renumbered.
+
+Where the order ran through a dropped operation, the steps on either side now name each other.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ppplugin.formats.ids import loose
 from ppplugin.formats.table.grid import Log
-from ppplugin.formats.table.order import Finder
-from ppplugin.formats.table.parts import Origin
-from ppplugin.formats.writeback.changes import Kept
+from ppplugin.formats.table.order import Finder, enclosing
+from ppplugin.formats.writeback.edits import Edits
+from ppplugin.formats.writeback.numbering import Numbering
+from ppplugin.formats.writeback.steps import RoutedPart, StepRow
 from ppplugin.model.graph import predecessor_masks
-from ppplugin.model.network import Network
 
 
-class Mender:
-    """Where a dropped operation is named, the operations that it led to are named in its place."""
+def mend_predecessors(part: RoutedPart, numbering: Numbering, edits: Edits) -> None:
+    """Make each step's cells name the steps that stay, by their new numbers."""
+    roles = [role for role in ("after", "before") if role in part.columns]
+    export = part.origin.table.export
+    if roles and not (export and export.imports.links):
+        cells = _Cells(part, numbering, edits)
+        for row in part.steps:
+            for role in roles:
+                cells.mend(row, role)
 
-    def __init__(self, kept: Sequence[Kept], origin: Origin, network: Network) -> None:
-        self._kept = {each.step.operation: each for each in kept}
-        self._origin, self._columns = origin, origin.records[0].table.columns
-        self._finder = Finder(origin.draft, Log(""))
-        self._bits = {each.id: at for at, each in enumerate(network.operations)}
-        self._masks = dict(zip(self._bits, predecessor_masks(network), strict=True))
-        # A row of its own may put a choice after something. Such rows go, and so must their names.
-        choices = origin.draft.choices.values()
+
+class StatedOrder:
+    """The order that the steps' own rows still state, and what has to be added to it."""
+
+    def __init__(self, part: RoutedPart) -> None:
+        self.finder = Finder(part.origin.draft, Log(""))
+        self._part = part
+        # A choice's own row goes, and then its name no longer says all that it did.
+        choices = part.origin.draft.choices.values()
         self._has_choice_rows = any(each.after or each.before or each.branch for each in choices)
-        branches = (origin.draft.operations[name].branch for name in self._kept)
-        self._left = {*self._kept, *(e[0] for e in branches if e and not self._has_choice_rows)}
+        self.steps_named = {each.entry.id: [each.entry.id] for each in part.steps}
+        for each in part.steps:
+            for choice, _ in enclosing(part.origin.draft, each.entry.branch):
+                if not self._has_choice_rows:
+                    self.steps_named.setdefault(choice, []).append(each.entry.id)
 
-    def mend(self) -> None:
-        """Change the rows' cells."""
-        for name, kept in self._kept.items():
-            for role in ("after", "before"):
-                if role in self._columns:
-                    self._mend(name, kept, role)
+    def named_in(self, row: StepRow, role: str, edits: Edits) -> list[str | None]:
+        """Return the operations and choices that a step's cells name."""
+        texts = (edits.text(row.record, column) for column in self._part.columns.get(role, ()))
+        return [self.finder.id_of(each) for text in texts for each in self.finder.split(text, "")]
 
-    def _mend(self, name: str, kept: Kept, role: str) -> None:
-        cells = {c: self._finder.split(kept.text(c), "") for c in self._columns[role]}
-        entry = self._origin.draft.operations[name]
-        stated = [self._finder.split(text, "") for text, _ in getattr(entry, role)]
-        targets = {piece: self._finder.id_of(piece) for own in stated for piece in own}
-        gone = [piece for piece, target in targets.items() if target and target not in self._left]
-        cells_left = {c: [piece for piece in own if piece not in gone] for c, own in cells.items()}
-        named = {targets.get(piece) for own in cells_left.values() for piece in own}
-        is_short = self._has_choice_rows or set(targets.values()) - named
-        added = self._missing(name, [e for e in named if e in self._kept], role) if is_short else []
-        last = next((c for c in cells if cells[c] != cells_left[c]), next(iter(cells)))
-        like = self._column_of(next((piece for piece in targets if targets[piece]), ""))
-        for column, pieces in cells_left.items():
-            more = [self._spelled(each, like) for each in added] if column == last else []
+    def missing_pairs(self, edits: Edits) -> Iterator[tuple[str, str]]:
+        """Yield each earlier and later step whose order only dropped rows have stated."""
+        part, network = self._part, self._part.routing.network
+        entries = (*part.origin.draft.operations.values(), *part.origin.draft.choices.values())
+        is_stated = any(each.after or each.before for each in entries)
+        if not (is_stated and (part.dropped or self._has_choice_rows)):
+            return
+        bit = {each.id: 1 << at for at, each in enumerate(network.operations)}
+        masks = dict(zip(bit, predecessor_masks(network), strict=True))
+        leading, route = self._leading(edits), [each.entry.id for each in part.steps]
+        for at, later in enumerate(route):
+            implied = 0
+            for each in leading[later]:
+                implied |= bit[each] | masks[each]
+            for earlier in reversed(route[:at]):
+                if masks[later] & ~implied & bit[earlier]:
+                    implied |= masks[earlier]
+                    yield earlier, later
+
+    def _leading(self, edits: Edits) -> dict[str, set[str]]:
+        """Return, for each step, those that the remaining cells put directly before it."""
+        leading = {each.entry.id: set[str]() for each in self._part.steps}
+        for row in self._part.steps:
+            for name in self.named_in(row, "after", edits):
+                leading[row.entry.id].update(self.steps_named.get(name or "", ()))
+            for name in self.named_in(row, "before", edits):
+                for later in self.steps_named.get(name or "", ()):
+                    leading[later].add(row.entry.id)
+        return leading
+
+
+class _Cells:
+    """Rewrites one part's lists of predecessors, and keeps their spelling."""
+
+    def __init__(self, part: RoutedPart, numbering: Numbering, edits: Edits) -> None:
+        self._part, self._numbering, self._edits = part, numbering, edits
+        self._order = StatedOrder(part)
+        self._finder = self._order.finder
+        self._rows = {each.entry.id: each for each in part.steps}
+        self._added: dict[tuple[str, str], list[str]] = {}
+        uses_after = any(each.after for each in part.origin.draft.operations.values())
+        for earlier, later in self._order.missing_pairs(edits):
+            if uses_after or "before" not in part.columns:
+                self._added.setdefault((later, "after"), []).insert(0, earlier)
+            else:
+                self._added.setdefault((earlier, "before"), []).append(later)
+
+    def mend(self, row: StepRow, role: str) -> None:
+        """Rewrite a step's cells of one role. What is added goes where something was lost."""
+        columns = self._part.columns[role]
+        old = {c: self._finder.split(self._edits.text(row.record, c), "") for c in columns}
+        left = {c: list(filter(self._stays, pieces)) for c, pieces in old.items()}
+        target = next((c for c in columns if old[c] != left[c]), columns[0])
+        for column in columns:
+            added = self._added.get((row.entry.id, role), []) if column == target else []
             # A dash or a 0 that says `nothing` gives way to what is added.
-            new = [self._renamed(p, targets.get(p)) for p in pieces if targets.get(p) or not more]
-            if (new := new + more) != cells[column]:
-                kept.put(column, self._joined(column, kept.text(column), cells[column], new), new)
+            new = [self._renamed(e) for e in left[column] if self._finder.id_of(e) or not added]
+            new += [self._called(name, like=old[column]) for name in added]
+            if new != old[column]:
+                self._edits.put(
+                    row.record, column, self._joined(row, column, old[column], new), new
+                )
 
-    def _missing(self, name: str, named: Sequence[str | None], role: str) -> list[str]:
-        """The nearest operations that must come earlier (or later), and that none named implies."""
+    def _stays(self, piece: str) -> bool:
+        name = self._finder.id_of(piece)
+        return name is None or name in self._order.steps_named
 
-        def binds(near: str | None, far: str) -> bool:
-            later, earlier = (near, far) if role == "after" else (far, near)
-            return bool(self._masks[later or ""] >> self._bits[earlier or ""] & 1)
-
-        added: list[str] = []
-        for other in reversed(self._kept) if role == "after" else self._kept:
-            is_implied = other in named or any(binds(each, other) for each in (*named, *added))
-            if binds(name, other) and not is_implied:
-                added.append(other)
-        return added[::-1] if role == "after" else added
-
-    def _column_of(self, piece: str) -> int:
-        """The column whose text this reference repeats: the id, the number or the name."""
-        entry = self._origin.draft.operations.get(self._finder.id_of(piece) or "")
-        columns = [c for r in ("operation", "sequence", "name") for c in self._columns.get(r, ())]
-        rows = entry.rows if entry else ()
-        fitting = (c for c in columns if any(loose(row.raw(c)) == loose(piece) for row in rows))
-        return next(fitting, columns[0])
-
-    def _renamed(self, piece: str, target: str | None) -> str:
-        if target not in self._kept:
+    def _renamed(self, piece: str) -> str:
+        if loose(piece) in self._numbering.ids or self._finder.id_of(piece) not in self._rows:
             return piece
-        new = self._spelled(target, column := self._column_of(piece))
-        if loose(new) == loose(piece):
-            return piece
-        rows = self._origin.draft.operations[target].rows
-        is_padded = new.isdigit() and all(each.raw(column) != piece for each in rows)
-        return loose(new) if is_padded else new
+        return min(self._numbering.new_numbers(piece))
 
-    def _spelled(self, name: str, column: int) -> str:
-        return self._kept[name].text(column) or name
+    def _called(self, name: str, like: Sequence[str]) -> str:
+        """Return a step's id, number or name: whichever the cell used for another step."""
+        roles, record = ("operation", "sequence", "name"), self._rows[name].record
+        columns = [column for role in roles for column in self._part.columns.get(role, ())]
+        used = {loose(each) for each in like}
+        records = self._part.origin.records
+        fitting = (c for c in columns if any(loose(each.raw(c)) in used for each in records))
+        return self._edits.text(record, next(fitting, columns[0])) or name
 
-    def _joined(self, column: int, text: str, old: Sequence[str], new: Sequence[str]) -> str:
-        """The new ids, within the cell's own brackets and parted as its column parts them."""
-        gaps = _gaps(text, old)
+    def _joined(self, row: StepRow, column: int, old: Sequence[str], new: Sequence[str]) -> str:
+        """Return the new ids, in the cell's own brackets and parted as its column parts them."""
+        gaps = gaps_between(self._edits.text(row.record, column), old)
         if len(new) == len(old):
-            return "".join(gap + piece for gap, piece in zip(gaps, [*new, ""], strict=True))
+            return joined(gaps, new)
         if not new:
-            return re.sub(r"""[^\[\]{}]""", "", gaps[0] + gaps[-1])
-        if len(old) > 1:
-            return gaps[0] + gaps[1].join(new) + gaps[-1]
-        texts = (each.raw(column) for each in self._origin.records)
-        others = (_gaps(each, self._finder.split(each, "")) for each in texts if each)
-        between = next((each[1] for each in others if len(each) > 2), "; ")
+            return re.sub(r"[^\[\]{}]", "", gaps[0] + gaps[-1])
+        between = gaps[1] if len(old) > 1 else self._usual_separator(column)
         return gaps[0] + between.join(new) + gaps[-1] * bool(old)
 
+    def _usual_separator(self, column: int) -> str:
+        texts = (each.raw(column) for each in self._part.origin.records)
+        others = (gaps_between(each, self._finder.split(each, "")) for each in texts if each)
+        return next((each[1] for each in others if len(each) > 2), "; ")
 
-def _gaps(text: str, pieces: Sequence[str]) -> list[str]:
-    """What stands before, between and behind the pieces."""
+
+def gaps_between(text: str, pieces: Sequence[str]) -> list[str]:
+    """Return what stands before, between and behind the pieces of a text."""
     gaps = []
     for piece in pieces:
         gap, _, text = text.partition(piece)
         gaps.append(gap)
     return [*gaps, text]
+
+
+def joined(gaps: Sequence[str], pieces: Sequence[str]) -> str:
+    """Return the text with these gaps around these pieces."""
+    return "".join(gap + piece for gap, piece in zip(gaps, [*pieces, ""], strict=True))

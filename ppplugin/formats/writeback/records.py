@@ -1,128 +1,157 @@
-"""Moves, drops and changes the records of an XML or JSON export."""
+"""Makes the edits in an XML or JSON export: moves, drops and changes its records."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 
-from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.ids import loose
-from ppplugin.formats.records.layout import is_part
 from ppplugin.formats.records.sheet import Line, RecordSheet
 from ppplugin.formats.records.tree import Node
 from ppplugin.formats.table.grid import clean
-from ppplugin.formats.writeback.changes import Kept, Rewrite, Value, cannot_hold
-from ppplugin.formats.writeback.tree_edits import Edits
+from ppplugin.formats.writeback.edits import Block, Edits, Value, cannot_hold
+from ppplugin.formats.writeback.tree_edits import TreeEdits
 from ppplugin.io.document import Document
 from ppplugin.io.text import encode_like
 
 
-def rewritten(document: Document, rewrites: Sequence[Rewrite]) -> bytes:
-    """The file with these changes."""
-    sheet = rewrites[0].table.sheet
+def rewritten(document: Document, edits: Edits) -> bytes:
+    """Return the file with these edits."""
+    table = edits.blocks[0].table
+    sheet = table.sheet
     assert isinstance(sheet, RecordSheet)
-    edits = Edits(sheet.tree)
-    for rewrite in rewrites:
-        for kept in rewrite.kept:
-            _change(kept, sheet, edits)
-        _order(rewrite.kept, sheet, edits)
-    _follow_numbers(rewrites, sheet, edits)
-    staying = [sheet.lines[each.number - 1] for rewrite in rewrites for each in rewrite.kept]
-    needed = {node for each in staying for node in (each.record, *each.record.ancestors())}
-    needed |= {each.alternative for each in staying if each.alternative}
-    for line in (sheet.lines[number - 1] for rewrite in rewrites for number in rewrite.rows):
-        # A part or a branch goes with its last record.
-        around = [each for each in line.record.ancestors() if sheet.outline.kinds[each].repeated]
-        gone = [each for each in (line.alternative, line.record, *around) if each not in needed]
-        if gone and gone[-1]:
-            edits.remove(gone[-1])
-        for link in () if line.record in needed else sheet.links.get(line.record, ()):
-            edits.remove(link.entry)
-    return encode_like(edits.text(), document.data, sheet.tree.decoded.encoding)
+    machine = next(map(table.title, table.columns["machine"]), None)
+    export, cells = _Export(sheet, machine), edits.cells.get(None, {})
+    for node, text in edits.nodes.items():
+        export.tree.put(node, text)
+    for number, values in cells.items():
+        export.change(sheet.lines[number - 1], values)
+    for block in edits.blocks:
+        export.move(block)
+        for number in block.kept:
+            export.promote(sheet.lines[number - 1], cells.get(number, {}))
+    export.remove_dropped(edits.blocks)
+    return encode_like(export.tree.text(), document.data, sheet.tree.decoded.encoding)
 
 
-def _follow_numbers(rewrites: Sequence[Rewrite], sheet: RecordSheet, edits: Edits) -> None:
-    """A material or a tool may name its operation, in a field such as the records' own `opNo`."""
-    kinds = sheet.outline.kinds
-    record_kinds = {kinds[each.record] for each in sheet.lines}
-    parts = {a for each in record_kinds for a in each.ancestors() if a.repeated and is_part(a)}
+class _Export:
+    """Turns the edits of rows and cells into those of the nodes behind them."""
 
-    def key(node: Node, holder: Node) -> tuple[str, str, Node | None]:
-        lists = (each for each in holder.ancestors() if kinds.get(each) in parts)
-        return node.name, loose(node.value), next(lists, None)
+    def __init__(self, sheet: RecordSheet, machine: str | None) -> None:
+        self.tree, self._sheet, self._machine = TreeEdits(sheet.tree), sheet, machine
+        self._examples: dict[str, Node | None] = {}
 
-    numbers: dict[object, set[str]] = {}
-    for kept in (each for rewrite in rewrites for each in rewrite.kept):
-        line, columns = sheet.lines[kept.number - 1], kept.record.table.columns
-        for column in (*columns.get("sequence", ()), *columns["operation"]):
-            for node in line.fields.get(sheet.titles[column], ()):
-                if "operation" in terms_of(node.name).meanings:
-                    numbers.setdefault(key(node, line.record), set()).add(kept.text(column))
-    for kind in sheet.outline.root.walk():
-        for node in kind.nodes if kind.filled and record_kinds.isdisjoint(kind.ancestors()) else ():
-            new = numbers.get(key(node, node), set())
-            if len(new) > 1:
-                why = f"this {node.name} may name a renumbered operation of several parts"
-                raise cannot_hold(sheet.tree.document.name, sheet.tree.line(node), why)
-            if new and loose(min(new)) != loose(node.value):
-                edits.put(node, min(new))
+    def change(self, line: Line, values: Mapping[int, Value]) -> None:
+        """Write the new values of one row."""
+        for column, value in values.items():
+            title = self._sheet.titles[column]
+            if nodes := line.fields.get(title):
+                self._put(nodes, value, line)
+            elif value.text:
+                self._add(title, value, line)
 
+    def move(self, block: Block) -> None:
+        """Move records within their own list only, since what holds a list may say more of them."""
+        records = [self._sheet.lines[number - 1].record for number in block.kept]
+        places = sorted(records, key=lambda each: each.start)
+        for record, place in zip(records, places, strict=True):
+            if record.parent is not place.parent:
+                why = "this operation would have to change places with one in another list"
+                raise cannot_hold(
+                    self._sheet.tree.document.name, self._sheet.tree.line(record), why
+                )
+            self.tree.move(record, place)
 
-def _order(kept: Sequence[Kept], sheet: RecordSheet, edits: Edits) -> None:
-    """Records move within their own list, since what holds a list may say more than we read."""
-    records = [sheet.lines[each.number - 1].record for each in kept]
-    for record, place in zip(records, sorted(records, key=lambda each: each.start), strict=True):
-        if record.parent is not place.parent:
-            why = "this operation would have to change places with one in another list"
-            raise cannot_hold(sheet.tree.document.name, sheet.tree.line(record), why)
-        edits.move(record, place)
-
-
-def _change(kept: Kept, sheet: RecordSheet, edits: Edits) -> None:
-    line = sheet.lines[kept.number - 1]
-    for column, value in kept.changes.items():
-        nodes = line.fields.get(sheet.titles[column], [])
-        for link in sheet.links.get(line.record, ()):
-            if len(nodes) == 1 and loose(link.later.value) == loose(nodes[0].value) and value.like:
-                edits.put(link.later, value.text)
-        _put(nodes, value, line, sheet, edits)
-    machine = sheet.titles[kept.record.table.columns["machine"][0]]
-    if line.alternative and machine in line.own:
-        # The record names its machine itself, so the chosen alternative's values move up into it.
+    def promote(self, line: Line, values: Mapping[int, Value]) -> None:
+        """If a record names its machine itself, give it the values of the chosen alternative."""
+        titles = self._sheet.titles
+        if line.alternative is None or self._machine not in line.own:
+            return
         for title, nodes in line.own.items():
-            if line.fields[title] is not nodes and title != "after":
-                text = kept.text(sheet.titles.index(title))
-                _put(nodes, Value(text, [text]), line, sheet, edits)
+            if line.fields.get(title, nodes) is not nodes and title != "after":
+                text = "; ".join(clean(each.value) for each in line.fields[title])
+                self._put(nodes, values.get(titles.index(title), Value(text, [text])), line)
+
+    def remove_dropped(self, blocks: Sequence[Block]) -> None:
+        """Remove the rows that go."""
+        gone = {number for each in blocks for number in set(each.rows) - set(each.kept)}
+        needed: set[Node | None] = {None}
+        for number, line in enumerate(self._sheet.lines, start=1):
+            if number not in gone:
+                needed.update((line.alternative, line.record, *line.record.ancestors()))
+        for number in gone:
+            self._remove(self._sheet.lines[number - 1], needed)
+
+    def _remove(self, line: Line, needed: Container[Node | None]) -> None:
+        """A record goes with its last alternative, and a part or a branch with its last record."""
+        kinds = self._sheet.outline.kinds
+        around = [each for each in line.record.ancestors() if kinds[each].repeated]
+        unneeded = [e for e in (line.alternative, line.record, *around) if e and e not in needed]
+        if unneeded:
+            self.tree.remove(unneeded[-1])
+        if line.record not in needed:
+            for link in self._sheet.links.get(line.record, ()):
+                self.tree.remove(self._own_entry(link.later, link.entry))
+
+    def _put(self, nodes: Sequence[Node], value: Value, line: Line) -> None:
+        """Write a value into its one node, or its items into a list of nodes."""
+        entries = {node: self._entry(node, line) for node in nodes}
+        if len(nodes) == 1 and (entries[nodes[0]] is None or len(value.items) == 1):
+            self.tree.put(nodes[0], value.text)
+            return
+        nodes, items = _paired(nodes, value.items)
+        for node, item in zip(nodes, items, strict=False):
+            if loose(item) != loose(clean(node.value)):
+                self.tree.put(node, item)
+        for node in nodes[len(items) :]:
+            self.tree.remove(entries[node] or node)
+        for item in items[len(nodes) :]:
+            self.tree.repeat(entries[nodes[-1]] or nodes[-1], nodes[-1], item)
+
+    def _entry(self, node: Node, line: Line) -> Node | None:
+        """Return the entry of a list that holds this value, if it stands in one."""
+        for link in self._sheet.links.get(line.record, ()):
+            if link.earlier is node:
+                return self._own_entry(node, link.entry)
+        holders, kinds = (
+            {line.record, line.alternative, *line.record.ancestors()},
+            self._sheet.outline.kinds,
+        )
+        for each in (node, *node.ancestors()):
+            if each in holders:
+                break
+            if each in kinds and kinds[each].repeated:
+                return each
+        return None
+
+    def _own_entry(self, end: Node, link: Node) -> Node:
+        """Return the link, or only this end of it if the link lists several on that side."""
+        is_listed = end.parent is not link and end.parent and end.parent.form == "list"
+        return end if is_listed else link
+
+    def _add(self, title: str, value: Value, line: Line) -> None:
+        """Give a row a field that it lacks, shaped like that of another row."""
+        if (example := self._example(title)) is None:
+            return  # The guard then finds the value missing.
+        kinds, way = self._sheet.outline.kinds, line.alternative
+        holder = way if way and kinds[way] is kinds[example].parent else line.record
+        blank = next((each for each in holder.children if each.name == example.name), None)
+        if blank is None:
+            self.tree.add(holder, example, value.text)
+        elif not blank.children:
+            self.tree.put(blank, value.text)
+
+    def _example(self, title: str) -> Node | None:
+        """Return a field with this header that stands right in its record or alternative."""
+        if title not in self._examples:
+            own = ((e, node) for e in self._sheet.lines for node in e.fields.get(title, ()))
+            direct = (node for each, node in own if node.parent in (each.record, each.alternative))
+            self._examples[title] = next(direct, None)
+        return self._examples[title]
 
 
-def _put(nodes: Sequence[Node], value: Value, line: Line, sheet: RecordSheet, edits: Edits) -> None:
-    """Write a cell's value into its one node, or its items into a list of nodes."""
-    entries = {node: _entry(node, line, sheet) for node in nodes}
-    if len(nodes) == 1 and (entries[nodes[0]] is None or len(value.items) == 1):
-        edits.put(nodes[0], value.text)
-        return
+def _paired(nodes: Sequence[Node], items: Sequence[str]) -> tuple[Sequence[Node], Sequence[str]]:
+    """Line the items up with the nodes. An entry may have further fields, so it keeps its value."""
+    if len(items) >= len(nodes):
+        return nodes, items
     by_text = {loose(clean(node.value)): node for node in nodes}
-    items = list(value.items)
-    if len(items) < len(nodes):
-        # An entry may have further fields, so those that stay keep their own values.
-        staying = [by_text[loose(each)] for each in items if loose(each) in by_text]
-        nodes = [*staying, *(each for each in nodes if each not in staying)]
-        items.sort(key=lambda each: loose(each) not in by_text)
-    for node, item in zip(nodes, items, strict=False):
-        if loose(item) != loose(clean(node.value)):
-            edits.put(node, item)
-    for node in nodes[len(items) :]:
-        edits.remove(entries[node] or node)
-    for item in items[len(nodes) :] if nodes else ():
-        edits.repeat(entries[nodes[-1]] or nodes[-1], nodes[-1], item)
-
-
-def _entry(node: Node, line: Line, sheet: RecordSheet) -> Node | None:
-    """The entry of a list that holds this value, if it stands in one."""
-    for link in sheet.links.get(line.record, ()):
-        if link.earlier is node:
-            return link.entry
-    holders = {line.record, line.alternative, *line.record.ancestors()}
-    for each in (node, *node.ancestors()):
-        if each in holders:
-            break
-        if each in sheet.outline.kinds and sheet.outline.kinds[each].repeated:
-            return each
-    return None
+    staying = [by_text[loose(each)] for each in items if loose(each) in by_text]
+    others = [each for each in nodes if each not in staying]
+    return [*staying, *others], sorted(items, key=lambda each: loose(each) not in by_text)

@@ -11,7 +11,7 @@ _NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")
 _IN_ATTRIBUTE = {'"': "&quot;", "'": "&apos;", "\n": "&#10;"}
 
 
-class Edits:
+class TreeEdits:
     """Collects edits, and spells the result."""
 
     def __init__(self, tree: Tree) -> None:
@@ -20,6 +20,7 @@ class Edits:
         self._places: dict[Node, Node | None] = {}
         self._removed: set[Node] = set()
         self._repeats: dict[Node, list[tuple[Node, str]]] = {}
+        self._added: dict[Node, list[str]] = {}
         self._touched: set[Node] = set()
         self._ready: dict[Node, str] = {}
 
@@ -45,6 +46,19 @@ class Edits:
         self._repeats.setdefault(entry, []).append((node, value))
         self._touch(node)
 
+    def add(self, holder: Node, like: Node, value: str) -> None:
+        """Give a record a further field, shaped like that of another record."""
+        start, end = like.inner
+        field = (
+            self._text[like.start : start] + self._value(like, value) + self._text[end : like.end]
+        )
+        is_attribute = like.form == "attribute"
+        if alike := [
+            each for each in holder.children if (each.form == "attribute") == is_attribute
+        ]:
+            self._added.setdefault(alike[-1], []).append(field)
+            self._touch(alike[-1])
+
     def text(self) -> str:
         """The whole text."""
         root = self._tree.root
@@ -65,31 +79,31 @@ class Edits:
             return text[node.start : node.end]
         if node in self._values:
             start, end = node.inner
-            return text[node.start : start] + self._value(node) + text[end : node.end]
+            return (
+                text[node.start : start]
+                + self._value(node, self._values[node])
+                + text[end : node.end]
+            )
         if not node.children:
             return text[node.start : node.end]
-        head, tail = (
-            text[node.start : node.children[0].lead],
-            text[node.children[-1].trail : node.end],
-        )
-        gaps = [text[a.trail : b.lead] for a, b in pairwise(node.children)]
-        placed = [self._places.get(each) or each for each in node.children]
+        return self._with_children(node)
+
+    def _with_children(self, node: Node) -> str:
+        """Return a node's text with its children moved, dropped and repeated."""
+        text, children = self._text, node.children
+        head, tail = text[node.start : children[0].lead], text[children[-1].trail : node.end]
+        gaps = [text[a.trail : b.lead] for a, b in pairwise(children)]
+        placed = [self._places.get(each) or each for each in children]
         if self._tree.is_xml:
-            return head + "".join(
-                self._xml(e) + gap for e, gap in zip(placed, [*gaps, tail], strict=True)
-            )
-        entries = [
-            own for each in placed if each not in self._removed for own in self._copies(each)
-        ]
+            pairs = zip(placed, [*gaps, tail], strict=True)
+            return head + "".join(self._xml(each) + gap for each, gap in pairs)
+        entries = [own for e in placed if e not in self._removed for own in self._copies(e)]
         if not entries:
             return head.rstrip() + tail.lstrip()
+        # Further entries are parted as the last ones were, or as the first is from its bracket.
         gaps += [gaps[-1] if gaps else "," + (head[len(head.rstrip()) :] or " ")] * len(entries)
-        return (
-            head
-            + "".join(e + gap for e, gap in zip(entries[:-1], gaps, strict=False))
-            + entries[-1]
-            + tail
-        )
+        body = "".join(each + gap for each, gap in zip(entries[:-1], gaps, strict=False))
+        return head + body + entries[-1] + tail
 
     def _xml(self, node: Node) -> str:
         before, behind = self._text[node.lead : node.start], self._text[node.end : node.trail]
@@ -102,10 +116,11 @@ class Edits:
         for node, value in self._repeats.get(entry, ()):
             self._values[node] = value
             copies.append(self._spelled(entry))
-        return copies
+        return [*copies, *self._added.get(entry, ())]
 
-    def _value(self, node: Node) -> str:
-        value, old = self._values[node], self._text[slice(*node.inner)]
+    def _value(self, node: Node, value: str) -> str:
+        """Return a value as it is written in this node."""
+        old = self._text[slice(*node.inner)]
         if not self._tree.is_xml:
             if node.form == "bare" and (not value or _NUMBER.fullmatch(value)):
                 return value or "null"

@@ -1,141 +1,56 @@
-"""Moves and changes the rows of an .xlsx file within its XML, so that all its other parts stay."""
+"""Makes the edits within the XML of an .xlsx file, so that all its other parts stay."""
 
-import copy
 import io
 import posixpath
-import re
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from lxml import etree
 from openpyxl.formula.tokenizer import TokenizerError
-from openpyxl.formula.translate import Translator, TranslatorError
+from openpyxl.formula.translate import TranslatorError
 
-from ppplugin.formats.table.grid import column_letters, position
+from ppplugin.formats.table.grid import quoted
 from ppplugin.formats.table.workbook import Package
-from ppplugin.formats.writeback import formulas
-from ppplugin.formats.writeback.changes import Kept, Rewrite, Value, cannot_hold
+from ppplugin.formats.writeback.anchors import Anchors
+from ppplugin.formats.writeback.edits import Block, Edits, Value, cannot_hold
+from ppplugin.formats.writeback.formulas import Area, DefinedNames, among, area_of
+from ppplugin.formats.writeback.worksheet import Moves, Worksheet
 from ppplugin.io.archive import open_archive, read_member
 from ppplugin.io.document import Document
 
 _Element: TypeAlias = etree._Element
-# For each row that changes its place, the new one; None if it is dropped.
-_Moves: TypeAlias = Mapping[int, int | None]
-
-_NUMBER = re.compile(r"(0|[1-9]\d{0,14})(\.\d+)?")
-_NOTE_SHAPE = re.compile(rb"<(\w+:shape)\s(?:(?!</\1>).)*?:Row>(\d+)<.*?</\1>", re.DOTALL)
+_Cells: TypeAlias = Mapping[int, Mapping[int, Value]]
+_WORKBOOK = "xl/workbook.xml"
 
 
-def rewritten(document: Document, rewrites: Sequence[Rewrite]) -> bytes:
-    """The workbook with these changes."""
+def rewritten(document: Document, edits: Edits) -> bytes:
+    """Return the workbook with these edits."""
     try:
-        book = _Book(document)
-        for name in dict.fromkeys(each.table.sheet.name or "" for each in rewrites):
-            book.rewrite(name, [each for each in rewrites if each.table.sheet.name == name])
-        return book.saved()
+        book = _Book(document, edits)
+        changes = {name: _changes(name, edits) for name in book.sheets}
+        changes = {name: own for name, own in changes.items() if any(own)}
+        for name, (moves, cells) in changes.items():
+            book.check_formulas(name, moves, cells)
+        for name, (moves, cells) in changes.items():
+            book.rewrite(name, moves, cells)
+        return book.saved() if changes else document.data
     except (ValueError, LookupError, TokenizerError, TranslatorError):
         # Reading looks at values only, so a damaged formula shows first here.
         raise document.error("the workbook is damaged; save it again") from None
 
 
-class _Book:
-    def __init__(self, document: Document) -> None:
-        self._document, self._archive = document, open_archive(document)
-        self._package = Package(document)
-        self._members = self._package.sheet_members()
-        self._sheets = {name: _Sheet(self._package.xml(at)) for name, at in self._members.items()}
-        self._changed: dict[str, bytes | None] = {}
-        defined = self._package.xml("xl/workbook.xml").iterfind("{*}definedNames/{*}definedName")
-        self._names = {each.get("name", "").casefold(): each.text or "" for each in defined}
-        for name in self._sheets:
-            for table in map(self._package.xml, self._related(name, "table")):
-                quoted = name.replace("'", "''")
-                self._names[table.get("displayName", "").casefold()] = (
-                    f"'{quoted}'!{table.get('ref')}"
-                )
-
-    def rewrite(self, name: str, rewrites: Sequence[Rewrite]) -> None:
-        """Change one sheet."""
-        sheet, moves = self._sheets[name], _moves(rewrites)
-        kept = {each.number: each for rewrite in rewrites for each in rewrite.kept if each.changes}
-        if not moves and not kept:
-            return
-        self._check_formulas(name, moves, kept)
-        sheet.unmerge(sorted({*moves, *kept}))
-        sheet.change(list(kept.values()))
-        sheet.move(moves, (None, name.casefold()))
-        self._put(self._members[name], sheet.root)
-        for member in self._related(name, "comments"):
-            _move_anchored(notes := self._package.xml(member), "{*}commentList/{*}comment", moves)
-            self._put(member, notes)
-        for member in self._related(name, "threadedComment"):
-            _move_anchored(notes := self._package.xml(member), "{*}threadedComment", moves)
-            self._put(member, notes)
-        for member in self._related(name, "vmlDrawing"):
-            self._changed[member.casefold()] = _moved_shapes(self._package.data(member), moves)
-        self._drop_calculation_chain()
-
-    def saved(self) -> bytes:
-        """The file. Its members keep their order and their dates."""
-        if not self._changed:
-            return self._document.data
-        out = io.BytesIO()
-        with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
-            for member in self._archive.infolist():
-                key = member.filename.replace("\\", "/").casefold()
-                data = self._changed.get(key, b"")
-                if data is not None:
-                    data = data or read_member(self._document, self._archive, member.filename)
-                    own = zipfile.ZipInfo(member.filename, member.date_time)
-                    archive.writestr(own, data, zipfile.ZIP_DEFLATED)
-        return out.getvalue()
-
-    def _check_formulas(self, name: str, moves: _Moves, kept: Mapping[int, Kept]) -> None:
-        """A formula may use its own row, but no cell that changes and no other row that moves."""
-        moving, changing = sorted(moves), sorted(kept)
-        for own_name, sheet in self._sheets.items():
-            for row, cell, formula in sheet.formulas():
-                if own_name == name and moves.get(row, row) is None:
-                    continue
-                for area in formulas.references(formula.text or "", row, self._names):
-                    if (area.sheet or own_name.casefold()) not in (
-                        name.casefold(),
-                        formulas.ANY_SHEET,
-                    ):
-                        continue
-                    is_own = own_name == name and area.rows == range(row, row + 1)
-                    changed = (c for r in area.among(changing) for c in kept[r].changes)
-                    is_stale = any(c in area.columns for c in changed)
-                    if is_stale or (area.among(moving) and not is_own):
-                        why = "this formula refers to rows that move or change, so type its value"
-                        place = f"sheet {own_name!r}, cell {cell.get('r')}"
-                        raise cannot_hold(self._document.name, place, why)
-
-    def _related(self, name: str, kind: str) -> list[str]:
-        folder, file = posixpath.split(self._members[name])
-        relations = self._package.relations(f"{folder}/_rels/{file}.rels", f"/{folder}")
-        return [member for _, its_kind, member in relations if its_kind == kind]
-
-    def _drop_calculation_chain(self) -> None:
-        """It lists the cells with formulas, and a spreadsheet program makes a new one."""
-        if "xl/calcChain.xml" in self._archive.namelist():
-            self._changed["xl/calcchain.xml"] = None
-            for member in ("[Content_Types].xml", "xl/_rels/workbook.xml.rels"):
-                root = self._package.xml(member)
-                root[:] = [e for e in root if "calcChain" not in "".join(map(str, e.values()))]
-                self._put(member, root)
-
-    def _put(self, member: str, root: _Element) -> None:
-        data = etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
-        self._changed[member.casefold()] = data
+def _changes(name: str, edits: Edits) -> tuple[Moves, _Cells]:
+    """Return the rows of a sheet that move, and its cells that change."""
+    cells = {row: own for row, own in edits.cells.get(name, {}).items() if own}
+    return _moves([each for each in edits.blocks if each.table.sheet.name == name]), cells
 
 
-def _moves(rewrites: Sequence[Rewrite]) -> _Moves:
+def _moves(blocks: Sequence[Block]) -> Moves:
     """The rows close up within each unbroken run, so that whatever lies between runs stays put."""
-    taken: dict[int, int | None] = {number: None for each in rewrites for number in each.rows}
-    for each in rewrites:
-        taken |= {place: kept.number for place, kept in zip(each.rows, each.kept, strict=False)}
+    taken: dict[int, int | None] = {number: None for each in blocks for number in each.rows}
+    for each in blocks:
+        taken |= dict(zip(each.rows, each.kept, strict=False))
     moves: dict[int, int | None] = dict.fromkeys(taken)
     free = 0
     for place in sorted(taken):
@@ -145,133 +60,129 @@ def _moves(rewrites: Sequence[Rewrite]) -> _Moves:
     return {number: place for number, place in moves.items() if number != place}
 
 
-class _Sheet:
-    """A worksheet, with an address on every row and cell and each formula written out."""
+class _Book:
+    """A workbook's members. Each is parsed once, and written again only if it has changed."""
 
-    def __init__(self, root: _Element) -> None:
-        self.root = root
-        self._rows: dict[int, _Element] = {}
-        self._cells: dict[int, dict[int, _Element]] = {}
-        number = 0
-        for row in root.iterfind("{*}sheetData/{*}row"):
-            number, column = int(row.get("r") or number + 1), -1
-            self._rows[number], self._cells[number] = row, {}
-            for cell in row.iterfind("{*}c"):
-                column = position(reference)[1] if (reference := cell.get("r")) else column + 1
-                self._cells[number][column] = cell
-            self._address(number, number)
-        self._unshare()
+    def __init__(self, document: Document, edits: Edits) -> None:
+        self._document, self._log, self._package = document, edits.log, Package(document)
+        self._members = self._package.sheet_members()
+        self._parsed: dict[str, tuple[_Element, bytes]] = {}
+        self._written: dict[str, bytes | None] = {}
+        self.sheets = {name: Worksheet(name, self._xml(at)) for name, at in self._members.items()}
+        self._names = self._defined_names()
 
-    def formulas(self) -> Iterator[tuple[int, _Element, _Element]]:
-        """Each formula, after its row and its cell."""
-        for number, cells in self._cells.items():
-            yield from ((number, c, f) for c in cells.values() for f in c.iterfind("{*}f"))
+    def check_formulas(self, name: str, moves: Moves, cells: _Cells) -> None:
+        """A formula may read its own row, but no cell that changes and no other row that moves."""
+        moving, changing = sorted(moves), sorted(cells)
 
-    def unmerge(self, rows: Sequence[int]) -> None:
-        """A cell that is merged downward into these rows is repeated in each."""
-        numbers = sorted(self._rows)
-        for merged in self.root.findall("{*}mergeCells/{*}mergeCell"):
-            area = formulas.area_of(merged.get("ref", ""))
-            if area and len(area.rows) > 1 and area.among(rows):
-                top = self._cells.get(area.rows[0], {}).get(area.columns[0])
-                for number in area._replace(rows=area.rows[1:]).among(numbers):
-                    if top is not None:
-                        self._place(number, area.columns[0], copy.deepcopy(top))
-                _remove(merged)
+        def is_stale(area: Area, own_row: range | None) -> bool:
+            changed = (column for row in among(area.rows, changing) for column in cells[row])
+            is_moved = area.rows != own_row and bool(among(area.rows, moving))
+            return area.is_on(name) and (is_moved or any(each in area.columns for each in changed))
 
-    def change(self, kept: Sequence[Kept]) -> None:
-        """Write the new values. Each cell keeps its format."""
-        made = [
-            (e.number, c, self._cell(e.number, c, v)) for e in kept for c, v in e.changes.items()
-        ]
-        for number, column, cell in made:
-            self._place(number, column, cell)
+        for sheet in self.sheets.values():
+            for row, cell, formula in sheet.formulas():
+                own_row = range(row, row + 1) if sheet.name == name else None
+                is_dropped = own_row and moves.get(row, row) is None
+                areas = self._names.areas(formula.text or "", sheet.name, row)
+                if not is_dropped and any(is_stale(each, own_row) for each in areas):
+                    why = "this formula refers to rows that move or change, so type its value"
+                    place = f"sheet {sheet.name!r}, cell {cell.get('r')}"
+                    raise cannot_hold(self._document.name, place, why)
 
-    def move(self, moves: _Moves, own_names: Sequence[str | None]) -> None:
-        """Move and drop rows, with their formulas, merged cells and links."""
-        for number, _, formula in self.formulas():
-            if place := moves.get(number):
-                formula.text = formulas.moved(formula.text or "", number, place, own_names)
-                if formula.get("ref"):
-                    formula.set("ref", re.sub(r"\d+", str(place), formula.get("ref", "")))
-        places = {number: moves.get(number, number) for number in self._rows}
-        for number, place in places.items():
-            self._address(number, place or number)
-        for data in self.root.iterfind("{*}sheetData"):
-            data[:] = [self._rows[n] for _, n in sorted((p, n) for n, p in places.items() if p)]
-        for path in ("{*}mergeCells/{*}mergeCell", "{*}hyperlinks/{*}hyperlink"):
-            _move_anchored(self.root, path, moves)
+    def rewrite(self, name: str, moves: Moves, cells: _Cells) -> None:
+        """Change one sheet, and all that is anchored to its rows."""
+        sheet = self.sheets[name]
+        sheet.unmerge(sorted({*moves, *cells}))
+        sheet.change(cells)
+        if moves:
+            sheet.move(moves)
+            anchors = Anchors(name, moves, self._log)
+            self._follow_own(name, anchors)
+            self._follow_references(anchors)
 
-    def _cell(self, number: int, column: int, value: Value) -> _Element:
-        old = self._cells[number].get(column)
-        tag = str(self._rows[number].tag).removesuffix("row")
-        like = self._cells[value.like[0]].get(value.like[1]) if value.like else None
-        if like is not None and len(like):
-            cell = copy.deepcopy(like)
-            cell[:] = [each for each in cell if each.tag != f"{tag}f"]
-            if old is not None and len(old) and old.get("t") == cell.get("t"):
-                cell.set("s", old.get("s", "0"))
-            if cell.get("t") not in ("str", "e"):
-                return cell
-        cell = etree.Element(f"{tag}c")
-        if old is not None and old.get("s"):
-            cell.set("s", old.get("s", ""))
-        if _NUMBER.fullmatch(value.text) and (old is None or old.get("t", "n") == "n"):
-            etree.SubElement(cell, f"{tag}v").text = value.text
-        elif value.text:
-            cell.set("t", "inlineStr")
-            etree.SubElement(etree.SubElement(cell, f"{tag}is"), f"{tag}t").text = value.text
-        return cell
+    def saved(self) -> bytes:
+        """Return the file. Its members keep their order and their dates."""
+        self._drop_calculation_chain()
+        for key, (root, before) in self._parsed.items():
+            if (data := _bytes(root)) != before:
+                self._written[key] = data
+        out, original = io.BytesIO(), open_archive(self._document)
+        with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
+            for member in original.infolist():
+                new = self._written.get(member.filename.replace("\\", "/").casefold(), b"")
+                if new is not None:
+                    data = new or read_member(self._document, original, member.filename)
+                    own = zipfile.ZipInfo(member.filename, member.date_time)
+                    archive.writestr(own, data, zipfile.ZIP_DEFLATED)
+        return out.getvalue()
 
-    def _place(self, number: int, column: int, cell: _Element) -> None:
-        cells = self._cells[number]
-        cells[column] = cell
-        cell.set("r", f"{column_letters(column)}{number}")
-        self._rows[number][:] = [cells[each] for each in sorted(cells)]
-        self._rows[number].attrib.pop("spans", "")
+    def _follow_own(self, name: str, anchors: Anchors) -> None:
+        """Move the merged cells, links, notes and pictures of the sheet itself."""
+        root, member = self.sheets[name].root, self._members[name]
+        anchors.check_controls(root)
+        anchors.follow_cells(root, "{*}mergeCells/{*}mergeCell")
+        anchors.follow_cells(root, "{*}hyperlinks/{*}hyperlink")
+        for each in self._related(member, "comments"):
+            anchors.follow_cells(self._xml(each), "{*}commentList/{*}comment")
+        for each in self._related(member, "threadedComment"):
+            anchors.follow_cells(self._xml(each), "{*}threadedComment")
+        for each in self._related(member, "vmlDrawing"):
+            self._written[each.casefold()] = anchors.moved_note_boxes(self._package.data(each))
+        for each in self._related(member, "drawing"):
+            anchors.follow_pictures(self._xml(each))
 
-    def _address(self, number: int, place: int) -> None:
-        self._rows[number].set("r", str(place))
-        for column, cell in self._cells[number].items():
-            cell.set("r", f"{column_letters(column)}{place}")
+    def _follow_references(self, anchors: Anchors) -> None:
+        """Let the rules, links, charts and names of the whole workbook follow the rows."""
+        for name, sheet in self.sheets.items():
+            anchors.follow_rules(sheet.root, name)
+            for link in sheet.root.iterfind("{*}hyperlinks/{*}hyperlink[@location]"):
+                what = f"the link in {name}!{link.get('ref')}"
+                link.set("location", anchors.followed(link.get("location", ""), name, what))
+            for series in self._chart_references(name):
+                series.text = anchors.followed(
+                    series.text or "", name, f"a chart on {quoted(name)}"
+                )
+        for each in self._xml(_WORKBOOK).iterfind("{*}definedNames/{*}definedName"):
+            what = f"the name {quoted(each.get('name', ''))}"
+            each.text = anchors.followed(each.text or "", "", what)
 
-    def _unshare(self) -> None:
-        """A formula that was filled down is stored once, for a range that moving would break."""
-        first: dict[str | None, Translator] = {}
-        for _, cell, formula in self.formulas():
-            if formula.get("t") == "shared":
-                if formula.text:
-                    first[formula.get("si")] = Translator(f"={formula.text}", cell.get("r", ""))
-                formula.text = first[formula.get("si")].translate_formula(cell.get("r"))[1:]
-                for name in ("t", "si", "ref"):
-                    formula.attrib.pop(name, "")
+    def _chart_references(self, sheet: str) -> Iterator[_Element]:
+        for drawing in self._related(self._members[sheet], "drawing"):
+            for chart in self._related(drawing, "chart"):
+                yield from (each for each in self._xml(chart).iter("{*}f") if each.text)
+
+    def _defined_names(self) -> DefinedNames:
+        names, sheets = DefinedNames(), list(self.sheets)
+        for each in self._xml(_WORKBOOK).iterfind("{*}definedNames/{*}definedName"):
+            local = each.get("localSheetId")
+            scope = None if local is None else sheets[int(local)].casefold()
+            names.formulas[scope, each.get("name", "").casefold()] = each.text or ""
+        for sheet, member in self._members.items():
+            for table in map(self._xml, self._related(member, "table")):
+                headers = [each.get("name", "").casefold() for each in table.iter("{*}tableColumn")]
+                if area := area_of(table.get("ref", ""), sheet):
+                    names.tables[table.get("displayName", "").casefold()] = area, headers
+        return names
+
+    def _drop_calculation_chain(self) -> None:
+        """It lists the cells with formulas, and a spreadsheet program makes a new one."""
+        self._written["xl/calcchain.xml"] = None
+        for member in ("[Content_Types].xml", "xl/_rels/workbook.xml.rels"):
+            root = self._xml(member)
+            root[:] = [each for each in root if "calcChain" not in "".join(map(str, each.values()))]
+
+    def _related(self, member: str, kind: str) -> list[str]:
+        folder, file = posixpath.split(member)
+        relations = self._package.relations(f"{folder}/_rels/{file}.rels", f"/{folder}")
+        return [target for _, its_kind, target in relations if its_kind == kind]
+
+    def _xml(self, member: str) -> _Element:
+        if member.casefold() not in self._parsed:
+            root = self._package.xml(member)
+            self._parsed[member.casefold()] = root, _bytes(root)
+        return self._parsed[member.casefold()][0]
 
 
-def _move_anchored(root: _Element, path: str, moves: _Moves) -> None:
-    """Let what belongs to the cells of one row follow that row."""
-    for each in root.findall(path):
-        area = formulas.area_of(each.get("ref", ""))
-        if area and len(area.rows) == 1 and area.rows[0] in moves:
-            if place := moves[area.rows[0]]:
-                each.set("ref", re.sub(r"\d+", str(place), each.get("ref", "")))
-            else:
-                _remove(each)
-
-
-def _remove(element: _Element) -> None:
-    """A list of merged cells or of links must not be empty, and need not state its length."""
-    if (parent := element.getparent()) is not None:
-        parent.remove(element)
-        parent.attrib.pop("count", "")
-        if not len(parent) and str(parent.tag).endswith(("mergeCells", "hyperlinks")):
-            _remove(parent)
-
-
-def _moved_shapes(drawing: bytes, moves: _Moves) -> bytes:
-    """The boxes of the cells' notes, which count rows from 0. Excel writes them as loose XML."""
-
-    def moved(shape: re.Match[bytes]) -> bytes:
-        place = moves.get(row := int(shape[2]) + 1, row)
-        return re.sub(rb":Row>\d+<", b":Row>%d<" % (place - 1), shape[0]) if place else b""
-
-    return _NOTE_SHAPE.sub(moved, drawing)
+def _bytes(root: _Element) -> bytes:
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)

@@ -36,8 +36,8 @@ def test_json_keeps_its_types_and_its_layout():
     assert handed_back(before) == text(
         (1, "a", ["A"], 1.0, []),
         (2, "b", ["A"], 1, []),
-        (3, "y", ["A"], 1, [], "c", "short"),
-        (4, "z", ["A"], 1, [1, 2]),
+        (4, "y", ["A"], 1, [], "c", "short"),
+        (5, "z", ["A"], 1, [1, 2]),
     )
 
 

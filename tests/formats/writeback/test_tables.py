@@ -64,10 +64,31 @@ def test_a_formula_is_not_left_pointing_at_other_rows():
         handed_back("id,machine,time,note\na,A,2,=C2*2\na,B,1,\n")
 
 
-def test_a_result_that_does_not_read_back_is_refused(monkeypatch):
-    monkeypatch.setattr(delimited, "rewritten", lambda *_: b"id,machine,time\na,A,2\n")
-    with pytest.raises(InvalidInputError, match="read back, operation 'a' has another machine"):
-        handed_back("id,machine,time\na,A,2\na,B,1\n")
+GUARDED = "id,machine,time,hourly rate,after\na,A,2,60,\na,B,1,60,\nb,B,1,,a\nc,B,1,,a; b\n"
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("a,B,1,60,\nb,B,1,,a\nc,B,1,,b", None),
+        ("a,A,2,60,\nb,B,1,60,a\nc,B,1,,a", "operation 'a' cannot run on machine 'B'"),
+        ("a,B,1,60,\na,A,2,,\nb,B,1,,a\nc,B,1,,a", "operation 'a' still has alternatives"),
+        ("a,B,1,60,\nb,B,1,,a", "does not have its 3 steps"),
+        ("a,B,1,60,\nb,B,2,,a\nc,B,1,,a", "comes to 4 min in place of 3 min"),
+        ("a,B,1,,\nb,B,1,,a\nc,B,1,,a", "operation 'a' has another time or cost"),
+        ("a,B,1,60,\nb,B,1,,c\nc,B,1,,a", "must come"),
+        ("a,B,1,60,\nb,B,1,,a\nc,B,1,,", "no longer says that 'a' comes before 'c'"),
+        ("a,B,1,60,\nc,B,1,,a\nb,B,1,,a", "'c' stands in the place of 'b'"),
+    ],
+)
+def test_the_guard_compares_the_steps_the_order_and_the_value(monkeypatch, rows, words):
+    result = GUARDED.partition("\n")[0] + "\n" + rows
+    monkeypatch.setattr(delimited, "rewritten", lambda *_: result.encode())
+    if words is None:
+        assert handed_back(GUARDED) == result
+    else:
+        with pytest.raises(InvalidInputError, match=f"when it is read back, .*{words}"):
+            handed_back(GUARDED)
 
 
 def assert_holds_the_routes(data):
@@ -77,7 +98,7 @@ def assert_holds_the_routes(data):
 
 
 ASKED = ("repeated-operation", "part-column-unknown", "baseline", "shop", "gearbox-cover-in")
-ASKED += ("erp-work-centres",)
+ASKED += ("erp-work-centres", "blocked-by")  # Odoo could not import the last one.
 FILES = [*(CASES / "tables").iterdir(), *SAMPLES.glob("*.?sv"), SAMPLES / "gearbox-cover.xlsx"]
 
 

@@ -2,8 +2,10 @@ import io
 import re
 
 import pytest
+from lxml import etree
 from openpyxl import load_workbook
 from openpyxl.comments import Comment
+from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Font
 from openpyxl.workbook.defined_name import DefinedName
 
@@ -19,6 +21,7 @@ from tests.formats.table.support import (
     zipped,
 )
 from tests.formats.writeback.support import handed_back
+from tests.support import CASES
 
 ROWS = [
     ["seq", "name", "machine", "time", "after", "note"],
@@ -128,3 +131,90 @@ def test_text_stays_text_and_other_parts_go():
     after = handed_back(saved(workbook), part="P")
     cell = load_workbook(io.BytesIO(after))["P"]["D2"]
     assert (cell.value, cell.data_type, read(after).part.id) == ("=B2", "s", "P")
+
+
+def case(name):
+    return (CASES / "writeback" / f"{name}.xlsx").read_bytes()
+
+
+def test_what_is_anchored_to_a_row_moves_with_it():
+    data = handed_back(case("anchors"))
+    workbook = load_workbook(io.BytesIO(data))
+    sheet = workbook["Ops"]
+    rows = {sheet.cell(row, 2).value: row for row in range(2, 6)}
+    drawing = etree.fromstring(members(data)["xl/drawings/drawing1.xml"])
+    pictures = {
+        each.find(".//{*}cNvPr").get("descr"): int(each.findtext("{*}from/{*}row")) + 1
+        for each in drawing
+    }
+    assert pictures == {f"sketch of {n} on {sheet.cell(r, 3).value}": r for n, r in rows.items()}
+    lists = {each.formula1: str(each.sqref) for each in sheet.data_validations.dataValidation}
+    assert lists == {'"VMC,VMC2"': f"C{rows['Drill']}", '"LATHE,OLD LATHE"': f"C{rows['Turn']}"}
+    assert [str(each.sqref) for each in sheet.conditional_formatting] == [f"E{rows['Drill']}"]
+    assert workbook.defined_names["DrillTime"].value == f"Ops!$E${rows['Drill']}"
+    assert workbook["Notes"]["A1"].hyperlink.location == f"Ops!B{rows['Drill']}" == "Ops!B3"
+
+
+@pytest.mark.parametrize("name", ["scoped-name", "twin-names"])
+def test_a_formula_that_reads_a_moving_row_through_a_name_is_refused(name):
+    with pytest.raises(InvalidInputError, match="sheet 'Notes', cell A1: the file cannot hold"):
+        handed_back(case(name))
+
+
+def test_a_tables_formula_may_read_the_unchanged_cells_of_its_row():
+    rows = list(load_workbook(io.BytesIO(handed_back(case("table-formula"))))["Ops"].values)
+    assert [row[1] for row in rows[1:5]] == ["Face", "Drill", "Turn", "Part off"]
+    assert all("[#This Row]" in row[6] for row in rows[1:5])
+    changing = members(case("table-formula"))["xl/worksheets/sheet1.xml"].replace(
+        b"[Run time (min)]", b"[Op No]"
+    )
+    with pytest.raises(InvalidInputError, match="this formula refers to rows that move or change"):
+        handed_back(zipped(members(case("table-formula")) | {"xl/worksheets/sheet1.xml": changing}))
+
+
+def with_rule(cells, formula):
+    workbook = book(Ops=ROWS)
+    workbook["Ops"].conditional_formatting.add(cells, FormulaRule([formula]))
+    return saved(workbook)
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        (("A2:F99", "$D2>2"), ("A2:F99", "$D2>2")),
+        (("D5", "D5>$H$1"), ("D3", "D3>$H$1")),
+        (("D5:D6", "D5>$D$4"), ("D3 D5", "D3>$D$4")),
+        (("D2", "D2>$D$5"), ("D2", "D2>$D$3")),
+    ],
+)
+def test_a_rule_and_its_formula_follow_their_rows(before, after):
+    (rule,) = load_workbook(io.BytesIO(handed_back(with_rule(*before))))[
+        "Ops"
+    ].conditional_formatting
+    assert (str(rule.sqref), rule.rules[0].formula[0]) == after
+
+
+def test_what_cannot_follow_its_rows_is_named():
+    with pytest.raises(InvalidInputError, match=r"cells D5: .* refers to other rows"):
+        handed_back(with_rule("D5", "D5>D4"))
+    workbook = book(Ops=ROWS)
+    workbook.defined_names["last"] = DefinedName("last", attr_text="Ops!$D$5:$D$6")
+    with pytest.raises(InvalidInputError, match="the name 'last' refers to rows that move apart"):
+        handed_back(saved(workbook))
+    tall = edited(
+        case("anchors"),
+        b"<xdr:row>2</xdr:row><xdr:rowOff>76200",
+        b"<xdr:row>5</xdr:row><xdr:rowOff>76200",
+        "xl/drawings/drawing1.xml",
+    )
+    with pytest.raises(InvalidInputError, match="the picture 'Picture 2' lies over rows that part"):
+        handed_back(tall)
+
+
+def test_a_name_for_a_dropped_row_names_no_other():
+    workbook = book(Ops=ROWS)
+    workbook.defined_names["slow"] = DefinedName("slow", attr_text="Ops!$D$3")
+    assert (
+        load_workbook(io.BytesIO(handed_back(saved(workbook)))).defined_names["slow"].value
+        == "#REF!"
+    )

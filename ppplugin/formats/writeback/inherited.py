@@ -1,0 +1,84 @@
+"""Fills in the cells that a row inherited from another row, which may now move or be dropped."""
+
+from collections.abc import Sequence
+
+from ppplugin.formats.table.columns import IDS, OF_OPERATION, Record
+from ppplugin.formats.writeback.edits import Edits
+from ppplugin.formats.writeback.steps import RoutedPart
+
+_OF_PART = ("part", "part name", "revision", "lot size")
+
+
+def fill_inherited(part: RoutedPart, edits: Edits) -> None:
+    """Make each row that stays stand alone. The rows of a known system's export always do."""
+    table = part.origin.table
+    if table.export is not None:
+        return
+    of_part = [] if table.sheet.only_data else _part_columns(part)
+    for column in _operation_columns(part):
+        if column not in of_part:
+            _fill_from_operation(part, column, edits)
+    for column in of_part:
+        _keep_in_first_row(part, column, edits)
+    if not table.sheet.only_data:
+        _fill_inactive(part, edits)
+
+
+def _columns(part: RoutedPart, roles: Sequence[str]) -> list[int]:
+    return [column for role in roles for column in part.origin.table.columns.get(role, ())]
+
+
+def _operation_columns(part: RoutedPart) -> list[int]:
+    """Return the columns of an operation's own, and unread ones that further rows leave blank."""
+    table, ids = part.origin.table, part.columns["operation"][0]
+    further = [each for each in part.origin.records if not each.raw(ids)]
+    unread = (
+        [*table.unread(), *_columns(part, ("ignore", "remark", "reference"))] if further else []
+    )
+    left_blank = [column for column in unread if not any(each.raw(column) for each in further)]
+    return [*_columns(part, OF_OPERATION), *left_blank]
+
+
+def _part_columns(part: RoutedPart) -> list[int]:
+    """Return the part's own columns. Where it is named only once, all left of the steps' are."""
+    columns = _columns(part, _OF_PART)
+    if not all(each.raw(c) for c in _columns(part, ["part"]) for each in part.origin.records):
+        leftmost = min(_columns(part, (*OF_OPERATION, "machine")))
+        columns += [column for column in part.origin.table.header.cells if column < leftmost]
+    return list(dict.fromkeys(columns))
+
+
+def _fill_from_operation(part: RoutedPart, column: int, edits: Edits) -> None:
+    for each in part.steps:
+        source = next((row for row in (each.record, *each.entry.rows) if row.raw(column)), None)
+        if source and edits.text(each.record, column) == each.record.raw(column):
+            edits.copy(each.record, column, source)
+
+
+def _keep_in_first_row(part: RoutedPart, column: int, edits: Edits) -> None:
+    """What the part's first row says of the part goes to the row that now comes first."""
+    filled = [each for each in part.origin.records if each.raw(column)]
+    first, *others = (each.record for each in part.steps)
+    if not filled or first.raw(column):
+        return
+    if filled[0] is part.origin.records[0] or not any(each.raw(column) for each in others):
+        edits.copy(first, column, filled[0])
+        if len(filled) == 1:
+            for each in others:
+                edits.put(each, column, "")
+
+
+def _fill_inactive(part: RoutedPart, edits: Edits) -> None:
+    """An inactive row without an id continues the operation above, and must go on naming that."""
+    ids, above = _columns(part, IDS[:2]), None
+    inactive = {each.row.number for each in part.inactive}
+    for record in part.listed:
+        if any(map(record.raw, ids)):
+            above = record
+        elif above is not None and record.row.number in inactive:
+            _copy_all(record, ids, above, edits)
+
+
+def _copy_all(record: Record, columns: Sequence[int], source: Record, edits: Edits) -> None:
+    for column in columns:
+        edits.copy(record, column, source)
