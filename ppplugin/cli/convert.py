@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ppplugin.cli.flags import PLANNING, Baseline, Flags, Quiet, Source, with_flags
-from ppplugin.cli.report import run_with_progress, say, standing, warn
+from ppplugin.cli.report import FileWarnings, run_with_progress, say, standing, warn
 from ppplugin.errors import InvalidInputError, PppluginError
 from ppplugin.formats.builtin import SOURCE
 from ppplugin.model.gains import Gain, gain_of, summary_lines
@@ -59,7 +59,7 @@ def command(
 
 
 def _convert(
-    conversion: Conversion, target: Target, quiet: bool, told: set[str] | None = None
+    conversion: Conversion, target: Target, quiet: bool, told: FileWarnings | None = None
 ) -> Converted:
     """Solve one part, write its documents, and say how it stands."""
     converted = run_with_progress(conversion, quiet, told)
@@ -76,7 +76,7 @@ def _sum_up(gains: Iterable[Gain | None]) -> None:
 
 def _solve_all(conversions: Sequence[Conversion], quiet: bool) -> list[Routing]:
     """The routings for one file, which is written with all its parts or not at all."""
-    routings, told = [], set[str]()
+    routings, told = [], FileWarnings()
     for conversion in conversions:
         try:
             routing, _, interrupted = run_with_progress(conversion, quiet, told)
@@ -92,7 +92,7 @@ def _solve_all(conversions: Sequence[Conversion], quiet: bool) -> list[Routing]:
 def _convert_all(conversions: Sequence[Conversion], target: Target, quiet: bool) -> None:
     """Convert part after part. One that fails does not stop the others."""
     failures: list[tuple[str, PppluginError]] = []
-    gains, told = [], set[str]()
+    gains, told = [], FileWarnings()
     for conversion in conversions:
         try:
             routing, _, interrupted = _convert(conversion, target, quiet, told)

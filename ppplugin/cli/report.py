@@ -9,6 +9,7 @@ import typer
 
 from ppplugin.io import files
 from ppplugin.model.gains import no_gain_words
+from ppplugin.model.network import Network
 from ppplugin.model.phrases import (
     amount,
     change_counts,
@@ -38,37 +39,38 @@ def say(message: str) -> None:
         typer.echo("\n".join(map(printable, message.split("\n"))), err=True)
 
 
-def run_with_progress(
-    conversion: Conversion, quiet: bool, told: set[str] | None = None
-) -> Converted:
-    """Solve and render one part, and pass on its warnings.
+class FileWarnings:
+    """Prints each warning of a file's parts once, and only the first 20 of the reader's."""
 
-    `told` collects the warnings of a file's parts, so that none of the reader's is printed twice.
-    """
+    def __init__(self) -> None:
+        self._told: set[str] = set()
+        self._of_reader = 0
+
+    def tell(self, network: Network, notes: Iterable[str]) -> None:
+        """Print those of a part's warnings that are new."""
+        for note in (each for each in notes if each not in self._told):
+            self._told.add(note)
+            is_of_reader = network.source is not None and note in network.source.notes
+            self._of_reader += is_of_reader
+            if not is_of_reader or self._of_reader <= _MOST_WARNINGS:
+                warn(network.label, [note])
+            elif self._of_reader == _MOST_WARNINGS + 1:
+                warn(network.label, ["further warnings are not printed; `validate` lists them"])
+
+
+def run_with_progress(
+    conversion: Conversion, quiet: bool, told: FileWarnings | None = None
+) -> Converted:
+    """Solve and render one part, and pass on its warnings. `told` serves a file of many parts."""
     with progress_line(quiet) as progress:
         converted = conversion.run(progress)
     if converted.interrupted:
         say("Interrupted: this is the best route so far.")
-    label, source, notes = (
-        conversion.network.label,
-        conversion.network.source,
-        converted.routing.notes,
-    )
-    if told is not None and source is not None:
-        _warn_once(label, source.notes, told)
-        notes = tuple(each for each in notes if each not in source.notes)
-    warn(label, notes)
+    if told is None:
+        warn(conversion.network.label, converted.routing.notes)
+    else:
+        told.tell(conversion.network, converted.routing.notes)
     return converted
-
-
-def _warn_once(label: str, notes: Iterable[str], told: set[str]) -> None:
-    for note in notes:
-        if note not in told:
-            told.add(note)
-            if len(told) <= _MOST_WARNINGS:
-                warn(label, [note])
-            elif len(told) == _MOST_WARNINGS + 1:
-                warn(label, ["further warnings are not printed; `ppplugin validate` lists them"])
 
 
 def show(*sections: str) -> None:

@@ -92,9 +92,9 @@ def _compare_step(operation: Operation, record: Record, row: StepRow, part: Rout
     """The step must have one way left, and its own id and name. Only its number may change."""
     if sum(each.way_count for each in operation.options) != 1:
         raise _Difference(f"operation {row.entry.id!r} still has alternatives")
-    table, own = part.origin.table, record.table.columns
+    columns, own = part.columns, record.table.columns
     found = {loose(record.raw(column)) for role in IDS for column in own.get(role, ())}
-    for column in (*table.columns.get("operation", ()), *table.columns.get("name", ())):
+    for column in {*columns["operation"], *columns.get("name", ())} - {*columns["machine"]}:
         names = {loose(each.raw(column)) for each in row.entry.rows} - {""}
         is_fixed = names and not step_numbers(list(names))
         if is_fixed and names.isdisjoint(found):

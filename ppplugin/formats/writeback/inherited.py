@@ -28,23 +28,26 @@ def _columns(part: RoutedPart, roles: Sequence[str]) -> list[int]:
     return [column for role in roles for column in part.origin.table.columns.get(role, ())]
 
 
+def _free_columns(part: RoutedPart) -> list[int]:
+    table = part.origin.table
+    unread = table.header.cells.keys() - table.read_columns()
+    return [*sorted(unread), *_columns(part, ("ignore", "remark", "reference"))]
+
+
 def _operation_columns(part: RoutedPart) -> list[int]:
     """Return the columns of an operation's own, and unread ones that further rows leave blank."""
-    table, ids = part.origin.table, part.columns["operation"][0]
-    further = [each for each in part.origin.records if not each.raw(ids)]
-    unread = (
-        [*table.unread(), *_columns(part, ("ignore", "remark", "reference"))] if further else []
-    )
+    further = [each for each in part.origin.records if not each.raw(part.columns["operation"][0])]
+    unread = _free_columns(part) if further else []
     left_blank = [column for column in unread if not any(each.raw(column) for each in further)]
     return [*_columns(part, OF_OPERATION), *left_blank]
 
 
 def _part_columns(part: RoutedPart) -> list[int]:
-    """Return the part's own columns. Where it is named only once, all left of the steps' are."""
+    """Return the part's own columns. Where it is named only once, unread ones on the left are."""
     columns = _columns(part, _OF_PART)
     if not all(each.raw(c) for c in _columns(part, ["part"]) for each in part.origin.records):
         leftmost = min(_columns(part, (*OF_OPERATION, "machine")))
-        columns += [column for column in part.origin.table.header.cells if column < leftmost]
+        columns += [column for column in _free_columns(part) if column < leftmost]
     return list(dict.fromkeys(columns))
 
 

@@ -92,7 +92,7 @@ def damaged_cells(data, dice):
 def damaged_xml(data, dice):
     contents = members(data)
     for _ in range(dice.randint(1, 3)):
-        name = dice.choice([each for each in contents if each.startswith("xl/")])
+        name = dice.choice([each for each in contents if re.match(r"xl/.*(ml|rels)$", each)])
         spots = list(re.finditer(rb'(?<==")[^"]*|(?<=>)[^<]+', contents[name]))
         spot = dice.choice(spots)
         new = dice.choice([dice.choice(ODD).encode(), dice.choice(spots)[0]])

@@ -106,6 +106,13 @@ def test_new_numbers_are_listed_for_each_part_and_refuse_nothing(tmp_path):
         assert all(f"part {part} is renumbered: 30 to 20 (Groove)" in done.stderr for part in "PQ")
 
 
+def test_a_warning_that_every_part_earns_is_printed_once(tmp_path):
+    rows = [["part", *SWAP[0]], *([part, *row] for part in "PQ" for row in SWAP[1:])]
+    (tmp_path / "in.csv").write_text(as_text(rows), newline="")
+    done = run("convert", "in.csv", "out.csv", "--to", "source", cwd=tmp_path)
+    assert done.stderr.count("no changeover time is known") == 1
+
+
 @pytest.mark.parametrize(
     ("old", "taken", "new"),
     [

@@ -32,6 +32,7 @@ def test_only_the_chosen_rows_stay_and_all_else_is_as_it_was():
         ("id,machine,time,tools\na,A,1,T1; =B2\nb,A,1,'=B2\n", 'a,A,1,"=""=B2"""\nb,A,1,\'=B2\n'),
         ("id,machine,time,active\na,A,1,0\nb,A,2,1\nb,B,1,1\n", "a,A,1,0\nb,B,1,1\n"),
         ("part,id,machine,time\nP,a,A,9\n,,B,1\nQ,a,A,1\n", "P,a,B,1\nQ,a,A,1\n"),
+        ("tools,part,id,machine,time\nT1,P,a,A,9\n,,,B,1\n", ",P,a,B,1\n"),
         ("id,machine,time,after\n1,A,1,\n2,B,1,1\n3,A,1,1\n", "1,A,1,\n3,A,1,1\n2,B,1,1\n"),
         ("op no,machine,time,after\n1,A,1,\n2,B,1,1\n3,A,1,1\n", "1,A,1,\n2,A,1,1\n3,B,1,1\n"),
         (

@@ -1,4 +1,5 @@
 import io
+import random
 import re
 
 import pytest
@@ -9,7 +10,7 @@ from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Font
 from openpyxl.workbook.defined_name import DefinedName
 
-from ppplugin import InvalidInputError
+from ppplugin import InvalidInputError, PppluginError
 from tests.formats.table.support import (
     book,
     edited,
@@ -20,6 +21,7 @@ from tests.formats.table.support import (
     saved,
     zipped,
 )
+from tests.formats.table.test_damage import damaged_xml
 from tests.formats.writeback.support import handed_back
 from tests.support import CASES
 
@@ -218,3 +220,14 @@ def test_a_name_for_a_dropped_row_names_no_other():
         load_workbook(io.BytesIO(handed_back(saved(workbook)))).defined_names["slow"].value
         == "#REF!"
     )
+
+
+@pytest.mark.parametrize("name", ["anchors", "table-formula", "twin-names"])
+def test_a_damaged_workbook_ends_only_in_our_own_errors(name):
+    outcomes = set()
+    for dice in map(random.Random, range(60)):
+        try:
+            outcomes.add(bool(handed_back(damaged_xml(case(name), dice))))
+        except PppluginError:
+            outcomes.add(False)
+    assert False in outcomes
