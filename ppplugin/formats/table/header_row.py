@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ppplugin.formats.headers.vocabularies import MEASURES, OPERATIONS
-from ppplugin.formats.quantities import is_figure
 from ppplugin.formats.shop.sheets import Kind, kind_of
 from ppplugin.formats.systems import recognised
 from ppplugin.formats.table.assigned import IGNORE, REFERENCE, Assigned
@@ -78,11 +77,20 @@ def _header_by_position(sheet: Sheet, assigned: Sequence[Assigned]) -> Row | Non
     letters = _letters(sheet)
     figures = [each.position or 0 for each in assigned if each.role in MEASURES]
     for row in sheet.rows[:HEADER_WITHIN]:
-        cells = [row.cells[at].text for at in figures if at in row.cells]
+        cells = [row.cells[at] for at in figures if at in row.cells]
         if cells and len(row.cells) > 1:
-            is_data = any(e[0].isdigit() or is_figure(e) or means_nothing(e) for e in cells)
-            return letters if is_data else row
+            return letters if _is_data(row, cells, sheet) else row
     return find_header(sheet, OPERATIONS) or letters
+
+
+def _is_data(row: Row, figures: Sequence[Cell], sheet: Sheet) -> bool:
+    """A header has words where the figures belong, no figure, and no cell that comes again."""
+    is_faulty = any(
+        e.kind == "broken" or e.text[0].isdigit() or means_nothing(e.text) for e in figures
+    )
+    below = (each for each in sheet.rows[:HEADER_WITHIN] if each.cells != row.cells)
+    comes_again = any(not row.cells.items().isdisjoint(each.cells.items()) for each in below)
+    return is_faulty or has_figures(row) or comes_again
 
 
 def _letters(sheet: Sheet) -> Row:

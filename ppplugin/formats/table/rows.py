@@ -47,7 +47,9 @@ def _check_steps_without_machine(draft: Draft, log: Log) -> None:
         is_own = len(entry.rows) == 1 and columns["operation"] != columns["machine"]
         is_closing = _TOTAL.match(entry.id) or (is_numbered and not step_numbers([entry.id]))
         if is_closing or not is_own:
-            cure = f"fill it in, or write {MANUAL} if the step needs none"
+            cure = (
+                f"fill it in, write {MANUAL} if it needs none, or delete the row if it is no step"
+            )
             log.fault(row.place("machine"), f"{problem} in this row; {cure}")
         elif columns["machine"]:
             log.note(row.place("machine"), f"{problem}, so it is planned as {MANUAL!r}", MANUAL)

@@ -20,7 +20,7 @@ from ppplugin.io.document import Document
 from ppplugin.model.graph import predecessor_masks
 from ppplugin.model.network import Machine, Network, Operation
 from ppplugin.model.phrases import amount
-from ppplugin.model.routing import Assignment, Routing, Step
+from ppplugin.model.routing import Assignment, Routing, Split, Step
 from ppplugin.model.shop import Shop, merged_resources, with_machine_ids, with_shop
 from ppplugin.model.stand_ins import with_stand_ins
 from ppplugin.model.structure import check_network
@@ -72,10 +72,9 @@ def _compare(network: Network, part: RoutedPart) -> None:
         raise _Difference(f"part {routing.part.id!r} does not have its {len(routing.steps)} steps")
     steps = dict(zip((each.id for each in operations), routing.steps, strict=True))
     assert network.source is not None and isinstance(network.source.details, Origin)
+    entries = network.source.details.draft.operations
     for operation, row in zip(operations, part.steps, strict=True):
-        _compare_step(
-            operation, network.source.details.draft.operations[operation.id].rows[0], row, part
-        )
+        _compare_step(operation, entries[operation.id].rows[0], row, part)
     route = [Assignment(name, each.machine, each.tool, each.setup) for name, each in steps.items()]
     _compare_value(verify(_valued_alike(network, part, steps), route), routing)
     _compare_order(network, routing.network, steps)
@@ -103,7 +102,7 @@ def _compare_step(operation: Operation, record: Record, row: StepRow, part: Rout
 
 def _compare_value(again: Routing, routing: Routing) -> None:
     for new, old in zip(again.steps, routing.steps, strict=True):
-        pairs = [(new.cost, old.cost), *([(new.time, old.time)] if new.time and old.time else [])]
+        pairs = [(new.cost, old.cost), (new.time or Split(), old.time or Split())]
         if not all(math.isclose(a.total, b.total, rel_tol=1e-9, abs_tol=1e-8) for a, b in pairs):
             now, was = (amount(each.result.value, routing.network) for each in (again, routing))
             problem = f"operation {old.operation!r} has another time or cost"

@@ -67,7 +67,8 @@ class _Import:
         for path, (why, cure) in self._rules.needs.items():
             column = self._id_column(path)
             if column is None:
-                raise cannot_hold(table.log.file, table.head(), why, cure)
+                other = "--system none hands it back as a plain table"
+                raise cannot_hold(table.log.file, table.head(), why, f"{cure} ({other})")
             for record in (each for part in self._parts for each in part.origin.records):
                 if not record.raw(column):
                     raise cannot_hold(table.log.file, record.place(), why, cure)

@@ -37,17 +37,34 @@ class Numbering:
 
     def new_numbers(self, old: str) -> set[str]:
         """Return what a number becomes, spelled like the old one. A step that is gone keeps it."""
-        staying = filter(None, self.numbers.get(loose(old), ()))
+        staying = filter(None, self.numbers.get(self._key(old), ()))
         return {_spelled_like(old, new) for new in staying} or {old}
 
     def is_gone(self, name: str) -> bool:
         """Return whether a step with this number or id is dropped."""
-        key = loose(name)
+        key = self._key(name)
         return not self.ids[key] if key in self.ids else None in self.numbers.get(key, ())
+
+    def is_new(self, name: str) -> bool:
+        """Return whether a step takes this number, which none had before."""
+        given = (new for own in self.numbers.values() for new in own if new)
+        return not self.knows(name) and any(_spelled_like(name, new) == name for new in given)
 
     def knows(self, name: str) -> bool:
         """Return whether any step of the part had this number or id."""
-        return loose(name) in self.numbers or loose(name) in self.ids
+        return self._key(name) in self.numbers or loose(name) in self.ids
+
+    def _key(self, name: str) -> str:
+        """Return the key of a number or id. `OP20` and `20` are one number."""
+        key, number = loose(name), _op_number(name)
+        if key in self.numbers or key in self.ids or number is None:
+            return key
+        return next((each for each in self.numbers if _op_number(each) == number), key)
+
+
+def _op_number(text: str) -> int | None:
+    found = re.fullmatch(r"(?i)(?:op[ .-]?)?([0-9]{1,15})", text)
+    return int(found[1]) if found else None
 
 
 def unchanged(part: PartRows) -> Numbering:
@@ -224,9 +241,8 @@ def _with_digits(text: str, number: float) -> str:
 
 
 def _spelled_like(old: str, new: str) -> str:
-    """Return the new number with leading zeros only if the reference to the old one had them."""
-    if loose(old) == loose(new):
+    """Return the new number with the `OP` and the leading zeros that the reference had."""
+    was, now = _op_number(old), _op_number(new)
+    if loose(old) == loose(new) or (was is not None and was == now):
         return old
-    if not (old.isdigit() and new.isdigit()):
-        return new
-    return loose(new).zfill(len(old) if old.startswith("0") else 0)
+    return new if was is None or now is None else _with_digits(old, now)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from ppplugin.formats.headers.words import known_words, terms_of
 from ppplugin.formats.ids import loose
@@ -44,12 +45,14 @@ def follow_references(
 
 
 def _follow_field(field: Field, is_dropping: bool, edits: Edits) -> None:
+    others = field.values
     if field.role or _names_step(field) or _looks_like_reference(field):
+        others = [each for each in field.values if not _cites_steps(each)]
         for value in field.values:
             _follow(field, value, edits)
-    elif is_dropping and re.match("(?i)(grand ?)?total|sum|gesamt", field.name):
+    elif is_dropping and re.match("(?i)(grand ?)?total|sum(?!mar)|gesamt", field.name):
         _warn_of_total(field.values[0].place(), edits)
-    _check_mentions(field, edits)
+    _check_mentions(replace(field, values=others), edits)
 
 
 def _fields(
@@ -113,6 +116,9 @@ def _follow(field: Field, value: FieldValue, edits: Edits) -> None:
 
 
 def _new_number(field: Field, value: FieldValue, old: str, edits: Edits) -> str:
+    if (field.role or _names_step(field)) and any(each.is_new(old) for each in value.parts):
+        problem = "names no step, but another would take that number"
+        raise _doubt(field, value, problem, edits, can_follow=False)
     parts = [each for each in value.parts if each.knows(old)]
     if parts and all(each.is_gone(old) for each in parts):
         problem = (
@@ -139,11 +145,13 @@ def _readings(field: Field, part: Numbering, old: str) -> set[str]:
     return {old} if is_id else {old, *as_number}
 
 
-def _doubt(field: Field, value: FieldValue, problem: str, edits: Edits) -> Exception:
+def _doubt(
+    field: Field, value: FieldValue, problem: str, edits: Edits, can_follow: bool = True
+) -> Exception:
     """Return the refusal of a field, with the flags that settle it."""
     why = f"{quoted(field.name or field.source)} holds {quoted(value.text)}, and {problem}"
     answers = [f"{as_flag('--column', f'{IGNORE}={field.source}')} to leave it as it is"]
-    if value.put and not (field.role or value.parts[1:]):
+    if can_follow and value.put and not (field.role or value.parts[1:]):
         answers.insert(0, f"{as_flag('--column', f'{REFERENCE}={field.source}')} if it does")
     cure = f"pass {', or '.join(answers)}" if field.role in (None, REFERENCE) else "correct it"
     return cannot_hold(edits.log.file, value.place(), why, cure)

@@ -167,9 +167,10 @@ def test_by_position_only_a_row_of_words_is_a_header(text, steps):
     assert ids(read(text, columns=["operation=@A", "machine=@B", "time=@C"])) == steps
 
 
-@pytest.mark.parametrize("first", ["a,M,", "a,M,1x", "a,M,-"])
+@pytest.mark.parametrize("first", ["a,M,", "a,M,1x", "a,M,-", "a,M,#REF!", "7,M,soon", "a,N,soon"])
 def test_by_position_a_faulty_first_row_is_no_header(first):
-    assert "row 1, column C" in fault(f"{first}\nb,N,2", columns=["machine=@B", "time=@C"])
+    columns = ["operation=@A", "machine=@B", "time=@C"]
+    assert "row 1, column C" in fault(f"{first}\nb,N,2", columns=columns)
 
 
 @pytest.mark.parametrize(

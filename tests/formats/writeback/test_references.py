@@ -199,6 +199,18 @@ def test_an_item_that_may_be_a_component_or_another_part_is_asked_about():
     assert [each["opNo"] for each in json.loads(result)["stock"]] == [30, 30]
 
 
+def test_a_reference_keeps_its_own_spelling():
+    data = json.dumps({"operations": STEPS, "stock": [{"opNo": e} for e in ("0020", "OP20", 20.0)]})
+    assert [each["opNo"] for each in json.loads(handed_back(data))["stock"]] == ["0030", "OP30", 30]
+    assert warnings(data) == ""
+
+
+def test_a_reference_to_no_step_does_not_come_to_name_one():
+    steps = [(10, "A", ""), (20, "B", 10), (30, "B", 20), (40, "A", 10)]
+    records = [{"opNo": n, "machine": m, "time": 1, "after": after} for n, m, after in steps]
+    assert "names no step" in refusal(json.dumps({"ops": records, "stock": [{"opNo": 15}]}))
+
+
 def test_a_steps_own_key_stays():
     steps = [{"id": e["opNo"], "seq": e["opNo"], **e} for e in STEPS]
     steps = [{k: v for k, v in each.items() if k != "opNo"} for each in steps]
