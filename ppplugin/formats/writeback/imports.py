@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from ppplugin.errors import InvalidInputError
 from ppplugin.formats.systems import NOT_IMPORTED, Column, Export
 from ppplugin.formats.systems.steps import bill_columns, is_grouped
 from ppplugin.formats.table.columns import Record, Table
@@ -48,7 +49,16 @@ class _Import:
 
     def prepare(self) -> None:
         """Apply each of the description's rules."""
-        self._check_needs()
+        try:
+            self._check_needs()
+        except InvalidInputError:
+            if not self._is_unchanged():
+                raise
+            # It may have been written for a first import, and then needs no ids.
+            system = self._export.system.name
+            problem = f"nothing has changed, and {system} cannot update its records from this file"
+            self._edits.log.note(self._table.head(), f"{problem}; do not import it a second time")
+            return
         self._state_machines()
         if self._rules.archive:
             self._archive_dropped(self._rules.archive)
@@ -58,6 +68,14 @@ class _Import:
             self._number_steps(self._column("sequence"))
         linked = self._link_by_keys(self._rules.links) if self._rules.links else None
         self._mark_skipped(linked)
+
+    def _is_unchanged(self) -> bool:
+        """Return whether the whole file already holds the routes."""
+        is_edited = any(row for sheet in self._edits.cells.values() for row in sheet.values())
+        is_whole = len(self._parts) == len(self._parts[0].origin.parts)
+        return is_whole and not (
+            is_edited or any(e.dropped or _is_reordered(e) for e in self._parts)
+        )
 
     def _check_needs(self) -> None:
         table, system = self._table, self._export.system.name

@@ -96,6 +96,12 @@ def test_an_export_that_odoo_cannot_take_back_is_refused(tmp_path, name, cure):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_a_file_without_ids_that_needs_no_change_comes_back_with_a_warning():
+    text = "Operation,Work Center,Manual Duration,Bill of Material\nMill,MILL,8,PIN\n"
+    result = handed_back(text)
+    assert (result.decode(), "do not import it" in result.warnings[0]) == (text, True)
+
+
 def test_the_numbers_of_odoos_database_are_no_ids():
     with pytest.raises(InvalidInputError, match="a second time"):
         handed_back("ID,Operation,Work Center,Manual Duration\n7,Turn,OLD,8\n")
