@@ -9,7 +9,7 @@ import pytest
 import ppplugin
 from ppplugin import InvalidInputError
 from tests.formats.table.support import fault, flags_in, read, read_all
-from tests.formats.writeback.support import MOVES
+from tests.formats.writeback.support import MOVES, handed_back
 
 STEPS = [{"opNo": n, "machine": "M", "time": 1} for n in (10, 20, 30)]
 B2MML = """<OperationsDefinition xmlns="http://www.mesa.org/xml/B2MML-V0600"><ID>P</ID>
@@ -116,3 +116,8 @@ def test_a_respelled_link_gives_the_same_route_and_a_broken_one_a_refusal(form):
             read(form(steps, other, name))
         outcomes[len(links) > 1] += 1
     assert len(outcomes) == 2
+
+
+def test_a_respelled_dependency_is_written_back_as_the_route():
+    data = as_b2mml([("10", 1, "A"), ("20", 2, "B")], [("020", "10")], "")
+    assert route(handed_back(data)) == ["20", "10"]

@@ -137,3 +137,9 @@ def test_erpnext_gets_its_rows_in_order_and_a_workstation_in_place_of_a_type():
 def test_erpnext_would_clear_what_an_export_without_ids_lacks():
     text = "Item,Operation (Operations),Workstation (Operations),Operation Time (Operations)\n"
     assert "tick ID under Operations" in handed_back(f"{text}PIN,Turn,OLD,8\n").warnings[0]
+
+
+def test_an_operation_whose_name_comes_twice_is_linked_by_its_id():
+    header = "id,bom_id,sequence,name,workcenter_id,time_cycle_manual,blocked_by_operation_ids/id\n"
+    rows = "x.1,P,100,Wash,MILL,1,\nx.2,P,100,Turn,OLD,8,x.1\nx.3,P,100,Wash,MILL,1,x.2\n"
+    assert handed_back(header + rows).decode().partition("\n")[2] == rows.replace("OLD", "NEW")
