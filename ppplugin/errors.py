@@ -21,13 +21,16 @@ class UsageError(PppluginError):
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing that is wrong with an input, and where: a line, a JSON path or a cell."""
+    """One thing that is wrong with an input, and where: a line, a JSON path or a cell.
+
+    Where flags can settle it, the message is a `questions.Question`.
+    """
 
     message: str
     place: str = ""
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.message}" if self.place else self.message
+        return f"{self.place}: {self.message}" if self.place else str(self.message)
 
 
 class InvalidInputError(PppluginError):

@@ -12,3 +12,8 @@ NUMBER = 1e12
 EFFICIENCY = (0.001, 1e6)
 LOT_SIZE = 10**9
 MILP_VARIABLES = 300_000
+# Of one load plan. A kind of lot is a part with a lot size.
+ORDERS = 100_000
+LOTS = 1_000_000
+KINDS_OF_LOT = 20_000
+MODES_OF_KINDS = 3_000_000

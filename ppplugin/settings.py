@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
@@ -26,8 +27,10 @@ SideFiles: TypeAlias = Mapping[str, Document]
 
 FILE_NAME = "ppplugin.toml"
 READING, SOLVING, STEERING = "Reading", "Solving", "Steering"
-JOBS, CLUSTER, WATCHING = "Jobs", "Cluster", "Watching"
-LIST, PAIRS, FILES = list[str], dict[str, str], list[Path]
+JOBS, CLUSTER, WATCHING, ORDERS = "Jobs", "Cluster", "Watching", "Orders and hours"
+LIST, PAIRS, FILES, HOURS = list[str], dict[str, str], list[Path], dict[str, float]
+EVERY_MACHINE = ""
+"""Its key in a setting of `HOURS`."""
 KINDS = {
     str: "text in quotes",
     Path: "a file's name in quotes",
@@ -37,6 +40,7 @@ KINDS = {
     LIST: 'a list such as ["a", "b"]',
     FILES: "a file's name in quotes, or a list of them",
     PAIRS: "two ids with = between them",
+    HOURS: "a number of hours such as 37.5, or a machine's such as CNC=32",
 }
 
 
@@ -80,6 +84,8 @@ class Setting:
             raise UsageError(f"{name} is one of {', '.join(get_args(kind))}, not {value!r}")
         if kind in (LIST, PAIRS):
             return self._collection(value)
+        if kind == HOURS:
+            return self._hours(value)
         if kind == FILES:
             return value if isinstance(value, Shop) else self._files(value)
         if (meant := _as_kind(value, kind)) is not None and (
@@ -97,6 +103,21 @@ class Setting:
         if None in files:
             raise UsageError(f"{self.keyword} is {KINDS[FILES]}, not {value!r}")
         return tuple(files)
+
+    def _hours(self, value: Any) -> dict[str, float]:
+        hours: dict[str, float] = {}
+        for text in replace(self, kind=LIST).checked(value):
+            machine, _, amount = (each.strip() for each in text.rpartition("="))
+            # A comma is a decimal mark, unless it could also part the thousands.
+            number = re.fullmatch(r"(\d+,\d\d?|(\d*\.)?\d+(e[-+]\d+)?) ?h?", amount, re.ASCII)
+            if not number or (meant := float(number[1].replace(",", "."))) > limits.NUMBER:
+                raise UsageError(f"--{self.key} takes {KINDS[HOURS]}, not {text!r}")
+            if hours.setdefault(machine, meant) != meant:
+                both = f"both {hours[machine]:g} and {meant:g}"
+                raise UsageError(
+                    f"--{self.key} gives {machine or 'every machine'} {both}; keep one"
+                )
+        return hours
 
     def _collection(self, value: Any) -> tuple[str, ...] | dict[str, str]:
         if isinstance(value, Mapping):
@@ -137,13 +158,14 @@ def _setting(
     kind: Any, help: str, metavar: str | None = None, default: Any = None, **more: Any
 ) -> Any:
     metadata = {"setting": Setting("", kind, help, metavar, **more)}
-    if kind in (LIST, PAIRS):
+    if kind in (LIST, PAIRS, HOURS):
         return field(default_factory=tuple if kind == LIST else dict, hash=False, metadata=metadata)
     return field(default=default, metadata=metadata)
 
 
 _solving, _steering = partial(_setting, group=SOLVING), partial(_setting, group=STEERING)
 _jobs, _watching = partial(_setting, group=JOBS), partial(_setting, group=WATCHING)
+_orders = partial(_setting, group=ORDERS)
 
 
 def declared(group: Any) -> list[Setting]:
@@ -221,6 +243,11 @@ class ReadSettings(_Checked):
         stated = portable({**vars(self), "options": portable(self.options)})
         return partial(ReadSettings, **stated), ()
 
+    @property
+    def side_file_names(self) -> list[str]:
+        """The files that the settings name, with those that they include."""
+        return [each.name for own in self.side_files.values() for each in own.values()]
+
     def side_file(self, keyword: str) -> Document | None:
         """The file that a setting names. A worker has its content, and may not have its disk."""
         if keyword in self.side_files:
@@ -255,6 +282,19 @@ class SolveSettings(_Checked):
     forbid: Sequence[str] = _steering(LIST, "Keep this operation off the route.", "OP")
     pin: Mapping[str, str] = _steering(PAIRS, "Do this operation, on this machine.", "OP=MACHINE")
     take: Mapping[str, str] = _steering(PAIRS, "Take the link that starts at this node.", "OR=LINK")
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadSettings(_Checked):
+    """What a load plan is told besides the routings."""
+
+    orders: Path | None = _orders(Path, "The list of orders; else one lot of each part.", "FILE")
+    orders_columns: Sequence[str] = _orders(
+        LIST, "As --column, for the list of orders.", "ROLE=SOURCE", flag="orders-column"
+    )
+    hours: Mapping[str, float] = _orders(
+        HOURS, "The hours of this machine, or of each, in place of the shop's.", "[MACHINE=]N"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

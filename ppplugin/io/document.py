@@ -1,6 +1,6 @@
 """An input's name and bytes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ppplugin.errors import Fault, InvalidInputError
@@ -26,6 +26,11 @@ class Document:
     def is_zip(self) -> bool:
         """Whether this is a zip archive, as workbooks and FreeCAD documents are."""
         return self.data.startswith(b"PK\x03\x04")
+
+    def in_encoding(self, encoding: str | None) -> "Document":
+        """A side file in the encoding that the user named for the parts, unless it is in UTF-8."""
+        is_other = encoding and self.data.decode(errors="replace").encode() != self.data
+        return replace(self, encoding=encoding) if is_other else self
 
     def text(self) -> str:
         """The whole text, or an `InvalidInputError` that says why it cannot be decoded."""

@@ -1,7 +1,9 @@
 """Reading and writing files: bounded reads, atomic writes, and `-` for the standard streams."""
 
 import contextlib
+import glob
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterable, Mapping
@@ -39,6 +41,20 @@ def load(path: PathLike, encoding: str | None = None) -> Document:
     if len(data) > limits.FILE_BYTES:
         raise document.error(f"it is past the limit of {limits.FILE_BYTES >> 20} MiB; split it")
     return document
+
+
+def expanded(names: Iterable[str]) -> list[str]:
+    """Replace each name with `*` or `?` by the files that fit it, as a Windows shell does not.
+
+    A name that exists is never a pattern. The lock files of Office, `~$...`, fit no pattern.
+    """
+    found: list[str] = []
+    for name in names:
+        fitting = []
+        if re.search(r"[*?]", name) and not os.path.lexists(name):
+            fitting = sorted(glob.glob(name.replace("[", "[[]")))
+        found += [each for each in fitting if not Path(each).name.startswith("~$")] or [name]
+    return found
 
 
 def check_targets(targets: Iterable[PathLike], inputs: Iterable[PathLike | None]) -> None:

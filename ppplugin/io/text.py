@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from ppplugin.errors import Fault, InvalidInputError, UsageError
+from ppplugin.questions import Question, as_flag, question
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -66,8 +67,11 @@ def decode(name: str, data: bytes, encoding: str | None) -> Decoded:
         if not marked and encoding is None:
             return _decode_legacy(name, data, error.start)
         line = data[: error.start].decode(chosen, errors="replace").count("\n") + 1
-        cure = "save it again" if marked else "save it as UTF-8, or pass another --encoding"
-        message = f"this is not {chosen.removesuffix('-sig')} text; {cure}"
+        doubt = f"this is not {chosen.removesuffix('-sig')} text"
+        other = as_flag("--encoding", "NAME", open=True), "with another encoding"
+        message = (
+            f"{doubt}; save it again" if marked else question(doubt, other, mend="save it as UTF-8")
+        )
         raise InvalidInputError(name, [Fault(message, f"line {line}")]) from None
     if encoding and not marked and not data.isascii():
         as_utf8 = _attempt(data, "utf-8")
@@ -97,16 +101,14 @@ def _decode_legacy(name: str, data: bytes, start: int) -> Decoded:
             f" which gives {word.decode(_WESTERN)!r}; if that is wrong, pass --encoding"
         )
         return Decoded(_trim(data.decode(_WESTERN)), (note,), _WESTERN)
-    readings = [
-        f"{page} ({word.decode(page, errors='ignore')!r})"
-        for page in _OTHER_PAGES
-        if _attempt(data, page) is not None
-    ]
+    pages = [page for page in _OTHER_PAGES if _attempt(data, page) is not None]
+    words = {page: word.decode(page, errors="ignore") for page in pages}
+    readings = [f"{page} ({each!r})" for page, each in words.items()]
     choices = f"one of {', '.join(readings)}" if readings else "the name of its code page"
-    message = (
-        "this is not UTF-8, and the bytes do not tell which encoding it is;"
-        f" save it as UTF-8, or pass --encoding with {choices}"
-    )
+    doubt = "this is not UTF-8, and the bytes do not tell which encoding it is; save it as UTF-8"
+    answers = [(as_flag("--encoding", page), f"for {each!r}") for page, each in words.items()]
+    answers = answers or [(as_flag("--encoding", "NAME", open=True), "")]
+    message = Question(f"{doubt}, or pass --encoding with {choices}", doubt, answers)
     raise InvalidInputError(name, [Fault(message, place)])
 
 

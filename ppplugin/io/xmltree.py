@@ -10,6 +10,7 @@ from lxml import etree
 
 from ppplugin.io import text
 from ppplugin.io.document import Document
+from ppplugin.questions import as_flag, question
 
 _DECLARATION = re.compile(r"([\s\ufeff]*+)(<\?xml\s[^>]*+>)?")
 _ENCODING = re.compile(r"""encoding\s*=\s*["']([^"']*)["']""")
@@ -102,11 +103,9 @@ def decode_xml(document: Document) -> text.Decoded:
         # Windows programs say Latin-1 and then use cp1252's dashes and euro sign.
         declared = "cp1252"
     if is_utf8 and not data.isascii():
-        raise document.error(
-            f"it declares the encoding {declared}, but its bytes look like UTF-8; correct the"
-            f" declaration, or pass --encoding with utf-8 or {declared}",
-            "line 1",
-        )
+        doubt = f"it declares the encoding {declared}, but its bytes look like UTF-8"
+        answers = ((as_flag("--encoding", each), "") for each in ("utf-8", declared))
+        raise document.error(question(doubt, *answers, mend="correct the declaration"), "line 1")
     return text.decode(name, data, declared)
 
 
@@ -123,7 +122,8 @@ def _declared_encoding(document: Document) -> str | None:
         if document.encoding or document.data.isascii():
             return None
         problem = f"it declares the unknown encoding {found[1][:40]!r}"
-        raise document.error(f"{problem}; pass --encoding with the right one", "line 1") from None
+        answer = as_flag("--encoding", "NAME", open=True), "with the right one"
+        raise document.error(question(problem, answer), "line 1") from None
     # .NET declares UTF-16 in any XML that it builds as a string, whatever it is then saved as.
     return codec if keeps_ascii else None
 

@@ -6,6 +6,7 @@ from ppplugin.model.fixed_route import FixedRoute
 from ppplugin.model.network import Network, Option
 from ppplugin.model.phrases import number
 
+OTHER_ORDER = "another order"
 _NAMES_SHOWN = 4
 
 
@@ -37,7 +38,7 @@ def differences(network: Network, old: FixedRoute, new: FixedRoute) -> tuple[str
     old_order, new_order = ([step.operation for step in each.steps] for each in (old, new))
     shared = set(old_order) & set(new_order)
     if [e for e in old_order if e in shared] != [e for e in new_order if e in shared]:
-        phrases.append("another order")
+        phrases.append(OTHER_ORDER)
     return tuple(phrases)
 
 

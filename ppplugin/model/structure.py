@@ -36,6 +36,22 @@ def check_network(network: Network) -> None:
         raise InvalidInputError(network.label, faults)
 
 
+def check_timed(network: Network, purpose: str) -> None:
+    """Raise `InvalidInputError` if an option has no time, as it may where cost is minimised."""
+    untimed = [
+        (("operations", index, "options", number), operation.id, option.machine)
+        for index, operation in enumerate(network.operations)
+        for number, option in enumerate(operation.options)
+        if option.time is None
+    ]
+    if untimed:
+        path, operation, machine = untimed[0]
+        more = f" (nor have {len(untimed) - 1} more options)" if untimed[1:] else ""
+        problem = f"operation {operation!r} has no time on machine {machine!r}{more}"
+        finding = (path, f"{problem}; {purpose}, give every option a time")
+        raise InvalidInputError(network.label, _placed(iter([finding]), network.source))
+
+
 def _placed(findings: Iterator[Finding], source: Source | None) -> list[Fault]:
     place = source.place if source else json_path
     return [Fault(text, place(path)) for path, text in islice(findings, MOST_FAULTS)]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from ppplugin.model.load_plan import LoadPlan
 from ppplugin.model.progress import Interrupted
 from ppplugin.model.routing import Routing
 
@@ -90,9 +91,9 @@ Study: TypeAlias = Lots | Tradeoff
 
 
 class StudyInterrupted(Interrupted):
-    """Ctrl-C during `lots` or `tradeoff`. `found` is the answer as far as it got."""
+    """Ctrl-C during `lots`, `tradeoff` or `load`. `found` is the answer as far as it got."""
 
-    def __init__(self, found: Study) -> None:
+    def __init__(self, found: Study | LoadPlan) -> None:
         super().__init__(found.routings[0])
         self.found = found
         self.args = (found,)

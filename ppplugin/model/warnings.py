@@ -1,6 +1,6 @@
 """Warnings about a well-formed network that probably does not say what was meant."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import PureWindowsPath
 
 from ppplugin.model.hints import KnownIds
@@ -16,6 +16,11 @@ def warnings_for(network: Network, own: Network, shop: Shop | None) -> list[str]
         found += shop.source.notes if shop.source else ()
         found += _strangers(network, own, shop)
     return found
+
+
+def note_in_files(files: Iterable[str], note: str) -> str:
+    """A warning that names its files, but not their folder, on which no output may depend."""
+    return f"in {some_names([PureWindowsPath(each).name for each in files], 3)}: {note}"
 
 
 def states_changeovers(network: Network) -> bool:
@@ -34,12 +39,18 @@ def _look_alikes(network: Network) -> Iterator[str]:
         ("tools", tools_used(network)),
         ("setups", dict.fromkeys(setups)),
     ):
-        first: dict[str, str] = {}
-        for each in ids:
-            if (other := first.setdefault("".join(each.casefold().split()), each)) != each:
-                cure = "if they are one, spell them alike"
-                yield f"{other!r} and {each!r} count as two {kind}; {cure}"
-                break
+        yield from look_alikes_among(kind, ids)
+
+
+def look_alikes_among(kind: str, ids: Iterable[str]) -> list[str]:
+    """A warning of the first two ids that differ only in letter case and spaces, if any do."""
+    first: dict[str, str] = {}
+    for each in ids:
+        if (other := first.setdefault("".join(each.casefold().split()), each)) != each:
+            return [
+                f"{other!r} and {each!r} count as two {kind}; if they are one, spell them alike"
+            ]
+    return []
 
 
 def _unpriced(network: Network) -> Iterator[str]:
