@@ -56,7 +56,7 @@ def _solve_large(
     problem: Problem, settings: SolveSettings, incumbent: Incumbent, programme: Programme | None
 ) -> None:
     from ppplugin.engines.bounds.entries import entry_bound
-    from ppplugin.engines.preparing import compiled_search
+    from ppplugin.engines.preparing import compiled_search, is_search_loaded
     from ppplugin.engines.search.plain import search_plainly
 
     incumbent.submit(first_route(problem))
@@ -64,7 +64,8 @@ def _solve_large(
     incumbent.report()
     threads = min(settings.threads or tuning.MOST_THREADS, usable_cores(), tuning.MOST_THREADS)
     hindrance = None
-    while not incumbent.proven and incumbent.remaining > tuning.SECONDS_TO_LOAD:
+    needed = tuning.SECONDS_TO_START if is_search_loaded() else tuning.SECONDS_TO_LOAD
+    while not incumbent.proven and incumbent.remaining > needed:
         try:
             solve_large = compiled_search(incumbent, threads)
         except UnavailableError as error:

@@ -38,8 +38,9 @@ class Incumbent:
         self.engine = "exact"
         self.notes: list[str] = []
         self.problem = problem
+        self.limit = limit or math.inf
         self._started = started
-        self._deadline = started + (limit or math.inf)
+        self._deadline = started + self.limit
         self._progress = progress
         self._reported = -math.inf
 

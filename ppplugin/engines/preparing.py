@@ -32,6 +32,11 @@ _failed: list[str] = []
 """The loops that this process could not get into the cache. It does not try again."""
 
 
+def is_search_loaded() -> bool:
+    """Whether this process has the compiled search ready."""
+    return bool(_loaded)
+
+
 def compiled_search(incumbent: Incumbent, threads: int) -> Callable[..., None]:
     """`solve_large`, ready to run. Under a time limit this never waits for a compile."""
     if _loaded:

@@ -264,10 +264,15 @@ class Problem:
         """A legal route in this problem's numbers; None if it may break a restriction."""
         if self.choices or len(steps) != len(self.operations):
             return None
+        route = self.modes_of(steps)
+        return route if len(route) == len(steps) else None
+
+    def modes_of(self, steps: Sequence[Assignment]) -> Route:
+        """The mode of each step that the restrictions allow."""
         modes = [mode for each in self.modes for mode in each]
         known = dict(zip(self.assignments(modes), modes, strict=True))
-        keys = [Assignment(s.operation, s.machine, s.tool, s.setup) for s in steps]
-        return [known[key] for key in keys] if all(key in known for key in keys) else None
+        keys = (Assignment(s.operation, s.machine, s.tool, s.setup) for s in steps)
+        return [known[key] for key in keys if key in known]
 
     def assignments(self, route: Route) -> list[Assignment]:
         """The route in the network's own ids."""

@@ -29,6 +29,11 @@ from ppplugin.settings import SolveSettings
 def problem_for(network: Network, settings: SolveSettings) -> Problem:
     """Check the network, and compile what the restrictions leave of it."""
     check_network(network)
+    return restricted_problem(network, settings)
+
+
+def restricted_problem(network: Network, settings: SolveSettings) -> Problem:
+    """Compile what the restrictions leave of a well-formed network."""
     allowed = restrict(
         network,
         exclude_machines=settings.exclude_machines,
@@ -64,6 +69,17 @@ def solve_network(
     started = time.monotonic() if started is None else started
     problem = problem_for(network, settings)
     incumbent = Incumbent(problem, started, settings.time_limit, progress)
+    return solve_problem(network, settings, incumbent, programme_for)
+
+
+def solve_problem(
+    network: Network,
+    settings: SolveSettings,
+    incumbent: Incumbent,
+    programme_for: ProgrammeFor | None = None,
+) -> Routing:
+    """Solve the incumbent's problem, which was compiled from this network, within its limit."""
+    problem = incumbent.problem
     given = _given_route(network)
     own = problem.route(given.steps) if given else None
     if own:

@@ -4,13 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ppplugin.engines.parametric import Hull, Point, Solves
-from ppplugin.errors import Fault, InvalidInputError
 from ppplugin.model.differences import differences, option_words
 from ppplugin.model.network import Network
 from ppplugin.model.progress import ProgressCallback
 from ppplugin.model.routing import Routing, tidy
-from ppplugin.model.source import json_path
-from ppplugin.model.structure import check_network
+from ppplugin.model.structure import check_network, check_timed
 from ppplugin.model.studies import Tradeoff, TradeoffPoint
 from ppplugin.model.verify import verify
 from ppplugin.model.warnings import warnings_for
@@ -32,7 +30,7 @@ def find_tradeoff(
 ) -> Tradeoff:
     """The corners of the lower convex hull of all routes. Each is valued in the own objective."""
     check_network(network)
-    _check_timed(network)
+    check_timed(network, "to weigh time against cost")
     by_cost = replace(network, objective="cost")
     solves = Solves(settings, progress)
     hull = Hull((replace(network, objective="time"), by_cost), solves)
@@ -65,22 +63,6 @@ def find_tradeoff(
 
 def _price(faster: Point, cheaper: Point) -> float:
     return tidy((faster.second - cheaper.second) / (cheaper.first - faster.first))
-
-
-def _check_timed(network: Network) -> None:
-    place = network.source.place if network.source else json_path
-    untimed = [
-        (("operations", index, "options", number), operation.id, option.machine)
-        for index, operation in enumerate(network.operations)
-        for number, option in enumerate(operation.options)
-        if option.time is None
-    ]
-    if untimed:
-        path, operation, machine = untimed[0]
-        more = f" (nor have {len(untimed) - 1} more options)" if untimed[1:] else ""
-        problem = f"operation {operation!r} has no time on machine {machine!r}{more}"
-        cure = "to weigh time against cost, give every option a time"
-        raise InvalidInputError(network.label, [Fault(f"{problem}; {cure}", place(path))])
 
 
 def _has_prices(network: Network) -> bool:

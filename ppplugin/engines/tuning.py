@@ -5,7 +5,7 @@ Work is counted as in `turns`: about a nanosecond of one core.
 
 # Which engine runs.
 MOST_PLAIN_STEPS = 1_500_000  # About a second, which is what loading the compiled engines costs.
-SECONDS_TO_LOAD = 0.35
+SECONDS_TO_LOAD, SECONDS_TO_START = 0.35, 0.05  # The second is for a search that is loaded.
 # Of a time limit: for listing the plain DP's states, and for that and valuing them.
 FIRST_PLAIN_SHARES, RESUMED_PLAIN_SHARES = (0.1, 0.4), (0.2, 0.6)
 MOST_ENTRY_PAIRS = 200_000
@@ -80,3 +80,20 @@ PLAIN_HEAT, MOST_PLAIN_REMOVED = 0.15, 15
 # The MILP.
 MOST_FOR_TRIANGLES = 45  # With more operations, ranks keep the order.
 ROUNDS_OF_PATH_ROWS, LEAST_VIOLATION = 30, 0.02
+
+# The load plan. The price of an hour of overload is a multiple of the mean value of an hour.
+FIRST_PENALTY, PENALTY_GROWTH, LAST_PENALTY = 0.25, 4, 1000
+MOST_ROUNDS, MOST_UNPROVEN_ROUNDS, SETTLED_GAP = 100, 3, 2e-5
+# Of what is left of a time limit: for the lots alone, for the prices, and for one round of those.
+ALONE_SHARE, PRICING_SHARE, ROUND_SHARE = 0.2, 0.7, 0.25
+SHORTEST_SOLVE, SHORTEST_LOADED_SOLVE = 0.45, 0.15
+# Closing its gap: the routes, the tabu search's work, and the nodes. The last need a time limit.
+EFFORTS = ((300, 3e8, 1000), (2000, 4e8, 1000))
+TIMED_EFFORTS = ((6000, 2e9, 20_000), (25_000, 2e10, 10**6))
+# Without a time limit, a plan of more kinds of lot is good enough this close to its bound.
+MOST_KINDS_FOR_PROOF, SMALL_GAP = 100, 2e-4
+FEWEST_NEAR_ROUTES, LABELS_PER_ROUTE, MOST_LABELS = 6, 100, 300_000
+MOST_MOVING_PASSES = 12
+# The tabu search. Its work is in cells, and a step costs some beside those that it looks at.
+MOVABLE_LOTS, LONGEST_BAN, PENALTY_STEP = 3, 8, 0.2
+STEP_WORK, STEPS_PER_MOVE = 20_000, 30

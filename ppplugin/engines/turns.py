@@ -34,7 +34,7 @@ class Turns:
     def __init__(self, incumbent: Incumbent, work: float, threads: int) -> None:
         self.timed = incumbent.remaining < math.inf
         # Loading can use up a short limit; a moment past it is then worth a far better route.
-        moment = min(_MOMENT, incumbent.remaining + _MOMENT)
+        moment = min(_MOMENT, incumbent.remaining + _MOMENT, incumbent.limit - _TIME_TO_WRITE)
         seconds = max(incumbent.remaining - _TIME_TO_WRITE, moment, 0.01)
         self.work = seconds * SECOND if self.timed else work
         self._until = time.monotonic() + seconds

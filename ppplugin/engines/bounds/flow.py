@@ -34,9 +34,9 @@ def flow_bounds(
     """Ever better bounds. With `whole` it goes on to whole flows, which can take any time."""
     from mip import xsum
 
-    from ppplugin.engines.milp.formulation import new_model
     from ppplugin.engines.milp.order import select_links
     from ppplugin.engines.milp.paths import tighten, tighten_whole
+    from ppplugin.engines.milp.solvers import new_model
 
     model = new_model()
     u = select_links(model, problem, Names(problem))

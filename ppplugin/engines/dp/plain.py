@@ -33,7 +33,8 @@ class Programme:
         """For a state with held operations, the state without them, if they can be ruled out."""
         self._to_go: dict[tuple[int, int], list[float]] = {}
         """By the state after an operation: the best value of each of its modes and all the rest."""
-        self._unexplored = [self._frontier.start]
+        self.start = self._frontier.start
+        self._unexplored = [self.start]
         self._steps = self._evaluated = 0
         self.is_too_large = False
 
@@ -84,9 +85,12 @@ class Programme:
                 ]
         return True
 
+    def may_end(self, state: int) -> bool:
+        """Return whether a route that has come to this state is whole."""
+        return self._frontier.may_end(state & self._work)
+
     def _rests(self, state: int) -> "_Rests":
-        may_end = self._frontier.may_end(state & self._work)
-        return _Rests(self._problem, self._onward(state), may_end)
+        return _Rests(self._problem, self._onward(state), self.may_end(state))
 
     def _while_held(self, state: int, rests: "_Rests") -> Callable[[Mode], float]:
         if state not in self._released:
@@ -103,24 +107,24 @@ class Programme:
             )
         ]
 
-    def _next_steps(self, state: int, last: Mode | None) -> Iterator[tuple[float, Mode, int]]:
+    def next_steps(self, state: int, last: Mode | None) -> Iterator[tuple[float, Mode, int]]:
         """Each step that may follow, with the best value from there on, and the state after it."""
         following = dict(self._moves[state])
         for mode, value in self._onward(state):
             if last is None or state <= self._work or mode.clamping == last.clamping:
                 yield value + self._problem.changeover(last, mode), mode, following[mode.operation]
         if state in self._released:
-            yield from self._next_steps(self._released[state], last)
+            yield from self.next_steps(self._released[state], last)
 
     def best_route(self) -> list[Mode] | None:
         """Walk forwards, keeping every tied mode of a step until the whole order is known."""
-        ties: dict[tuple[Mode | None, int], list[Mode]] = {(None, self._frontier.start): []}
+        ties: dict[tuple[Mode | None, int], list[Mode]] = {(None, self.start): []}
         while True:
             tied: list[tuple[Mode, int, list[Mode]]] = []
             for (last, state), route in ties.items():
-                if self._frontier.may_end(state & self._work):
+                if self.may_end(state):
                     return route
-                steps = list(self._next_steps(state, last))
+                steps = list(self.next_steps(state, last))
                 least = min((value for value, _, _ in steps), default=math.inf)
                 if least == math.inf:
                     return None

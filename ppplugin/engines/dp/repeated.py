@@ -4,7 +4,7 @@ The states and moves are listed once. Each solve then finds the values with nump
 with equally much open work at a time, and the plain programme reads the route off them.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -16,33 +16,46 @@ if TYPE_CHECKING:
 
 # Below this, loading numpy takes longer than it saves. Above that, the arrays take too much memory.
 _FEWEST_STEPS, _MOST_CELLS = 3_000, 8_000_000
+# The states that a series keeps. Each takes about a kilobyte.
+_MOST_STATES = 200_000
 
 
 class Series:
     """Gives each problem of a series its programme. Pass it as `programme_for`."""
 
     def __init__(self) -> None:
-        self._firsts: list[_Repeated] = []
+        self._firsts: dict[Hashable, _Repeated] = {}
+        self._newest: _Repeated | None = None
+        self._states = 0
 
     def __call__(self, problem: Problem) -> Programme:
         shape = _shape(problem)
-        first = next((each for each in self._firsts if each.shape == shape), None)
-        programme = _Repeated(problem, shape, first)
-        self._firsts += [] if first else [programme]
-        return programme
+        if first := self._firsts.get(shape):
+            return _Repeated(problem, first)
+        # The newest programme has listed its states by now.
+        self._states += self._newest.state_count if self._newest else 0
+        if self._states > _MOST_STATES:
+            self._firsts.popitem()
+        self._firsts[shape] = self._newest = _Repeated(problem, None)
+        return self._newest
 
 
-def _shape(problem: Problem) -> object:
+def _shape(problem: Problem) -> Hashable:
     """All that decides the states, the moves and the places in the arrays."""
-    ways = [[mode[:4] for mode in modes] for modes in problem.modes]
-    return ways, problem.before, problem.links, problem.choices, problem.groups
+    ways = tuple(mode[:4] for modes in problem.modes for mode in modes)
+    links = tuple((each.choice, *each.operations) for each in problem.links)
+    parents = tuple(each.parent for each in problem.choices)
+    return ways, tuple(problem.before), links, parents, tuple(problem.groups)
 
 
 class _Repeated(Programme):
-    def __init__(self, problem: Problem, shape: object, first: "_Repeated | None") -> None:
+    def __init__(self, problem: Problem, first: "_Repeated | None") -> None:
         super().__init__(problem)
-        self.shape = shape
         self._first = first or self
+
+    @property
+    def state_count(self) -> int:
+        return len(self._moves)
 
     def explore(self, until: float) -> bool:
         first = self._first
@@ -76,4 +89,4 @@ class _OnDemand(dict[tuple[int, int], list[float]]):
         self._look_up = look_up
 
     def __missing__(self, key: tuple[int, int]) -> list[float]:
-        return self._look_up(*key)
+        return self.setdefault(key, self._look_up(*key))

@@ -16,16 +16,9 @@ from ppplugin.engines.milp.names import Names
 from ppplugin.engines.milp.order import Order
 from ppplugin.engines.milp.paths import Demand
 from ppplugin.engines.milp.shape import Shape
+from ppplugin.engines.milp.solvers import new_model
 from ppplugin.engines.problem import ROOT, Problem, Route
 from ppplugin.model.graph import bits
-
-
-def new_model() -> Any:
-    """An empty, silent model. Left to itself python-mip picks Gurobi if it sees one, and fails."""
-    model = mip.Model("ppplugin", solver_name=mip.CBC)
-    model.verbose = 0
-    model.threads = 1
-    return model
 
 
 class Formulation:

@@ -1,14 +1,13 @@
 """What runs in the solver's process. Importing this module does not load a solver."""
 
-import contextlib
 import math
 import time
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ppplugin.engines import tuning
 from ppplugin.engines.milp.scaling import rescaled, safe_bound
+from ppplugin.engines.milp.solvers import minimise, write_model
 from ppplugin.engines.problem import Problem, Route
 from ppplugin.errors import UnavailableError
 from ppplugin.settings import Solver
@@ -25,36 +24,11 @@ class News(NamedTuple):
         return [problem.modes[j][k] for j, k in self.places]
 
 
-class _Answer(NamedTuple):
-    level: Callable[[Any], float] | None
-    bound: float
-    optimal: bool
-
-
 def export(problem: Problem, suffix: str) -> Iterator[bytes]:
     """The model as an LP or an MPS file."""
     from ppplugin.engines.milp.formulation import Formulation
 
-    yield _write_model(Formulation(problem).model, suffix)
-
-
-def _write_model(model: Any, suffix: str) -> bytes:
-    """Write the model into the scratch folder, and return it. CBC ignores a write that fails."""
-    import gzip
-    import zlib
-
-    with contextlib.suppress(OSError, EOFError, ValueError, zlib.error):
-        model.write(f"model{suffix}")
-        # CBC may add to the name, and compress.
-        (written,) = Path().glob("model*")
-        data = written.read_bytes()
-        data = gzip.decompress(data) if written.suffix == ".gz" else data
-        if data.rstrip().endswith((b"\nEnd", b"\nENDATA")):
-            return data
-    raise UnavailableError(
-        f"{Path.cwd().parent}: the model could not be written whole to this temporary folder;"
-        " make room there, or name another in TMPDIR"
-    )
+    yield write_model(Formulation(problem).model, suffix)
 
 
 def solve(
@@ -74,7 +48,7 @@ def solve(
 
     best = News(_places(problem, start), 0.0).route(scaled) if start else None
     if solver == "gurobi":
-        _gurobi(model, None, 0.0)  # A licence that is too small says so before any work is done.
+        minimise(model, solver, None, 0.0)  # A licence that is too small says so before any work.
     for bound in tighten(
         model, formulation.flows, [*formulation.demands()], tuning.ROUNDS_OF_PATH_ROWS
     ):
@@ -88,7 +62,9 @@ def solve(
     warm = None if best is None else formulation.start(best)
     # Where every route's value is a whole number, a gap below 1 is a proof.
     model.max_mip_gap_abs = 0.99 if scaled.granularity >= 1 else 1e-6
-    answer = (_gurobi if solver == "gurobi" else _cbc)(model, warm, deadline - time.monotonic())
+    # CBC's own cuts and preprocessing take longer on this model than they save.
+    model.cuts = model.preprocess = model.pump_passes = 0
+    answer = minimise(model, solver, warm, deadline - time.monotonic())
     if answer.level is None:
         return
     route = formulation.route(answer.level)
@@ -114,51 +90,3 @@ def _fix_by_reduced_cost(model: Any, gap: float) -> None:
 
 def _places(problem: Problem, route: Route) -> list[tuple[int, int]]:
     return [(mode.operation, problem.modes[mode.operation].index(mode)) for mode in route]
-
-
-def _cbc(model: Any, start: list[tuple[Any, float]] | None, seconds: float) -> _Answer:
-    import mip
-
-    # CBC's own cuts and preprocessing take longer on this model than they save.
-    model.cuts = model.preprocess = model.pump_passes = 0
-    model.max_mip_gap = 0.0
-    if start:
-        model.start = start
-    began = time.monotonic()
-    status = model.optimize(max_seconds=max(seconds, 0.01))
-    if status not in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE):
-        return _Answer(None, 0.0, False)
-    optimal = status == mip.OptimizationStatus.OPTIMAL and time.monotonic() - began < seconds
-    # Stopped by the clock in the middle of a relaxation, CBC can give its own route as the bound.
-    sound = optimal or model.objective_bound < model.objective_value - 1e-3
-    bound = model.objective_value if optimal else model.objective_bound if sound else 0.0
-    return _Answer(lambda variable: variable.x, bound, optimal)
-
-
-def _gurobi(model: Any, start: list[tuple[Any, float]] | None, seconds: float) -> _Answer:
-    """python-mip's own interface does not load with gurobipy's licence, so go through a file."""
-    import gurobipy
-
-    _write_model(model, ".lp")
-    try:
-        with gurobipy.Env(params={"OutputFlag": 0}) as environment:
-            solver = gurobipy.read("model.lp", environment)
-            solver.Params.TimeLimit = max(seconds, 0.0)
-            solver.Params.MIPGap, solver.Params.MIPGapAbs = 0.0, 1e-6
-            named = {variable.VarName: variable for variable in solver.getVars()}
-            for variable, value in start or ():
-                named[variable.name].Start = value
-            solver.optimize()
-            if not solver.SolCount:
-                return _Answer(None, 0.0, False)
-            levels = {name: variable.X for name, variable in named.items()}
-            optimal = solver.Status == gurobipy.GRB.OPTIMAL
-            bound = solver.ObjVal if optimal else max(solver.ObjBound, 0.0)
-            return _Answer(lambda variable: levels[variable.name], bound, optimal)
-    except gurobipy.GurobiError as error:
-        if error.errno == gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED:
-            raise UnavailableError(
-                f"the model has {model.num_cols:,} variables and {model.num_rows:,} rows, too large"
-                " for this Gurobi licence; use a full licence, or --solver cbc"
-            ) from None
-        raise UnavailableError(f"Gurobi cannot run ({error}); use --solver cbc") from None
