@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+import ppplugin
+
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = ROOT / "samples"
 CASES = ROOT / "tests" / "cases"
@@ -41,6 +43,17 @@ def run(*arguments, stdin=b"", **keywords):
 def check_independently(network, routing):
     """The value that the independent checker gives to a JSON routing."""
     command = [sys.executable, shared("tools/check_route.py"), network, routing]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return float(done.stdout.split()[-1])
+
+
+def check_load_independently(plan, networks, folder):
+    """The value that the independent checker gives to a load plan."""
+    paths = [folder / f"{number}.json" for number in range(len(networks) + 1)]
+    for document, path in zip([plan, *networks], paths, strict=True):
+        ppplugin.write(document, path)
+    command = [sys.executable, shared("tools/check_load.py"), *paths]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return float(done.stdout.split()[-1])

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from ppplugin.errors import InvalidInputError, UsageError
 from ppplugin.io.document import Document
+from ppplugin.model.load_plan import Order
 from ppplugin.model.network import Network, Part
 from ppplugin.model.routing import Assignment, Routing
 from ppplugin.model.shop import Shop
@@ -17,6 +19,16 @@ class StatedRoute(list[tuple[Assignment, str]]):
     notes: tuple[str, ...] = ()
     lot_size: int | None = None
     part: str | None = None
+
+
+# Orders, each with its place in its file.
+Orders: TypeAlias = Sequence[tuple[Order, str]]
+
+
+class OrderList(list[tuple[Order, str]]):
+    """The orders of a file with their places, and the warnings."""
+
+    notes: tuple[str, ...] = ()
 
 
 class HandedBack(bytes):
@@ -45,7 +57,7 @@ class Format:
     holding only these routes; `--to source` takes `write` where there is none. `options` are the
     format's own settings. `refuses` says, before a network is solved, why its routing cannot be
     written. `describe` checks a document that is no network, and returns what it is, and the
-    warnings.
+    warnings. `read_orders` is given the values of `--orders-column`.
     """
 
     name: str
@@ -61,6 +73,7 @@ class Format:
     write_network: Callable[[Network], bytes] | None = None
     options: tuple[Setting, ...] = ()
     refuses: Callable[[Network], str | None] | None = None
+    read_orders: Callable[[Document, ReadSettings, Sequence[str]], Orders] | None = None
     describe: Callable[[Document, ReadSettings], tuple[str, tuple[str, ...]] | None] | None = None
 
     @property

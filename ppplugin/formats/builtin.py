@@ -76,6 +76,7 @@ def _records(form: str, is_of_form: Callable[[Document], bool]) -> Format:
         detect=lambda document: is_of_form(document) and is_other(document),
         read=read,
         read_shop=partial(_lazy("shop.files", "read_records"), name),
+        read_orders=partial(_lazy("orders.records", "read_records"), name),
         read_route_through=partial(_lazy("records", "read_route_through"), name),
         write_back=partial(_lazy("writeback", "write_back"), "records", read),
     )
@@ -89,6 +90,7 @@ def _table(name: str, description: str, detect: Callable[[Document], bool] | Non
         detect=detect,
         read=_lazy("table.reader", "read"),
         read_shop=_lazy("shop.files", "read_table"),
+        read_orders=_lazy("orders.tables", "read_table"),
         read_route_through=_lazy("table.reader", "read_route_through"),
         write=_lazy("spreadsheet", f"write_{name}"),
         write_back=partial(

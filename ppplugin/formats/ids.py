@@ -24,13 +24,18 @@ def loose(name: str) -> str:
 
 
 class Names:
-    """Known ids, found by their exact spelling, or else by a loose one that fits only one."""
+    """Known ids, found by their exact spelling, or else by a loose one that fits only one.
 
-    def __init__(self, names: Iterable[str] = ()) -> None:
+    An alias is known too, unless it is a spelling of a name before it.
+    """
+
+    def __init__(self, names: Iterable[str] = (), aliases: Iterable[str] = ()) -> None:
         self.exact: dict[str, None] = {}
         self._loose: dict[str, list[str]] = {}
         for name in names:
             self.add(name)
+        for alias in aliases:
+            self.add_unless_alike(alias)
 
     def add(self, name: str) -> None:
         """Know one more id."""

@@ -1,30 +1,17 @@
 """The rule of every reader: never free an order, drop a row or merge parts on a guess.
 
 A reader keeps what the file has. Where the file can mean two things it asks: it refuses, names the
-doubt, and prints the flags that settle it. These are the parts of that rule that any format needs.
+doubt, and prints the flags that settle it (see `questions`). These are the parts of that rule that
+any format needs.
 """
 
 import re
 from collections.abc import Sequence
-from typing import TypeAlias
 
 from ppplugin.model.network import Option
 from ppplugin.settings import Order
 
-# A flag, and the reading that it stands for.
-Answer: TypeAlias = tuple[str, str]
-
 _NUMBERED = re.compile(r"(\D*?)(\d{1,15}(?:[.,]\d{1,9})?)")
-
-
-def question(doubt: str, *answers: Answer) -> str:
-    """The message of a refusal that asks."""
-    return f"{doubt}; pass {', or '.join(f'{flag} {reading}' for flag, reading in answers)}"
-
-
-def as_flag(flag: str, value: str) -> str:
-    """Return a flag with its value, in quotation marks where a shell needs them."""
-    return f"{flag} {value}" if re.fullmatch(r"\w[\w=@]*", value) else f'{flag} "{value}"'
 
 
 def order_binds(states_order: bool, asked: Order | None) -> bool:
@@ -47,6 +34,14 @@ def step_numbers(ids: Sequence[str]) -> list[float] | None:
     if len(found) < len(ids) or len({each[1].casefold() for each in found}) > 1:
         return None
     return [float(each[2].replace(",", ".")) for each in found]
+
+
+def ordering_numbers(ids: Sequence[str]) -> list[float] | None:
+    """Return the step numbers if they settle an order.
+
+    1.9 comes before 1.10 in some plans and after it in others, so such numbers settle nothing.
+    """
+    return None if any(re.search(r"\d\.\d+0$", each) for each in ids) else step_numbers(ids)
 
 
 def counts_steps(numbers: Sequence[float]) -> bool:

@@ -59,6 +59,11 @@ def is_whole(text: str) -> bool:
     return re.fullmatch(r"\d{1,18}([.,]0+)?", text) is not None
 
 
+def sum_of_stated(*times: float | None) -> float | None:
+    """Return the sum of the times that are stated, or None if none is."""
+    return None if all(each is None for each in times) else sum(filter(None, times))
+
+
 def convert_time(value: float, unit: TimeUnit, to: TimeUnit) -> float:
     """A time in another unit, without the noise of binary fractions."""
     if unit == to:

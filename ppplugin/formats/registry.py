@@ -13,7 +13,14 @@ from ppplugin.formats.builtin import BUILTIN, DEFAULT, SOURCE
 from ppplugin.io.document import Document
 from ppplugin.io.files import PathLike, is_stream
 from ppplugin.model.network import Network
-from ppplugin.settings import ReadSettings, ServiceSettings, Setting, SolveSettings, declared
+from ppplugin.settings import (
+    LoadSettings,
+    ReadSettings,
+    ServiceSettings,
+    Setting,
+    SolveSettings,
+    declared,
+)
 
 ENTRY_POINT_GROUP = "ppplugin.formats"
 
@@ -81,7 +88,8 @@ def all_settings() -> list[Setting]:
 
 def _settings(formats: Iterable[object]) -> list[Setting]:
     options = [each for own in formats if isinstance(own, Format) for each in own.options]
-    return [*declared(ReadSettings), *options, *declared(SolveSettings), *declared(ServiceSettings)]
+    later = (SolveSettings, LoadSettings, ServiceSettings)
+    return [*declared(ReadSettings), *options, *(e for group in later for e in declared(group))]
 
 
 def names_of(job: str) -> str:

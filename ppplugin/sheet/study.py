@@ -143,7 +143,8 @@ def _unit(measure: Objective, network: Network, each: str = "piece") -> str:
     return f"{network.time_unit if measure == 'time' else 'cost'}/{each}"
 
 
-def _changes(changes: Sequence[str]) -> str:
+def change_words(changes: Sequence[str]) -> str:
+    """The first few changes of a route, in one phrase."""
     more = len(changes) - _CHANGES_SHOWN
     return "; ".join(changes if more < 2 else [*changes[:_CHANGES_SHOWN], f"and {more} more"])
 
@@ -166,7 +167,7 @@ def _ranges(lots: Lots) -> Table:
         [
             *(each.route, each.first, each.last, each.routing.result.value, each.value_at_last),
             "proven" if each.proven else _UNPROVEN,
-            _changes(each.changes),
+            change_words(each.changes),
         ]
         for each in lots.ranges
     ]
@@ -189,7 +190,7 @@ def _quotation(lots: Lots) -> Table:
                 columns[measure.capitalize(), _unit(measure, network, each)] = totals
     columns["Status", ""] = [_status(each) for each in routings]
     if not lots.every_size:
-        columns["What changes", ""] = [_changes(each.changes) for each in lots.ranges]
+        columns["What changes", ""] = [change_words(each.changes) for each in lots.ranges]
     return Table("Quotation", list(columns), list(zip(*columns.values(), strict=True)))
 
 
@@ -231,7 +232,7 @@ def _front(tradeoff: Tradeoff) -> Table:
         [
             *(route, each.time, each.cost, each.price),
             "proven" if each.proven else _UNPROVEN,
-            _changes(each.changes),
+            change_words(each.changes),
         ]
         for route, each in enumerate(tradeoff.points, 1)
     ]

@@ -11,7 +11,7 @@ from rich.text import Text
 from ppplugin.model.matrices import Matrix
 from ppplugin.model.phrases import kinds, printable
 from ppplugin.model.routing import Routing
-from ppplugin.sheet import tables
+from ppplugin.sheet import study, tables
 
 _NARROWEST_COLUMN = 10
 _WIDEST_MATRIX = 120
@@ -45,6 +45,13 @@ def text_table(
     room = sum(widths) + 2 * len(widths)
     Console(file=text, width=room, height=25, color_system=None, legacy_windows=False).print(table)
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+
+
+def titled_table(table: study.Table, width: int | None) -> str:
+    """A table with the units under its titles."""
+    titles, units = zip(*table.head, strict=True)
+    rows = [*([units] if any(units) else []), *table.texts()]
+    return text_table(titles, rows, table.figures, width, 1 + any(units))
 
 
 def steps_table(routing: Routing, width: int | None = None) -> str:

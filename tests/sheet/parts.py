@@ -121,3 +121,22 @@ def nothing():
     arcs = [("OR", "paint"), ("paint", "END"), ("OR", "END")]
     operations = [Operation("paint", [Option("BOOTH", time=4)])]
     return ppplugin.solve(Network(Part("BARE"), operations, arcs, [OrNode("OR", "END")]))
+
+
+def crowded_plan():
+    """A load plan with long names, in which every other one of sixty machines lacks hours."""
+    names = [f"Vertical machining centre with pallet changer {n}" for n in range(60)]
+    parts = [
+        ppplugin.Network(
+            ppplugin.Part(f"Housing-{n:04}-left"),
+            [
+                ppplugin.Operation("Rough", [ppplugin.Option(names[n], time=9 + n)]),
+                ppplugin.Operation(
+                    "Finish", [ppplugin.Option(e, time=5) for e in names[n : n + 2]]
+                ),
+            ],
+        )
+        for n in range(0, 60, 2)
+    ]
+    orders = [ppplugin.Order(e.part.id, 50, f"WH/MO/{n:05}") for n, e in enumerate(parts)]
+    return ppplugin.load(parts, orders=orders, hours=12)

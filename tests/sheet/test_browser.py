@@ -13,8 +13,10 @@ import pytest
 from lxml import html
 
 import ppplugin
+from ppplugin.sheet.load_page import load_page
 from ppplugin.sheet.page import routing_page
 from ppplugin.sheet.study_page import study_page
+from tests.cli.test_load import week
 from tests.engines.networks import random_network, with_lots
 from tests.engines.studies import interrupted, lathes
 from tests.sheet import parts
@@ -44,6 +46,11 @@ STUDIES = {
     "crowded points": lambda: ppplugin.tradeoff(lathes(30)),
     "unproven points": lambda: interrupted(ppplugin.tradeoff, lathes(10), solves=6),
 }
+LOADS = {
+    "week": lambda: week(),
+    "week without a lathe": lambda: week(exclude_machines=["CNC-LATHE"]),
+    "sixty machines": parts.crowded_plan,
+}
 # The widest of the usual fonts; and the width inside A4's margins.
 WIDE_FONT = "html, svg { font-family: 'DejaVu Sans' }"
 AS_PRINTED = f"<style>{WIDE_FONT} main {{ width: 186mm }}</style>"
@@ -53,6 +60,8 @@ MARGIN_POINTS = 33
 
 @functools.cache
 def page(name):
+    if name in LOADS:
+        return load_page(LOADS[name]())
     return study_page(STUDIES[name]()) if name in STUDIES else routing_page(ROUTINGS[name]())
 
 
@@ -74,13 +83,14 @@ def faults(folder, text):
 
 
 @pytest.mark.parametrize(
-    "name", ["sample", "kim-17", "fpp-20", "awkward", "one range", "ten ranges", "ten points"]
+    "name",
+    ["sample", "kim-17", "fpp-20", "awkward", "one range", "ten ranges", "ten points", *LOADS],
 )
 def test_no_text_overlaps_or_is_cut_on_screen(name, tmp_path):
     assert faults(tmp_path, page(name)) == []
 
 
-@pytest.mark.parametrize("name", [*ROUTINGS, *STUDIES])
+@pytest.mark.parametrize("name", [*ROUTINGS, *STUDIES, *LOADS])
 def test_no_text_overlaps_or_is_cut_at_the_width_of_paper(name, tmp_path):
     text = page(name).replace("@media print", "@media all")
     assert faults(tmp_path, text.replace("</head>", f"{AS_PRINTED}</head>")) == []
@@ -114,6 +124,7 @@ def test_the_measurement_sees_a_spoilt_page(tmp_path):
         ("one range", "letter"),
         ("ten ranges", "A4"),
         ("ten points", "A4"),
+        ("sixty machines", "A4"),
     ],
 )
 def test_printed_pages(name, paper, tmp_path):

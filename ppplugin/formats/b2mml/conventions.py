@@ -20,6 +20,7 @@ from ppplugin.formats.b2mml.elements import (
 )
 from ppplugin.formats.b2mml.versions import PARAMETER_WRAPPER, PARAMETERS, PROPERTIES, SEGMENTS
 from ppplugin.formats.quantities import QuantityError
+from ppplugin.questions import with_prefix
 
 FOR_LOT = ("SetupTime", "SetupCost", "PiecesPerCycle")
 MACHINE_TIMES = ("MachineSetupTime", "MachineLoadTime", "MachineToolChangeTime")
@@ -112,7 +113,7 @@ def amount(name: str, value: Value | None, context: Context) -> float | None:
             return quantities.parse_time(value.text, value.unit, context.time_unit, decimal)
         return quantities.parse_number(value.text, decimal)
     except QuantityError as error:
-        complain(value, f"{name}: {error}", context)
+        complain(value, with_prefix(f"{name}: ", error.args[0]), context)
         return None
 
 

@@ -21,7 +21,7 @@ from ppplugin.formats.b2mml.elements import Element, children, first_text, texts
 from ppplugin.formats.b2mml.lots import with_hours
 from ppplugin.formats.b2mml.segments import Equipment, Segment, some
 from ppplugin.formats.b2mml.versions import EQUIPMENT
-from ppplugin.formats.no_guessing import question
+from ppplugin.questions import as_flag, question
 
 # The uses that a routing can hold without an `EquipmentRole`.
 _PLAINLY_AUXILIARY = ("tool", "tooling", "fixture", "gauge", "auxiliary")
@@ -158,8 +158,8 @@ class _Signs:
             if doubted:
                 message = question(
                     f"the equipment of {some(doubted)} {reading}",
-                    ("--equipment alternatives", "if any one will do"),
-                    ("--equipment together", "if all of it is needed"),
+                    (as_flag("--equipment", "alternatives"), "if any one will do"),
+                    (as_flag("--equipment", "together"), "if all of it is needed"),
                 )
                 self._context.note(next(iter(doubted)).element, message)
 
@@ -218,8 +218,8 @@ class _Signs:
         message = question(
             f"the equipment of {some([segment])} differs in class or use ({names}),"
             f" and no {ROLE} says which is the machine",
-            ("--equipment together", "if the first is, and all are needed"),
-            ("--equipment alternatives", "if any one will do"),
+            (as_flag("--equipment", "together"), "if the first is, and all are needed"),
+            (as_flag("--equipment", "alternatives"), "if any one will do"),
         )
         self._context.fault(segment.element, message)
         return found

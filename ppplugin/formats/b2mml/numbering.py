@@ -6,7 +6,8 @@ from itertools import pairwise
 from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.conventions import amount, single
 from ppplugin.formats.b2mml.segments import Segment
-from ppplugin.formats.no_guessing import counts_steps, question, step_numbers
+from ppplugin.formats.no_guessing import counts_steps, step_numbers
+from ppplugin.questions import as_flag, question
 
 
 def by_numbers(segments: Sequence[Segment]) -> list[Segment]:
@@ -62,6 +63,9 @@ def _count_steps(
         return True
     if context.settings.order is None:
         doubt = "the segments are not listed in the order of their IDs, which may be mere codes"
-        answer = "--order listed", "if the list gives the order, or else sort the segments"
+        answer = (
+            as_flag("--order", "listed"),
+            "if the list gives the order, or else sort the segments",
+        )
         context.fault(members[0].element, question(doubt, answer))
     return False

@@ -10,7 +10,8 @@ from ppplugin.formats.b2mml.materials import material_flow
 from ppplugin.formats.b2mml.numbering import by_numbers, is_routing, numbered_order
 from ppplugin.formats.b2mml.order import Order, read_order
 from ppplugin.formats.b2mml.segments import Ordering, Segment, some
-from ppplugin.formats.no_guessing import order_binds, order_note, question
+from ppplugin.formats.no_guessing import order_binds, order_note
+from ppplugin.questions import as_flag, question
 
 
 def read_precedence(
@@ -52,8 +53,8 @@ def _note_kept(
     for workflow in (w for s in segments for w in children(s.element, "WorkflowSpecification")):
         doubt = "a WorkflowSpecification is not read, and may state another order"
         answers = (
-            ("--order listed", "to keep the numbered order"),
-            ("--order free", "if none binds"),
+            (as_flag("--order", "listed"), "to keep the numbered order"),
+            (as_flag("--order", "free"), "if none binds"),
         )
         context.fault(workflow, question(doubt, *answers))
     how = (
@@ -100,7 +101,7 @@ def _note_unbound(
     if free and len(operations) > 1:
         message = question(
             f"no dependency or material binds {some(free)}, so any place in the route is legal",
-            ("--order listed", "to keep the numbered order"),
-            ("--order free", "if that is meant"),
+            (as_flag("--order", "listed"), "to keep the numbered order"),
+            (as_flag("--order", "free"), "if that is meant"),
         )
         context.note(free[0].element, message)

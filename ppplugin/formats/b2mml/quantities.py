@@ -6,6 +6,7 @@ from fractions import Fraction
 from ppplugin import limits
 from ppplugin.formats.quantities import QuantityError, readings, seconds_in, unit_named
 from ppplugin.model.network import UNITS_PER_HOUR, TimeUnit
+from ppplugin.questions import as_flag, question
 
 _XSD = re.compile(r"P([0-9]+Y)?([0-9]+M)?([0-9]+D)?(T([0-9]+H)?([0-9]+M)?([0-9]+(\.[0-9]+)?S)?)?")
 
@@ -29,7 +30,8 @@ def parse_time(text: str, unit: str, default: TimeUnit | None, decimal: str | No
         digits, unit = suffix.groups() if suffix else (text, unit)
         amount = _fraction(digits, decimal, "time; write a duration such as PT1M30S")
         if (own := unit_named(unit) or default) is None:
-            raise QuantityError(f"the time {text} has no unit; add one, or pass --time-unit")
+            units = ((as_flag("--time-unit", each), "") for each in UNITS_PER_HOUR)
+            raise QuantityError(question(f"the time {text} has no unit", *units, mend="add one"))
         seconds = amount * 3600 / UNITS_PER_HOUR[own]
     return _in_range(seconds * UNITS_PER_HOUR[default or "min"] / 3600, text)
 
@@ -68,7 +70,8 @@ def _fraction(
         return Fraction(next(iter(found.values())))
     if decimal is None:
         problem = f"in {text!r} the comma may mark decimals or thousands"
-        raise QuantityError(f"{problem}; write it with a point, or pass --decimal")
+        marks = ((as_flag("--decimal", mark), f"for {found[mark]}") for mark in ".,")
+        raise QuantityError(question(problem, *marks, mend="write it with a point"))
     return Fraction(found[decimal])
 
 

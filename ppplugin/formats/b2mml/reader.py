@@ -76,7 +76,7 @@ def read(document: Document, settings: ReadSettings) -> list[Network | FaultyPar
     positions = {element: position for position, element in enumerate(found)}
     notes = (*notes, *envelope.other_kinds(root, found))
     picked = envelope.picked(found, settings.part)
-    working = set(filter(envelope.holds_work, found))
+    working = set() if picked else set(filter(envelope.holds_work, found))
     wanted = picked or found
     shared = DefinitionSource(
         document.name,
@@ -88,7 +88,7 @@ def read(document: Document, settings: ReadSettings) -> list[Network | FaultyPar
     parts: list[Network | FaultyPart] = []
     empty = []
     for element in wanted:
-        if working and not picked and element not in working and envelope.has_segments(element):
+        if working and element not in working and envelope.has_segments(element):
             problem = f"no segment of {envelope.part_id(element)!r} has equipment or a duration"
             empty.append(f"{place_of(element)}: {problem}, so it is passed over")
             continue

@@ -22,7 +22,18 @@ TIMES = (
     *("load time", "tool change time"),
     *("step setup time", "step cleanup time", "capacity setup time", "capacity cleanup time"),
 )
-MEASURES = (*TIMES, "cost", "setup cost", "hourly rate", "output", "efficiency", "hours")
+MEASURES = (
+    *TIMES,
+    "cost",
+    "setup cost",
+    "hourly rate",
+    "output",
+    "efficiency",
+    "hours",
+    "quantity",
+)
+# The roles in a list of work centres whose cells name machines or groups.
+MACHINE_LISTS = ("alternatives", "groups", "members")
 # These roles only lead to others, or are never read.
 _INTERNAL = ("eligible machines", "batch size", "waiting", "remark")
 
@@ -288,8 +299,29 @@ MACHINES = Vocabulary(
         "remark": OPERATIONS.patterns["remark"],
     },
     required=[["machine", "name", "members", "groups"]],
-    lists={"alternatives", "groups", "members", "codes", "remark"},
+    lists={*MACHINE_LISTS, "codes", "remark"},
     flag="--shop-column",
+)
+ORDERS = Vocabulary(
+    "a list of orders",
+    {
+        "order": "=mo, =mo no, =mo number, =manufacturing order, =shop order,"
+        " order|job [order job ID run] > =id, =so, =po, =sales order, =kundenauftrag, ID"
+        " > lot|batch ID",
+        "part": "=part, =teil, part [ID run material order] > material [ID run]"
+        " > part|material name [ID run]",
+        "quantity": "quantity [piece order job run part unit], =demand, =bedarf, =需求量,"
+        " =qty ordered, =quantity ordered, =ordered qty, =ordered quantity, =qty to make,"
+        " =quantity to make, =quantity to produce, =demand qty, =demand quantity"
+        " > =units, =ordered, piece [order], quantity total [piece order], quantity per-period",
+        "lot size": "lot|batch quantity [piece run], per-lot [piece unit part quantity]",
+        "revision": OPERATIONS.patterns["revision"],
+        "status": "=state, status [order job]",
+        "remark": f"{OPERATIONS.patterns['remark']}, description [part material order job]",
+    },
+    required=[["part"], ["quantity"]],
+    lists={"remark"},
+    flag="--orders-column",
 )
 TOOLS = Vocabulary(
     "a list of tools",

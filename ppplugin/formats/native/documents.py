@@ -23,6 +23,7 @@ _USES = {
     "routing": "`ppplugin check NETWORK ROUTING` verifies it",
     "shop": "pass it with --shop",
 }
+_ANSWERS = ("ppplugin-load", "ppplugin-lots", "ppplugin-tradeoff")
 _STEP_KEYS = ("sequence", "operation", "machine", "tool", "setup")
 
 
@@ -88,6 +89,10 @@ def _expect(parsed: Parsed, kind: Kind) -> None:
         raise parsed.error(
             f"this is {_NAMES[parsed.kind]}, not {_NAMES[kind]}; {_USES[parsed.kind]}"
         )
+    if (stated := parsed.tree.get("format")) in _ANSWERS:
+        command = f"`{stated.replace('-', ' ')}`"
+        cure = "ppplugin does not read it back, so pass the file that it was made from"
+        raise parsed.error(f"this is an answer of {command}, not {_NAMES[kind]}; {cure}")
     version = parsed.tree.get("version")
     if isinstance(version, int | float) and version > VERSION:
         problem = f"the file is in version {version!r:.20} of the format"

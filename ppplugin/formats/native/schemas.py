@@ -23,11 +23,12 @@ def schema_path(name: str) -> Path:
     """The schema called `network`, `network.json`, `network.xsd` and so on."""
     files = {kind + end: f"{kind}.schema.json" for kind in KINDS for end in ("", ".json")}
     files |= {kind + end: f"{kind}.xsd" for kind in KINDS for end in (".xsd", ".xml")}
+    files |= dict.fromkeys(("load", "load.json"), "load.schema.json")
     file = files.get(name.casefold().replace(".schema.", "."))
     if file is None:
         raise UsageError(
             f"unknown schema {name!r}{did_you_mean(name, files)}; name one of {', '.join(KINDS)},"
-            " and add .xsd for the XML form"
+            " and add .xsd for the XML form; or name load"
         )
     return bundled("schemas") / file
 

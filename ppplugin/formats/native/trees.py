@@ -20,7 +20,7 @@ def network_tree(network: Network) -> Tree:
         # A document has no field for a capacity that gives way to a machine's, so settle it now.
         network = with_stand_ins(network)
     changeover = network.changeover
-    return _stated(
+    return stated(
         format="ppplugin-network",
         version=VERSION,
         part=_part(network.part),
@@ -29,14 +29,17 @@ def network_tree(network: Network) -> Tree:
         lotSize=_unless_one(network.lot_size),
         machines=[_machine(each) for each in network.machines],
         tools=[
-            _stated(
-                id=each.id, name=each.name, description=each.description, cost=_number(each.cost)
+            stated(
+                id=each.id,
+                name=each.name,
+                description=each.description,
+                cost=json_number(each.cost),
             )
             for each in network.tools
         ],
-        changeover=_stated(time=_rates(changeover.time), cost=_rates(changeover.cost)),
+        changeover=stated(time=_rates(changeover.time), cost=_rates(changeover.cost)),
         operations=[_operation(each) for each in network.operations],
-        orNodes=[_stated(id=each.id, join=each.join, name=each.name) for each in network.or_nodes],
+        orNodes=[stated(id=each.id, join=each.join, name=each.name) for each in network.or_nodes],
         junctions=list(network.junctions),
         arcs=[list(pair) for pair in network.arcs],
         orderRules=[list(pair) for pair in network.order_rules],
@@ -52,7 +55,7 @@ def routing_tree(routing: Routing) -> Tree:
     # A lot of 1 is stated only where the network's file says otherwise.
     states_lot = is_lot or (source is not None and source.lot_size > 1)
     names = {node.id: node.name for node in routing.network.or_nodes}
-    tree = _stated(
+    tree = stated(
         format="ppplugin-routing",
         version=VERSION,
         part=_part(routing.part),
@@ -60,15 +63,15 @@ def routing_tree(routing: Routing) -> Tree:
         lotSize=routing.lot_size if states_lot else None,
         result={
             "objective": result.objective,
-            "value": _number(result.value),
-            "bound": _number(result.bound),
-            "gap": _number(result.gap),
+            "value": json_number(result.value),
+            "bound": json_number(result.bound),
+            "gap": json_number(result.gap),
             "status": result.status,
             "engine": result.engine,
         },
         restrictions=[{"text": each} for each in routing.restrictions],
         warnings=[printable(each) for each in routing.notes],
-        totals=_stated(
+        totals=stated(
             time=_split(routing.time),
             cost=_split(routing.cost if priced else None),
             lotTime=_split(routing.lot_time if is_lot else None),
@@ -77,7 +80,7 @@ def routing_tree(routing: Routing) -> Tree:
         ),
         baseline=_baseline(routing),
         links=[
-            _stated(orNode=each.or_node, name=names[each.or_node], link=each.link)
+            stated(orNode=each.or_node, name=names[each.or_node], link=each.link)
             for each in routing.links
         ],
     )
@@ -90,7 +93,7 @@ def _steps(routing: Routing, priced: bool) -> Iterable[Tree]:
     machines = {each.id: each.name for each in network.machines}
     tools: dict[str | None, str | None] = {each.id: each.name for each in network.tools}
     for step in routing.steps:
-        yield _stated(
+        yield stated(
             sequence=step.sequence,
             operation=step.operation,
             name=step.name,
@@ -103,9 +106,9 @@ def _steps(routing: Routing, priced: bool) -> Iterable[Tree]:
             setup=step.setup,
             time=_split(step.time),
             cost=_split(step.cost if priced else None),
-            setupTime=_number(step.setup_time or None),
-            setupCost=_number(step.setup_cost or None),
-            runningTotal=_number(step.running_total),
+            setupTime=json_number(step.setup_time or None),
+            setupCost=json_number(step.setup_cost or None),
+            runningTotal=json_number(step.running_total),
         )
 
 
@@ -115,27 +118,29 @@ def _baseline(routing: Routing) -> Tree | None:
     before = routing.baseline.result.value
     saving = tidy(before - routing.result.value)
     share = tidy(saving / before) if before else None
-    return _stated(value=_number(before), saving=_number(saving), savingShare=_number(share))
+    return stated(
+        value=json_number(before), saving=json_number(saving), savingShare=json_number(share)
+    )
 
 
 def _part(part: Part) -> Tree:
-    return _stated(id=part.id, name=part.name, revision=part.revision)
+    return stated(id=part.id, name=part.name, revision=part.revision)
 
 
 def _machine(machine: Machine) -> Tree:
-    return _stated(
+    return stated(
         id=machine.id,
         name=machine.name,
         description=machine.description,
-        cost=_number(machine.cost),
-        hourlyRate=_number(machine.hourly_rate),
-        setupTime=_number(machine.setup_time),
-        loadTime=_number(machine.load_time),
-        toolChangeTime=_number(machine.tool_change_time),
-        efficiency=_number(machine.efficiency),
-        stepSetupTime=_number(machine.step_setup_time),
+        cost=json_number(machine.cost),
+        hourlyRate=json_number(machine.hourly_rate),
+        setupTime=json_number(machine.setup_time),
+        loadTime=json_number(machine.load_time),
+        toolChangeTime=json_number(machine.tool_change_time),
+        efficiency=json_number(machine.efficiency),
+        stepSetupTime=json_number(machine.step_setup_time),
         capacity=machine.capacity,
-        hours=_number(machine.hours),
+        hours=json_number(machine.hours),
         active=machine.active,
         alternatives=list(machine.alternatives or ()),
         groups=list(machine.groups or ()),
@@ -150,19 +155,19 @@ def _capacity(option: Option) -> int | None:
 
 def _operation(operation: Operation) -> Tree:
     options = [
-        _stated(
+        stated(
             machine=each.machine,
             tools=list(each.tools),
             setups=list(each.setups),
-            time=_number(each.time),
-            cost=_number(each.cost),
-            setupTime=_number(each.setup_time),
-            setupCost=_number(each.setup_cost),
+            time=json_number(each.time),
+            cost=json_number(each.cost),
+            setupTime=json_number(each.setup_time),
+            setupCost=json_number(each.setup_cost),
             capacity=_capacity(each),
         )
         for each in operation.options
     ]
-    return _stated(
+    return stated(
         id=operation.id,
         name=operation.name,
         description=operation.description,
@@ -173,14 +178,14 @@ def _operation(operation: Operation) -> Tree:
 
 def _rates(rates: Rates) -> Tree:
     transfer = {
-        origin: {destination: _number(value) for destination, value in row.items()}
+        origin: {destination: json_number(value) for destination, value in row.items()}
         for origin, row in rates.transfer.items()
         if row
     }
-    return _stated(
-        machine=_number(rates.machine),
-        tool=_number(rates.tool),
-        setup=_number(rates.setup),
+    return stated(
+        machine=json_number(rates.machine),
+        tool=json_number(rates.tool),
+        setup=json_number(rates.setup),
         transfer=transfer,
     )
 
@@ -189,10 +194,10 @@ def _split(split: Split | None) -> Tree | None:
     if split is None:
         return None
     kinds = ("processing", "transfer", "tool", "setup", "total")
-    return {kind: _number(tidy(getattr(split, kind))) for kind in kinds}
+    return {kind: json_number(tidy(getattr(split, kind))) for kind in kinds}
 
 
-def _number(value: float | None) -> float | None:
+def json_number(value: float | None) -> float | None:
     """A whole number is written without `.0`, however the input spelled it."""
     if value is None:
         return None
@@ -203,5 +208,6 @@ def _unless_one(pieces: int) -> int | None:
     return None if pieces == 1 else pieces
 
 
-def _stated(**fields: object) -> Tree:
+def stated(**fields: object) -> Tree:
+    """The fields that are not None or empty."""
     return {key: value for key, value in fields.items() if value not in (None, [], {})}

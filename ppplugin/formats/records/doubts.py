@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 
 from ppplugin.formats.headers.words import terms_of
-from ppplugin.formats.no_guessing import question
 from ppplugin.formats.records.layout import ALTERNATIVE, MACHINE, OF_PART, Layout, Layouts, is_part
 from ppplugin.formats.records.outline import Kind
 from ppplugin.formats.records.sheet import RecordSheet, texts_under
 from ppplugin.formats.records.tree import Node
 from ppplugin.formats.table.grid import Log, quoted
 from ppplugin.formats.table.identity import EACH_ROW_A_STEP
+from ppplugin.questions import as_flag, question
 
 _STAGE = re.compile(r"nc(file|prog)|program|phase|feature|group")
 _STAGES = {"operation", "step", "setup", "fixture", "machine", "centre", "place", "area", "tool"}
@@ -46,11 +46,12 @@ def _check_parts(sheet: RecordSheet, chosen: Sequence[Layout], layouts: Layouts,
             if first.setdefault((kind, texts_under(line.fields, titles)), outer) is not outer:
                 problem = question(
                     f"the operations stand in several {kind.path} that name no other part",
-                    ("--column part=PATH", "with the field that does"),
-                    (f'--column "ignore={kind.path}"', "if they are all one part"),
+                    (as_flag("--column", "part=PATH", open=True), "with the field that does"),
+                    (as_flag("--column", f"ignore={kind.path}"), "if they are all one part"),
                 )
                 fields = ", ".join(each.label for each in kind.children.values() if each.filled)
-                raise log.error(sheet.tree.line(outer), f"{problem}. It has {fields or 'no field'}")
+                problem = problem.followed_by(f". It has {fields or 'no field'}")
+                raise log.error(sheet.tree.line(outer), problem)
 
 
 def _is_stage(kind: Kind, roles: set[str | None]) -> bool:
@@ -71,9 +72,9 @@ def _check_ids(sheet: RecordSheet, layouts: Layouts, log: Log) -> None:
         if first.setdefault((name, texts_under(line.fields, parts)), parent) is not parent:
             problem = question(
                 f"{quoted(name[0])} stands in another list of operations too",
-                ("--column part=PATH", "if each list is a part"),
+                (as_flag("--column", "part=PATH", open=True), "if each list is a part"),
                 EACH_ROW_A_STEP,
-                (f'--column "operation={ids[0]}"', "if the two are alternatives"),
+                (as_flag("--column", f"operation={ids[0]}"), "if the two are alternatives"),
             )
             raise log.error(sheet.tree.line(line.record), problem)
 
@@ -88,13 +89,13 @@ def _check_alternatives(
     place, name = sheet.tree.line(kind.nodes[0]), quoted(kind.name)
     if layouts.roles(fields) & {"time", "cost", "output"}:
         problem = f"the {name} of one operation are read as alternatives"
-        log.note(place, f"{problem}; pass {' '.join(EACH_ROW_A_STEP)}")
+        log.note(place, question(problem, EACH_ROW_A_STEP))
     elif re.search("resource|equipment", name, re.IGNORECASE):
         machine = next(each for each, own in fields.items() if layouts.role(own[0]) in MACHINE)
         first = f"{kind.path}[{int(sheet.tree.is_xml)}]{machine.path.removeprefix(kind.path)}"
         problem = question(
             f"an operation has several {name}, which it may need together",
-            (f'--column "machine={machine.path}"', "if any one will do"),
-            (f'--column "machine={first}"', "if the first is the machine"),
+            (as_flag("--column", f"machine={machine.path}"), "if any one will do"),
+            (as_flag("--column", f"machine={first}"), "if the first is the machine"),
         )
         raise log.error(place, problem)

@@ -9,13 +9,13 @@ from ppplugin.errors import InvalidInputError
 from ppplugin.formats.headers import advice
 from ppplugin.formats.headers.advice import few_values
 from ppplugin.formats.headers.words import terms_of
-from ppplugin.formats.no_guessing import question
 from ppplugin.formats.records.layout import ALTERNATIVE, MACHINE, WORK, Layout, Layouts, is_part
 from ppplugin.formats.records.outline import Kind, Outline, outline_of
 from ppplugin.formats.records.paths import Found, Paths
 from ppplugin.formats.records.tree import Node, Tree
 from ppplugin.formats.table.assigned import EACH_ROW, IGNORE, NO_MACHINE, REFERENCE
 from ppplugin.formats.table.grid import Log
+from ppplugin.questions import Question, as_flag, question
 
 _MEASURED = {"time", "cost", "output"}
 _IDS = {"operation", "sequence"}
@@ -60,7 +60,9 @@ class RecordFinder:
         kinds = {e.kind for e in every if e.kind is best.kind or self._is_beside(e, best)}
         for other in (each for each in fitting if self._would_be_lost(each, best.kind, kinds)):
             doubt = f"both {best.kind.path} and {other.kind.path} hold operations"
-            answers = ((f'--rows "{e.kind.path}"', "to read only these") for e in (best, other))
+            answers = (
+                (as_flag("--rows", e.kind.path), "to read only these") for e in (best, other)
+            )
             raise self._log.error(self._tree.line(other.kind.nodes[0]), question(doubt, *answers))
         self._note_figures_apart(every, kinds)
         records = sorted((node for kind in kinds for node in kind.nodes), key=lambda n: n.start)
@@ -186,7 +188,8 @@ class RecordFinder:
         lines.append("Say where things are with --rows PATH and --column ROLE=PATH.")
         if not shown[1:] or ranks[shown[0]] > ranks[shown[1]]:
             lines += self._draft(self._layouts.of(shown[0]))
-        return self._tree.document.error("\n".join(lines))
+        answers = [(as_flag("--rows", e.path), f"for these {len(e.nodes)} records") for e in shown]
+        return self._tree.document.error(Question("\n".join(lines), why, answers))
 
     def _draft(self, layout: Layout) -> list[str]:
         """Return the lines of a settings file, with the columns that names and values support."""

@@ -8,11 +8,11 @@ from typing import NamedTuple, TypeAlias
 
 from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.ids import loose
-from ppplugin.formats.no_guessing import as_flag, question
 from ppplugin.formats.records.outline import Kind, Outline
 from ppplugin.formats.records.tree import Node, Tree
 from ppplugin.formats.table.grid import Log, quoted
 from ppplugin.formats.table.ids import names_no_operation
+from ppplugin.questions import as_flag, question
 
 _ORDER = re.compile(
     r"depend|preced|predecess|successor|relation|constraint|anordnung|(link|edge|arc|flow)s?$"
@@ -110,9 +110,10 @@ class Links:
             return records
         if by_part or not names_no_operation(link.later.value):
             problem = "names several operations" if by_part else "is no operation"
-            cure = f"correct it, or pass {as_flag('--column', f'ignore={kind.path}')} for no links"
+            answer = as_flag("--column", f"ignore={kind.path}"), "for no links"
             place, end = self._tree.line(link.later), quoted(link.later.value)
-            self._log.fault(place, f"the link's end {end} {problem}; {cure}")
+            doubt = f"the link's end {end} {problem}"
+            self._log.fault(place, question(doubt, answer, mend="correct it"))
         return []
 
     def _find(self, end: Node) -> dict[str, list[Node]]:

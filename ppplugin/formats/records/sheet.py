@@ -90,15 +90,15 @@ class Flattener:
 
     def _lines(self, record: Node, layout: Layout) -> list[Line]:
         kinds, around = self._outline.kinds, self._inherited(record, layout)
-        own = self._fields(record, layout.own)
+        own = fields_in(record, layout.own, kinds)
         ways = [each for each in record.walk() if kinds.get(each) in layout.nested]
         lines = [
-            Line(record, e, around | own | self._fields(e, layout.nested[kinds[e]]), own)
+            Line(record, e, around | own | fields_in(e, layout.nested[kinds[e]], kinds), own)
             for e in ways
         ]
         alone = Line(record, None, around | own, own)
         for line in (*lines, alone):
-            self._follow_xpaths(line, set(ways))
+            self._follow_xpaths(line, ways)
         # A flag may have picked the machine from a list of other resources.
         if any(kind.given for kinds_within in layout.nested.values() for kind in kinds_within):
             lines = [each for each in lines if self._layouts.with_role(each.fields, MACHINE)]
@@ -116,29 +116,21 @@ class Flattener:
         for outer in reversed(list(record.ancestors())):
             if outer not in self._around:
                 titles = layout.around[kinds[outer]]
-                self._around[outer] = self._fields(outer, titles) if titles else {}
+                self._around[outer] = fields_in(outer, titles, kinds) if titles else {}
                 if outer.name and not kinds[outer].label and is_part(kinds[outer]):
                     self._around[outer]["part key"] = [_made(outer.name, outer)]
             around |= self._around[outer]
         return around
 
-    def _follow_xpaths(self, line: Line, ways: set[Node]) -> None:
+    def _follow_xpaths(self, line: Line, ways: Sequence[Node]) -> None:
         """Give the row what each XPath gives for it, less what lies in other alternatives."""
         for title, found in self._by_xpath.items():
             start = next((e for e in (line.alternative or line.record).walk() if e in found), None)
-            others = ways - {line.alternative}
+            others = set(ways) - {line.alternative}
             nodes = found.get(start or line.record, ())
             nodes = [e for e in nodes if clean(e.value) and others.isdisjoint((e, *e.ancestors()))]
             line.fields.pop(title, None)
             line.fields.update({title: nodes} if nodes else {})
-
-    def _fields(self, holder: Node, titles: Mapping[Kind, Sequence[str]]) -> Fields:
-        fields: Fields = {}
-        for node in holder.walk():
-            if (kind := self._outline.kinds.get(node)) and kind in titles and _cell([node]).text:
-                for title in titles[kind]:
-                    fields.setdefault(title, []).append(node)
-        return fields
 
     def _identify(self, lines: Sequence[Line], titles: list[str], is_keyed: bool) -> None:
         """Add the id that the rows need, where only the nesting or a record's own name gives it."""
@@ -183,6 +175,18 @@ class Flattener:
                 earlier = [each.earlier for each in links[line.record]]
                 line.fields[title] = [*line.fields.get(title, ()), *earlier]
         return links
+
+
+def fields_in(
+    holder: Node, titles: Mapping[Kind, Sequence[str]], kinds: Mapping[Node, Kind]
+) -> Fields:
+    """Return the filled nodes within a holder, under the headers of their kinds."""
+    fields: Fields = {}
+    for node in holder.walk():
+        if (kind := kinds.get(node)) and kind in titles and _cell([node]).text:
+            for title in titles[kind]:
+                fields.setdefault(title, []).append(node)
+    return fields
 
 
 def record_sheet(

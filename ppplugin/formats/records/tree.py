@@ -120,12 +120,8 @@ def xml_tree(document: Document) -> Tree:
             free = at
         if found["close"] or (found["tag"] and found[0].endswith("/>")):
             node.inner = (node.inner[0], max(found.start(), node.inner[0]))
-            node.value, node.end, node.trail, free = (
-                intern("".join(values.pop()).strip()),
-                at,
-                at,
-                at,
-            )
+            node.value = intern("".join(values.pop()).strip())
+            node.end = node.trail = free = at
             node = node.parent or top
         elif found[0].startswith("<!--") and node.children and not between.strip(" \t"):
             # A comment behind an element, on its line, belongs to that element.
@@ -142,20 +138,10 @@ def _element(tag: re.Match[str], parent: Node, lead: int) -> Node:
     parent.children.append(node)
     for each in _ATTRIBUTE.finditer(tag.string, tag.end("tag"), tag.end()):
         if not re.match(r"xmlns(:|$)|xsi:|xml:", each[2]):
-            name, end, value = each[2].rpartition(":")[2], each.end(), _unescaped(each[3][1:-1])
-            inner = (each.start(3) + 1, end - 1)
+            name, end = intern(each[2].rpartition(":")[2]), each.end()
+            inner, value = (each.start(3) + 1, end - 1), _unescaped(each[3][1:-1])
             node.children.append(
-                Node(
-                    intern(name),
-                    "attribute",
-                    node,
-                    each.end(1),
-                    end,
-                    inner,
-                    each.start(),
-                    end,
-                    value,
-                )
+                Node(name, "attribute", node, each.end(1), end, inner, each.start(), end, value)
             )
     return node
 

@@ -13,12 +13,20 @@ from ppplugin.formats.headers.vocabularies import (
 from ppplugin.formats.shop.list_columns import list_header, names_machines
 from ppplugin.formats.shop.sheets import Kind, ShopSheets, kind_of
 from ppplugin.formats.systems import recognised
-from ppplugin.formats.table.columns import find_header, is_prose, texts, why_no_header
+from ppplugin.formats.table.columns import (
+    find_header,
+    names_plainly,
+    sheets_with_data,
+    texts,
+    why_no_header,
+)
 from ppplugin.formats.table.grid import Log, Sheet
+from ppplugin.formats.table.lists import holds_orders
 from ppplugin.formats.table.reader import sheets_of
 from ppplugin.io.document import Document
 from ppplugin.model.shop import Shop
 from ppplugin.model.source import Source
+from ppplugin.questions import Question, as_flag
 from ppplugin.settings import ReadSettings
 
 
@@ -59,7 +67,7 @@ def _sorted_sheets(
     sheets: Sequence[Sheet], settings: ReadSettings, log: Log
 ) -> list[tuple[Kind, Sheet]]:
     """Return the sheets of shop data with their kinds. An operation table is left alone."""
-    filled = [each for each in sheets if each.rows and not (sheets[1:] and is_prose(each))]
+    filled = sheets_with_data(sheets)
     found = [(kind_of(each), each) for each in filled if not _holds_operations(each, settings)]
     if filled and not found:
         problem = (
@@ -71,14 +79,14 @@ def _sorted_sheets(
     for kind, sheet in found:
         if kind and sheet.hidden:
             log.note(sheet.place(), "the sheet is hidden, and is left out; show or delete it")
-        elif not kind and not sheet.hidden:
+        elif not (kind or sheet.hidden or holds_orders(sheet)):
             log.note(sheet.place(), "the sheet is left out; name it 'Notes' if that is right")
     if shown := [(kind, sheet) for kind, sheet in found if kind and not sheet.hidden]:
         return shown
     place, problem = why_no_header([each for each in filled if not each.hidden], MACHINES)
-    raise log.error(
-        place, f"it holds no shop data: {problem}, or pass --shop-column machine=HEADER"
-    )
+    doubt = f"it holds no shop data: {problem}"
+    flag = as_flag("--shop-column", "machine=HEADER", open=True)
+    raise log.error(place, Question(f"{doubt}, or pass {flag}", doubt, [(flag, "")]))
 
 
 def _list_kind(sheet: Sheet, settings: ReadSettings, is_alone: bool) -> Kind | None:
@@ -96,7 +104,4 @@ def _holds_operations(sheet: Sheet, settings: ReadSettings) -> bool:
     if any(recognised(texts(row), "operations", None) for row in sheet.rows[:1]):
         return True
     header = find_header(sheet, OPERATIONS)
-    named = [OPERATIONS.lookup(each) for each in texts(header)] if header else []
-    return any(
-        each and each.role in ("operation", "after", "part") and each.rank <= 1 for each in named
-    )
+    return header is not None and names_plainly(header, "operation", "after", "part")

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from ppplugin.formats.headers.vocabularies import MACHINES
 from ppplugin.formats.headers.words import terms_of
@@ -10,15 +9,14 @@ from ppplugin.formats.systems import Export, recognised
 from ppplugin.formats.systems.columns import take_described, warn_of_lacking
 from ppplugin.formats.table.assigned import IGNORE, Assigned, read_assignments, take_assigned
 from ppplugin.formats.table.columns import (
-    HEADER_WITHIN,
     Table,
-    both_give,
     note_hidden_columns,
     ranked_columns,
     texts,
 )
 from ppplugin.formats.table.grid import Log, Row, Sheet, quoted
 from ppplugin.formats.table.ids import is_no, is_yes
+from ppplugin.formats.table.lists import fullest_header, take_best_named
 from ppplugin.settings import ReadSettings
 
 _IDS = {"machine", "name", "members"}
@@ -27,16 +25,7 @@ _IDS = {"machine", "name", "members"}
 def list_header(sheet: Sheet, settings: ReadSettings) -> Row | None:
     """Return the header of a list of work centres: of the rows that name one, the fullest."""
     assigned = read_assignments(settings.shop_columns, MACHINES)
-
-    def roles(row: Row) -> int:
-        named = MACHINES.roles(texts(row)) | {e.role for e in assigned if e.is_in(row)}
-        if _export(row, settings):
-            return len(row.cells)
-        return 0 if MACHINES.missing(named) else len(named)
-
-    rows = sheet.rows[:1] if sheet.only_data else sheet.rows[:HEADER_WITHIN]
-    best = max(rows, key=roles, default=None)
-    return best if best and roles(best) else None
+    return fullest_header(sheet, MACHINES, assigned, lambda row: _export(row, settings))
 
 
 def names_machines(header: Row, settings: ReadSettings) -> bool:
@@ -56,12 +45,9 @@ def open_list(
     take_assigned(table, [each for each in assigned if each.column_in(header) is not None])
     if export := _export(header, settings):
         take_described(table, export)
-    free = {at: cell for at, cell in header.cells.items() if at not in table.read_columns()}
-    ranked = ranked_columns(replace(header, cells=free), MACHINES)
+    ranked = ranked_columns(table)
     ids = [column for _, column in ranked.pop("machine", ())]
-    for role, found in ranked.items():
-        if role not in table.columns or role in MACHINES.lists:
-            table.columns.setdefault(role, []).extend(_best(table, role, found))
+    take_best_named(table, ranked)
     _settle_ids(table, ids)
     _leave_out_doubtful(table)
     if export:
@@ -76,14 +62,6 @@ def _export(header: Row, settings: ReadSettings) -> Export | None:
     known = export.columns(dict(enumerate(texts(header)))) if export else {}
     others = [text for at, text in enumerate(texts(header)) if at not in known]
     return None if "machine" in MACHINES.roles(others) else export
-
-
-def _best(table: Table, role: str, found: Sequence[tuple[int, int]]) -> list[int]:
-    best = [column for rank, column in found if rank == found[0][0]]
-    if best[1:] and role not in MACHINES.lists:
-        answers = ((table.flag(role, c), f"to read {quoted(table.title(c))}") for c in best)
-        raise table.ask(table.head(), both_give(table, role, best), *answers)
-    return best
 
 
 def _settle_ids(table: Table, candidates: list[int]) -> None:

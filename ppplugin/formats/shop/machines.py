@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
+from ppplugin.formats.headers.vocabularies import MACHINE_LISTS
 from ppplugin.formats.ids import Names
-from ppplugin.formats.quantities import convert_time
+from ppplugin.formats.quantities import convert_time, sum_of_stated
 from ppplugin.formats.shop.efficiency import efficiency_reader
 from ppplugin.formats.table.columns import Record, Table
 from ppplugin.formats.table.grid import quoted
@@ -16,10 +17,10 @@ from ppplugin.model.network import Machine, TimeUnit
 from ppplugin.model.part_codes import part_code
 from ppplugin.model.shop import group_members, machine_aliases, merged_resources
 from ppplugin.model.source import FieldPath
+from ppplugin.questions import question
 
 _Value = TypeVar("_Value")
 
-_LISTS = ("alternatives", "groups", "members")
 # A machine may have several capacity lines, each on a row of its own.
 _OF_CAPACITY = ("capacity", "capacity part", "capacity setup time", "capacity cleanup time")
 _PLACES = {
@@ -115,8 +116,8 @@ class MachineList:
 def _by_machine(table: Table, records: Iterable[Record]) -> dict[str, list[Record]]:
     """Return the rows of each machine. A row without an id continues the lists of the one above."""
     rows: dict[str, list[Record]] = {}
-    may_repeat = table.export is not None or not table.columns.keys().isdisjoint(_LISTS)
-    may_continue = (*_LISTS, *_OF_CAPACITY, "ignore", "remark")
+    may_repeat = table.export is not None or not table.columns.keys().isdisjoint(MACHINE_LISTS)
+    may_continue = (*MACHINE_LISTS, *_OF_CAPACITY, "ignore", "remark")
     single = [role for role in table.columns if role not in may_continue and "/" not in role]
     last: list[Record] | None = None
     for record in records:
@@ -161,12 +162,12 @@ class _Figures:
             self._one(rows, Record.text, "description"),
             number("cost"),
             number("hourly rate"),
-            _sum(time("setup time"), time("cleanup time")),
+            sum_of_stated(time("setup time"), time("cleanup time")),
             time("load time"),
             time("tool change time"),
             groups=list(dict.fromkeys(named)) or None,
             efficiency=self._one(rows, self._efficiency, "efficiency"),
-            step_setup_time=_sum(time("step setup time"), time("step cleanup time")),
+            step_setup_time=sum_of_stated(time("step setup time"), time("step cleanup time")),
             hours=number("hours"),
             active=self._is_active(rows[0]),
             codes=list(dict.fromkeys(filter(None, codes))) or None,
@@ -180,7 +181,7 @@ class _Figures:
         usual = [self._one(rows, self._time, f"step {each} time") for each in ("setup", "cleanup")]
         times = [u if time is None else time for time, u in zip(own, usual, strict=True)]
         capacity = self._one(lines, self._numbers.pieces, "capacity")
-        return Machine(name, capacity=capacity, step_setup_time=_sum(*times))
+        return Machine(name, capacity=capacity, step_setup_time=sum_of_stated(*times))
 
     def _time(self, record: Record, role: str) -> float | None:
         time = self._numbers.time(record, role)
@@ -213,11 +214,6 @@ class _Figures:
             if text and not (is_yes(text) or is_no(text)):
                 flag = self._table.flag("ignore", self._table.columns[role][0])
                 problem = f"{quoted(text)} does not say whether the machine is active"
-                self._table.log.fault(
-                    row.place(role), f"{problem}; write yes or no, or pass {flag}"
-                )
+                asked = question(problem, (flag, ""), mend="write yes or no")
+                self._table.log.fault(row.place(role), asked)
         return None
-
-
-def _sum(*times: float | None) -> float | None:
-    return None if all(each is None for each in times) else sum(filter(None, times))

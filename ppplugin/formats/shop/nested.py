@@ -1,6 +1,6 @@
 """Reads the fields of work centres that an export holds in the rows of its operations."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ppplugin.formats.shop.machines import MachineList
@@ -34,7 +34,8 @@ def nested_shop(
     if "alternatives" in centres.columns:
         others = _inner_table(centres, "alternatives")
         if figures and figures <= others.columns.keys():
-            own = [Record(others, row) for row in rows if _fills(row.cells, others)]
+            read = others.read_columns()
+            own = [Record(others, row) for row in rows if not read.isdisjoint(row.cells)]
             listed.add(others, own, Quantities(others, settings, unit))
     machines = _with_known_alternatives(listed.machines(), bool(figures), settings.shop, table)
     return Shop(machines, time_unit=unit, for_parts=listed.for_parts)
@@ -48,10 +49,6 @@ def _inner_table(table: Table, role: str) -> Table:
         if r.startswith(f"{role}/")
     }
     return replace(table, columns={**inner, "machine": table.columns[role][:1]})
-
-
-def _fills(cells: Collection[int], table: Table) -> bool:
-    return not table.read_columns().isdisjoint(cells)
 
 
 def _with_known_alternatives(

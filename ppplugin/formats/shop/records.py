@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 
-from ppplugin.formats.headers.vocabularies import MACHINES, MEASURES
+from ppplugin.formats.headers.vocabularies import MACHINE_LISTS, MACHINES, MEASURES
 from ppplugin.formats.records.outline import Kind, Outline, field_labels, outline_of
-from ppplugin.formats.records.sheet import Line, RecordSheet, record_sheet
-from ppplugin.formats.records.tree import Node, tree_of
+from ppplugin.formats.records.sheet import Line, RecordSheet, fields_in, record_sheet
+from ppplugin.formats.records.tree import tree_of
 from ppplugin.formats.systems import recognised
 from ppplugin.formats.table.assigned import read_assignments
-from ppplugin.formats.table.grid import Log, clean
+from ppplugin.formats.table.grid import Log
 from ppplugin.io.document import Document
+from ppplugin.questions import as_flag, question
 from ppplugin.settings import ReadSettings
 
 _PLACES = {"machine", "centre"}
-_LISTS = ("alternatives", "groups", "members")
 
 
 def list_sheet(format: str, document: Document, settings: ReadSettings, log: Log) -> RecordSheet:
@@ -24,8 +24,9 @@ def list_sheet(format: str, document: Document, settings: ReadSettings, log: Log
     outer = next((each for each in kinds if _is_work_centre(each, settings)), None)
     if outer is None:
         lists = "; ".join(f"{e.path} with {', '.join(_titles(e, ()).values())}" for e in kinds[-3:])
-        cure = "pass --shop-column machine=FIELD"
-        raise log.error("", f"no list of work centres was found; {cure}. It has {lists or 'none'}")
+        flag = as_flag("--shop-column", "machine=FIELD", open=True)
+        asked = question("no list of work centres was found", (flag, ""))
+        raise log.error("", asked.followed_by(f". It has {lists or 'none'}"))
     # The same list may stand in several places, as in a list for each hall.
     centres = [each for each in kinds if each.label == outer.label and each.name == outer.name]
     centres = [each for each in centres if not any(a in centres for a in each.ancestors())]
@@ -56,13 +57,12 @@ def _lines(kind: Kind, outline: Outline, settings: ReadSettings) -> Iterator[Lin
     titles = _titles(kind, inner)
     for member in inner:
         titles[_id_field(member)] = "members"
-    for node in kind.nodes:
-        yield _line(node, titles, outline)
+    yield from _lines_under(titles, kind, outline)
     for member in inner:
         own = _titles(member, ())
         # The two kinds of record may have other words for their ids, but share one column.
         own[_id_field(member)] = titles[_id_field(kind)]
-        yield from (_line(node, own, outline) for node in member.nodes)
+        yield from _lines_under(own, member, outline)
 
 
 def _is_member(kind: Kind, centre: Kind, settings: ReadSettings) -> bool:
@@ -97,7 +97,7 @@ def _title(record: Kind, field: Kind) -> str:
     """Return the field's path, or the part of it that has a role."""
     labels = field_labels(record, field)
     path = ".".join(labels)
-    if listed := next((each for each in labels if MACHINES.role(each) in _LISTS), None):
+    if listed := next((each for each in labels if MACHINES.role(each) in MACHINE_LISTS), None):
         # Of `<Alternative id="B" priority="1"/>`, only the id is an entry of the list.
         is_entry = field.parent is None or not _ids(field.parent) or _ids(field.parent)[0] is field
         return listed if is_entry or labels[-1] == listed else path
@@ -106,9 +106,9 @@ def _title(record: Kind, field: Kind) -> str:
     return labels[-1] if is_figure and not MACHINES.role(path) else path
 
 
-def _line(record: Node, titles: dict[Kind, str], outline: Outline) -> Line:
-    fields: dict[str, list[Node]] = {}
-    for node in record.walk():
-        if (kind := outline.kinds.get(node)) in titles and clean(node.value):
-            fields.setdefault(titles[kind], []).append(node)
-    return Line(record, None, fields, fields)
+def _lines_under(titles: dict[Kind, str], records: Kind, outline: Outline) -> Iterator[Line]:
+    """Yield a row for each of the records, with its fields under these headers."""
+    headers = {kind: [title] for kind, title in titles.items()}
+    for record in records.nodes:
+        fields = fields_in(record, headers, outline.kinds)
+        yield Line(record, None, fields, fields)

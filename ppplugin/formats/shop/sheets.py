@@ -65,9 +65,7 @@ def kind_of(sheet: Sheet) -> Kind | None:
         return "transfer"
     header = find_header(replace(sheet, rows=sheet.rows[:3]), vocabularies.CHANGEOVERS)
     # `Machine, Type, Cost` heads a list of machines.
-    if header and "machine" not in vocabularies.MACHINES.roles(
-        [c.text for c in header.cells.values()]
-    ):
+    if header and "machine" not in vocabularies.MACHINES.roles(texts(header)):
         return "changeover"
     return None
 
@@ -125,9 +123,7 @@ class ShopSheets:
         machines = self._list.machines()
         self.places |= self._list.places()
         aliases = machine_aliases(machines)
-        self._spelling = Names(machine.id for machine in machines)
-        for alias in aliases:
-            self._spelling.add_unless_alike(alias)
+        self._spelling = Names((machine.id for machine in machines), aliases)
         readers = {
             "tools": self._read_tools,
             "changeover": self._read_changeovers,
@@ -273,7 +269,5 @@ class ShopSheets:
 def _grid_header(sheet: Sheet) -> Row | None:
     """The first row that is more than a title, unless it is the faulty header of a list."""
     header = next((row for row in sheet.rows if len(row.cells) > 1), None)
-    named = (
-        vocabularies.TRANSFERS.roles([c.text for c in header.cells.values()]) if header else set()
-    )
+    named = vocabularies.TRANSFERS.roles(texts(header)) if header else set()
     return None if len(named) > 1 else header

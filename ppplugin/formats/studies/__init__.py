@@ -1,55 +1,77 @@
-"""Writes the answers of `lots` and `tradeoff`. docs/lots-and-tradeoffs.md describes the files."""
+"""Writes the answers of `lots`, `tradeoff` and `load`. Each has its page in docs/."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
 
 from ppplugin.errors import UsageError
 from ppplugin.io.files import PathLike, is_stream
+from ppplugin.model.load_plan import LoadPlan
 from ppplugin.model.studies import Study
 
+if TYPE_CHECKING:
+    from ppplugin.sheet.study import Table
 
-def _json(study: Study) -> bytes:
+Answer: TypeAlias = Study | LoadPlan
+
+
+def _json(answer: Answer) -> bytes:
     from ppplugin.formats.native.json_spelling import spell
-    from ppplugin.formats.studies.trees import study_tree
+    from ppplugin.formats.studies.trees import load_tree, study_tree
 
-    return spell(study_tree(study))
-
-
-def _csv(study: Study) -> bytes:
-    from ppplugin.formats.studies.delimited import study_rows
-
-    return study_rows(study, ",")
+    return spell(load_tree(answer) if isinstance(answer, LoadPlan) else study_tree(answer))
 
 
-def _tsv(study: Study) -> bytes:
-    from ppplugin.formats.studies.delimited import study_rows
+def _delimited(separator: str, answer: Answer) -> bytes:
+    from ppplugin.formats.studies.delimited import tables_as_rows
 
-    return study_rows(study, "\t")
-
-
-def _xlsx(study: Study) -> bytes:
-    from ppplugin.formats.studies.workbook import study_workbook
-
-    return study_workbook(study)
+    _, tables, facts = _in_tables(answer)
+    return tables_as_rows(tables, facts, separator)
 
 
-def _html(study: Study) -> bytes:
+def _xlsx(answer: Answer) -> bytes:
+    from ppplugin.formats.studies.workbook import tables_as_workbook
+
+    return tables_as_workbook(*_in_tables(answer))
+
+
+def _html(answer: Answer) -> bytes:
+    from ppplugin.sheet.load_page import load_page
     from ppplugin.sheet.study_page import study_page
 
-    return study_page(study).encode()
+    return (load_page(answer) if isinstance(answer, LoadPlan) else study_page(answer)).encode()
 
 
-_WRITERS = {"json": _json, "csv": _csv, "tsv": _tsv, "xlsx": _xlsx, "html": _html}
+def _in_tables(answer: Answer) -> tuple[str, Sequence["Table"], Sequence[tuple[str, str]]]:
+    """Return what a spreadsheet holds: a title, the tables, and further facts with their labels."""
+    from ppplugin.sheet.load import spreadsheet_tables
+    from ppplugin.sheet.study import report
+
+    if isinstance(answer, LoadPlan):
+        return "", spreadsheet_tables(answer), ()
+    laid_out = report(answer)
+    title = f"{laid_out.title}: {laid_out.network.part.id}"
+    return title, (*laid_out.tables, laid_out.steps_table()), laid_out.facts()
 
 
-def study_writer(target: PathLike, format: str | None = None) -> Callable[[Study], bytes]:
+_WRITERS: dict[str, Callable[[Answer], bytes]] = {
+    "json": _json,
+    "csv": partial(_delimited, ","),
+    "tsv": partial(_delimited, "\t"),
+    "xlsx": _xlsx,
+    "html": _html,
+}
+
+
+def study_writer(target: PathLike, format: str | None = None) -> Callable[[Answer], bytes]:
     """The writer of the named format, or of the target's extension; JSON for standard output."""
     name = format or ("json" if is_stream(target) else Path(target).suffix)
     name = name.casefold().removeprefix(".")
     if writer := _WRITERS.get("html" if name == "htm" else name):
         return writer
     raise UsageError(
-        f"{os.fspath(target)}: lots and tradeoff write one of {', '.join(_WRITERS)}, not {name!r};"
-        " use such an extension, or pass --to FORMAT"
+        f"{os.fspath(target)}: load, lots and tradeoff write one of {', '.join(_WRITERS)}, not"
+        f" {name!r}; use such an extension, or pass --to FORMAT"
     )

@@ -1,6 +1,7 @@
-"""A study as the tree of its JSON form. Each routing in it is a whole routing document."""
+"""An answer as the tree of its JSON form. Each routing in it is a whole routing document."""
 
-from ppplugin.formats.native.trees import VERSION, Tree, routing_tree
+from ppplugin.formats.native.trees import VERSION, Tree, json_number, routing_tree, stated
+from ppplugin.model.load_plan import LoadPlan, MachineLoad
 from ppplugin.model.phrases import printable
 from ppplugin.model.studies import Lots, Study, Tradeoff
 
@@ -58,3 +59,47 @@ def _tradeoff(tradeoff: Tradeoff) -> Tree:
         ],
         "routings": list(map(routing_tree, tradeoff.routings)),
     }
+
+
+def load_tree(plan: LoadPlan) -> Tree:
+    """The result, the machines, and each order's lots with their routings."""
+    result = stated(
+        objective=plan.objective,
+        value=json_number(plan.value),
+        bound=json_number(plan.bound),
+        gap=json_number(plan.gap),
+        overload=json_number(plan.overload),
+        overloadBound=json_number(plan.overload_bound),
+        status=plan.status,
+        valueAlone=json_number(plan.value_alone),
+    )
+    lots = [
+        stated(
+            order=each.order,
+            count=each.count,
+            extra=json_number(each.extra) if each.is_moved else None,
+            changes=list(each.changes),
+            routing=routing_tree(each.routing),
+        )
+        for each in plan.lots
+    ]
+    return {
+        **stated(format="ppplugin-load", version=VERSION, timeUnit=plan.time_unit, result=result),
+        **stated(complete=plan.complete, remarks=list(map(printable, plan.remarks))),
+        **stated(warnings=list(map(printable, plan.notes))),
+        "machines": list(map(_machine_load, plan.machines)),
+        "lots": lots,
+    }
+
+
+def _machine_load(machine: MachineLoad) -> Tree:
+    return stated(
+        id=machine.id,
+        name=machine.name,
+        hours=json_number(machine.hours),
+        load=json_number(machine.load),
+        loadAlone=json_number(machine.load_alone),
+        overload=json_number(machine.overload or None),
+        hourWorth=json_number(machine.hour_worth or None),
+        fixedWork=[{**e._asdict(), "hours": json_number(e.hours)} for e in machine.fixed_work],
+    )

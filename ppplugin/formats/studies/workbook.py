@@ -1,27 +1,28 @@
-"""A study as a workbook."""
+"""An answer of several tables as a workbook."""
+
+from collections.abc import Sequence
 
 from openpyxl.worksheet.worksheet import Worksheet
 
 from ppplugin.formats.spreadsheet import cells
-from ppplugin.model.studies import Study
-from ppplugin.sheet.study import Table, report
+from ppplugin.sheet.study import Table
 
 _HEADER_ROW = 3
 _WIDEST_TEXT = 60
 
 
-def study_workbook(study: Study) -> bytes:
-    """A sheet for each table, ready to print. The facts stand below the first."""
-    laid_out = report(study)
+def tables_as_workbook(
+    title: str, tables: Sequence[Table], facts: Sequence[tuple[str, str]]
+) -> bytes:
+    """A sheet for each table, under `title` or else its own. The facts stand below the first."""
     workbook = cells.new_workbook()
-    title = f"{laid_out.title}: {laid_out.network.part.id}"
-    for table in (*laid_out.tables, laid_out.steps_table()):
+    for table in tables:
         sheet = workbook.create_sheet(table.title)
         widths = _put_table(sheet, table)
-        cells.put_across(sheet, 1, 1, title, widths).font = cells.TITLE
+        cells.put_across(sheet, 1, 1, title or table.title, widths).font = cells.TITLE
         sheet.row_dimensions[1].height = min((sheet.row_dimensions[1].height or 0) * 1.3, 66)
-        facts = laid_out.facts() if table is laid_out.tables[0] else []
-        for row, (label, text) in enumerate(facts, _HEADER_ROW + len(table.rows) + 2):
+        below = facts if table is tables[0] else ()
+        for row, (label, text) in enumerate(below, _HEADER_ROW + len(table.rows) + 2):
             cells.put(sheet, row, 1, label).font = cells.BOLD
             cells.put_across(sheet, row, 2, text, widths)
         cells.set_up_print(sheet)

@@ -17,12 +17,13 @@ from ppplugin.errors import UsageError, did_you_mean
 NO_SYSTEM = "none"
 # It starts the header of a column that is handed back, and that the import must leave alone.
 NOT_IMPORTED = "not imported: "
-Holds: TypeAlias = Literal["operations", "work centres"]
+Holds: TypeAlias = Literal["operations", "work centres", "orders"]
 
 # An export is recognised only if one column has a role from each of these.
 _NEEDED: dict[Holds, Sequence[set[str]]] = {
     "operations": [{"time"}, {"machine", "machine/machine", "machine/codes"}],
     "work centres": [{"machine", "codes"}],
+    "orders": [{"part"}, {"quantity"}],
 }
 _DEEPEST = 6
 

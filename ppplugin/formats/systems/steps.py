@@ -15,6 +15,7 @@ from ppplugin.formats.table.columns import Record, Table
 from ppplugin.formats.table.grid import Cell, Row, quoted
 from ppplugin.formats.table.ids import is_no, read_id
 from ppplugin.formats.table.part_rows import PartRows, active_records
+from ppplugin.questions import as_flag
 from ppplugin.settings import ReadSettings
 
 _GROUP_TITLE = re.compile(r"(.+) \((\d{1,9})\)")
@@ -83,7 +84,7 @@ def bill_columns(table: Table) -> set[int]:
     if export is None or export.steps is None:
         return set()
     own = {at for at, column in table.described.items() if len(column.path) == 1}
-    own |= {at for role in (*_OF_PART, "lot size") for at in table.columns.get(role, ())}
+    own |= set(table.columns_of(*_OF_PART, "lot size"))
     return {
         at for at in own if at not in table.described or not export.is_of_step(table.described[at])
     }
@@ -112,9 +113,10 @@ def _group_title(table: Table, row: Row) -> str | None:
     """Return the title of a group, which has its count behind it and no operation beside it."""
     first = min(table.header.cells)
     title = _GROUP_TITLE.fullmatch(row.cells[first].text) if first in row.cells else None
-    names = {c for role in ("operation", "name", "machine") for c in table.columns.get(role, ())}
-    others = names - {first}
-    return title[1] if title and others and others.isdisjoint(row.cells) else None
+    if title is None:
+        return None
+    others = set(table.columns_of("operation", "name", "machine")) - {first}
+    return title[1] if others and others.isdisjoint(row.cells) else None
 
 
 def is_grouped(table: Table) -> bool:
@@ -122,15 +124,15 @@ def is_grouped(table: Table) -> bool:
     return any(_group_title(table, row) for row in table.body())
 
 
-def without_group_titles(records: Sequence[Record]) -> list[Record]:
-    """Return the rows of a grouped list of work centres, less the titles of its groups.
+def without_group_titles(records: Sequence[Record], role: str = "machine") -> list[Record]:
+    """Return the rows of a grouped list, less the titles of its groups. Each entry has the `role`.
 
     A machine may be called `Mill (2)` too, so the titles' counts must cover the whole list.
     """
     titled = [_GROUP_TITLE.fullmatch(each.raw(min(each.table.header.cells))) for each in records]
     kept = [record for record, title in zip(records, titled, strict=True) if not title]
     counted = sum(int(title[2]) for title in titled if title)
-    is_grouped = titled and titled[0] and counted == sum(each.has("machine") for each in kept)
+    is_grouped = titled and titled[0] and counted == sum(each.has(role) for each in kept)
     return kept if is_grouped else list(records)
 
 
@@ -151,21 +153,21 @@ def _group_name(step: _Step, record: Record) -> str | None:
 
 def _whole_record(table: Table, step: _Step) -> Record:
     """Return one record with the cells of the operation's rows and of its bill."""
-    first, columns = step.rows[0], table.columns
+    first, links = step.rows[0], table.columns_of(*_LINKS)
     cells = {**step.inherited, **first.cells}
-    for column in (each for role in _LINKS for each in columns.get(role, ())):
+    for column in links:
         if len(listed := [row.cells[column] for row in step.rows if column in row.cells]) > 1:
             cells[column] = Cell("\n".join(cell.text for cell in listed))
         elif listed:
             cells[column] = listed[0]
     if table.export and table.export.system.blank_means_no:
-        for column in (*columns.get("active", ()), *columns.get("uses links", ())):
+        for column in table.columns_of("active", "uses links"):
             cells.setdefault(column, Cell("False"))
     record = Record(table, replace(first, cells=cells), further=tuple(step.rows[1:]))
     if is_no(record.text("uses links")) and any(map(record.has, _LINKS)):
         problem = "the bill does not use dependencies, so its operations keep their sequence"
         table.log.note(record.place("uses links"), problem, "links off")
-        for column in (each for role in _LINKS for each in columns.get(role, ())):
+        for column in links:
             cells.pop(column, None)
     return record
 
@@ -182,7 +184,7 @@ def _check_order_is_stated(records: Sequence[Record]) -> None:
             records[0].place(),
             "this bill's operations do not stand together, and their sequence does not tell their"
             " order; export them without sorting or grouping",
-            ("--order listed", "if the rows are in the right order"),
+            (as_flag("--order", "listed"), "if the rows are in the right order"),
         )
 
 

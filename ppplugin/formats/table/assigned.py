@@ -75,8 +75,8 @@ def _unit(role: str, written: str, flag: str) -> str | None:
     remark = terms_of(written).remark
     units = {"%": "%", "factor": "factor"} if role == "efficiency" else UNITS
     if remark and remark not in units:
-        known = " or ".join(dict.fromkeys(units.values())).replace(" or", ",", len(units) > 2)
-        raise UsageError(f"in {flag}, the unit is {known}, not {remark!r}")
+        *others, last = dict.fromkeys(units.values())
+        raise UsageError(f"in {flag}, the unit is {', '.join(others)} or {last}, not {remark!r}")
     return units.get(remark)
 
 

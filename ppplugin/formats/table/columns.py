@@ -1,17 +1,17 @@
 """Finds the header of a sheet, and gives the rows below it as records."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from ppplugin.errors import InvalidInputError
 from ppplugin.formats.headers.vocabularies import MEASURES, OPERATIONS, Vocabulary
 from ppplugin.formats.headers.words import CURRENCY, terms_of
-from ppplugin.formats.no_guessing import Answer, as_flag, question
 from ppplugin.formats.quantities import UNITS, is_figure
 from ppplugin.formats.systems import Column, Export
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, column_letters, quoted
+from ppplugin.questions import Answer, Flags, as_flag, question
 
 # The fields that can tell a table's operations apart, the best first.
 IDS = ("operation", "sequence", "name", "description")
@@ -92,9 +92,13 @@ class Table:
         widths = [each.row.width for each in self.data_rows()]
         return len(widths) > 1 and len(set(widths)) == 1
 
-    def read_columns(self) -> set[int]:
-        """Return the columns that have a role."""
-        return {column for columns in self.columns.values() for column in columns}
+    def columns_of(self, *roles: str) -> list[int]:
+        """Return the columns of these roles, one role after the other."""
+        return [column for role in roles for column in self.columns.get(role, ())]
+
+    def read_columns(self, other_than: Container[str] = ()) -> set[int]:
+        """Return the columns that have a role, not counting the roles in `other_than`."""
+        return set(self.columns_of(*(role for role in self.columns if role not in other_than)))
 
     def unread(self) -> list[int]:
         """Return the columns that have a header and content, and no role."""
@@ -106,7 +110,7 @@ class Table:
         rows = (Record(self, row) for row in self.body() if column in row.cells)
         return [each.raw(column) for each in rows if self.sheet.only_data or not each.is_aside()]
 
-    def flag(self, role: str, column: int) -> str:
+    def flag(self, role: str, column: int) -> Flags:
         """The flag that gives a column this role, ready to paste into any shell."""
         title = self.title(column) if column in self.header.cells else ""
         is_plain = _PLAIN.fullmatch(title) and texts(self.header).count(title) == 1
@@ -117,7 +121,9 @@ class Table:
     def ask(self, place: str, doubt: str, *answers: Answer) -> InvalidInputError:
         """A refusal that names a doubt, the flags that settle it, and the headers."""
         headers = ", ".join(map(quoted, texts(self.header)[:40]))
-        return self.log.error(place, f"{question(doubt, *answers)}. The headers are {headers}")
+        return self.log.error(
+            place, question(doubt, *answers).followed_by(f". The headers are {headers}")
+        )
 
     def head(self, column: int | None = None) -> str:
         """The place of the header, or of one of its cells."""
@@ -178,13 +184,14 @@ class Record:
             return self._is_comment()
         if TOTAL.match(first.text):
             is_work = self.has("machine") and any(each in table.columns for each in IDS)
-            return not (is_work or self.has("after") or self.has("branch"))
+            is_order = all(map(self.has, ("order", "part", "quantity")))
+            return not (is_work or is_order or self.has("after") or self.has("branch"))
         is_rule = all(map(_RULE.fullmatch, texts(self.row)))
         return is_rule or (is_unit_row(table, self.row) and not self.has("machine"))
 
     def _is_comment(self) -> bool:
         """Only a text file can turn a step into a comment, and that earns a warning."""
-        is_work = self.has("machine") or is_figure(self.text("time") or "")
+        is_work = self.has("machine") or is_figure(self.text("time") or self.text("quantity") or "")
         if is_work and self.table.sheet.name is None:
             problem = f"the row starts with {texts(self.row)[0][0]}, so it is left out as a comment"
             self.table.log.note(self.place(), problem, "comment")
@@ -202,10 +209,7 @@ class Record:
         for column in sorted(row.cells.keys() - table.header.cells.keys()):
             place = table.sheet.place(row.number, column)
             if table.sheet.separator and column >= table.header.width and self._may_be_shifted():
-                cure = f"put quotation marks around cells that hold {table.sheet.separator!r}"
-                if table.vocabulary.flag:
-                    cure += f", or pass {table.flag('ignore', column)} if it is a further column"
-                table.log.fault(place, f"the row has more cells than the header; {cure}")
+                table.log.fault(place, self._too_long(column))
                 return
             problem = (
                 f"{quoted(self.raw(column))} stands in a column with no header, and is left out"
@@ -213,6 +217,14 @@ class Record:
             table.log.note(place, problem, f"no header {table.sheet.place(None, column)}")
         if table.sheet.separator == "," and row.width > table.header.width:
             self._check_split_number()
+
+    def _too_long(self, column: int) -> str:
+        table, problem = self.table, "the row has more cells than the header"
+        cure = f"put quotation marks around cells that hold {table.sheet.separator!r}"
+        if not table.vocabulary.flag:
+            return f"{problem}; {cure}"
+        answer = table.flag("ignore", column), "if it is a further column"
+        return question(problem, answer, mend=cure)
 
     def _may_be_shifted(self) -> bool:
         """Return whether a separator within a cell may have pushed the row past the header.
@@ -223,9 +235,8 @@ class Record:
         table = self.table
         if table.sheet.separator != "," and table.has_even_rows:
             return False
-        last = max((c for role in MEASURES for c in table.columns.get(role, ())), default=-1)
-        harmless = ("ignore", "remark", "name", "description")
-        read = [c for role, own in table.columns.items() if role not in harmless for c in own]
+        last = max(table.columns_of(*MEASURES), default=-1)
+        read = table.read_columns(other_than=("ignore", "remark", "name", "description"))
         is_list_cut = max(read) > last and table.header.width in self.row.cells
         return is_figure(self.raw(last + 1)) or (is_list_cut and table.sheet.separator != "\t")
 
@@ -243,7 +254,7 @@ def is_unit_row(table: Table, row: Row) -> bool:
     """Whether the row holds nothing but the units of the header right above it."""
     if row.number != table.header.number + 1 or table.sheet.only_data:
         return False
-    columns = [column for name in MEASURES for column in table.columns.get(name, ())]
+    columns = table.columns_of(*MEASURES)
     stated = [row.cells[at].text.casefold().strip("()[].") for at in columns if at in row.cells]
     return any(text in UNITS or _MONEY_UNIT.fullmatch(text) for text in stated)
 
@@ -281,6 +292,17 @@ def is_prose(sheet: Sheet) -> bool:
     return named is not None and find_header(sheet, OPERATIONS) is None
 
 
+def sheets_with_data(sheets: Sequence[Sheet]) -> list[Sheet]:
+    """Return the sheets that have rows, less any help or notes beside other sheets."""
+    return [each for each in sheets if each.rows and not (sheets[1:] and is_prose(each))]
+
+
+def names_plainly(header: Row, *roles: str) -> bool:
+    """Return whether a header names one of these roles in so many words, and not as a bare `ID`."""
+    found = filter(None, map(OPERATIONS.lookup, texts(header)))
+    return any(each.role in roles and each.rank <= 1 for each in found)
+
+
 def closest_header(
     sheets: Sequence[Sheet], vocabulary: Vocabulary
 ) -> tuple[Sheet, Row, set[str]] | None:
@@ -312,11 +334,12 @@ def why_no_header(sheets: Sequence[Sheet], vocabulary: Vocabulary) -> tuple[str,
     return sheet.place(row.number), f"{problem}; add it, or rename one of {present}"
 
 
-def ranked_columns(header: Row, vocabulary: Vocabulary) -> dict[str, list[tuple[int, int]]]:
-    """For each field, the rank and the column of each header that names it, the best first."""
+def ranked_columns(table: Table) -> dict[str, list[tuple[int, int]]]:
+    """For each role, the rank and the column of each free header that names it, the best first."""
     ranked: dict[str, list[tuple[int, int]]] = {}
-    for column, cell in header.cells.items():
-        if found := vocabulary.lookup(cell.text):
+    taken = table.read_columns()
+    for column, cell in table.header.cells.items():
+        if column not in taken and (found := table.vocabulary.lookup(cell.text)):
             ranked.setdefault(found[0], []).append((found[1], column))
     return {name: sorted(columns) for name, columns in ranked.items()}
 
@@ -324,7 +347,7 @@ def ranked_columns(header: Row, vocabulary: Vocabulary) -> dict[str, list[tuple[
 def open_table(sheet: Sheet, header: Row, vocabulary: Vocabulary, log: Log) -> Table:
     """The table under this header. Of two columns for one field, the better name wins."""
     table = Table(sheet, header, log, vocabulary)
-    for name, columns in ranked_columns(header, vocabulary).items():
+    for name, columns in ranked_columns(table).items():
         best = table.columns[name] = [column for rank, column in columns if rank == columns[0][0]]
         if len(best) > 1 and name not in vocabulary.lists:
             log.fault(table.head(), f"{both_give(table, name, best)}; rename or delete one")

@@ -7,9 +7,17 @@ from ppplugin.formats.headers.vocabularies import MEASURES, OPERATIONS
 from ppplugin.formats.shop.sheets import Kind, kind_of
 from ppplugin.formats.systems import recognised
 from ppplugin.formats.table.assigned import IGNORE, REFERENCE, Assigned
-from ppplugin.formats.table.columns import HEADER_WITHIN, find_header, has_figures, is_prose, texts
+from ppplugin.formats.table.columns import (
+    HEADER_WITHIN,
+    find_header,
+    has_figures,
+    names_plainly,
+    sheets_with_data,
+    texts,
+)
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, column_letters
 from ppplugin.formats.table.ids import means_nothing
+from ppplugin.formats.table.lists import holds_orders
 
 _MAY_LACK = (IGNORE, REFERENCE)
 
@@ -20,7 +28,7 @@ def sorted_sheets(
     """Return the operation tables with their headers, and the shop's sheets with their kinds."""
     tables: list[tuple[Sheet, Row]] = []
     shop_sheets: list[tuple[Kind, Sheet]] = []
-    for sheet in (each for each in sheets if each.rows and not (sheets[1:] and is_prose(each))):
+    for sheet in sheets_with_data(sheets):
         kind = None if sheet.name is None else kind_of(sheet)
         header = _header(sheet, assigned, system, is_shop_data=bool(kind))
         if sheet.hidden and (kind or header):
@@ -29,7 +37,7 @@ def sorted_sheets(
             tables.append((sheet, header))
         elif kind:
             shop_sheets.append((kind, sheet))
-        elif sheet.name is not None and not sheet.hidden:
+        elif sheet.name is not None and not (sheet.hidden or holds_orders(sheet)):
             problem = "the sheet is left out: it is no operation table, and no shop data by name"
             log.note(sheet.place(), f"{problem}; name it 'Notes' if that is right")
     return tables, shop_sheets
@@ -51,12 +59,7 @@ def _header(
     header = _assigned_header(sheet, assigned) or find_header(sheet, OPERATIONS)
     header = header or next(exported, None)
     # `No, Machine, Cost` heads a list of machines, unless something names its operations.
-    return None if header and is_shop_data and not _names_operations(header) else header
-
-
-def _names_operations(header: Row) -> bool:
-    found = filter(None, map(OPERATIONS.lookup, texts(header)))
-    return any(each.role == "operation" and each.rank <= 1 for each in found)
+    return None if header and is_shop_data and not names_plainly(header, "operation") else header
 
 
 def _assigned_header(sheet: Sheet, assigned: Sequence[Assigned]) -> Row | None:

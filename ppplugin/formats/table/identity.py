@@ -1,6 +1,5 @@
 """Which rows of a part are one operation, and the order in which its operations are numbered."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,15 +9,16 @@ from ppplugin.formats.branching import unused
 from ppplugin.formats.headers.vocabularies import OPERATIONS
 from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.ids import loose, plain_id
-from ppplugin.formats.no_guessing import Answer, counts_steps, step_numbers
+from ppplugin.formats.no_guessing import counts_steps, ordering_numbers, step_numbers
 from ppplugin.formats.table.assigned import EACH_ROW
 from ppplugin.formats.table.columns import IDS, Record, Table
 from ppplugin.formats.table.draft import Draft
 from ppplugin.formats.table.grid import quoted
 from ppplugin.formats.table.ids import read_id
 from ppplugin.formats.table.part_rows import continued
+from ppplugin.questions import Answer, as_flag
 
-EACH_ROW_A_STEP: Answer = (f"--column sequence={EACH_ROW}", "if each row is a step")
+EACH_ROW_A_STEP: Answer = (as_flag("--column", f"sequence={EACH_ROW}"), "if each row is a step")
 
 
 def identified(records: Sequence[Record]) -> list[Record]:
@@ -92,8 +92,7 @@ def _sequence_numbers(firsts: Sequence[Record]) -> list[float] | None:
         doubt = "the step has no number, but others have, so its place in the order is unclear"
         ignore = blank.table.flag("ignore", column), "to keep the listed order, or fill it in"
         raise blank.table.ask(blank.place("sequence"), doubt, ignore)
-    # 1.9 comes before 1.10 in some plans and after it in others, so such numbers settle nothing.
-    return None if any(re.search(r"\d\.\d+0$", each) for each in written) else step_numbers(written)
+    return ordering_numbers(written)
 
 
 def _number_the_steps(table: Table, numbers: Sequence[float], is_asked: bool) -> bool:
@@ -112,7 +111,7 @@ def _number_the_steps(table: Table, numbers: Sequence[float], is_asked: bool) ->
         table.head(column),
         f"the rows are not in the order of the numbers in {quoted(table.title(column))}",
         (table.flag("operation", column), "if the numbers give the order"),
-        ("--order listed", "if the rows do"),
+        (as_flag("--order", "listed"), "if the rows do"),
     )
 
 
@@ -153,7 +152,7 @@ def _check_repeated_step(records: Sequence[Record], named_by: str, is_certain: b
     again = next((records[at] for at, name in enumerate(names) if name in names[:at]), records[0])
     doubt = f"{quoted(again.text(named_by) or '')} comes twice"
     if "part" not in table.settled | table.columns.keys():
-        bills = ("--column part=HEADER", "if a column tells two bills apart")
+        bills = (as_flag("--column", "part=HEADER", open=True), "if a column tells two bills apart")
         raise table.ask(again.place(named_by), doubt, EACH_ROW_A_STEP, bills)
     if not is_certain:
         cure = "if they are two bills, export the bill's id; if alternatives, pass --system none"
@@ -191,7 +190,10 @@ def _check_one_count(
             raise table.ask(
                 records[at].place("sequence"),
                 f"the numbers in {quoted(table.title(column))} start again, as if for another part",
-                ("--column part=HEADER", "with the column that names the parts"),
+                (
+                    as_flag("--column", "part=HEADER", open=True),
+                    "with the column that names the parts",
+                ),
                 (table.flag("sequence", column), "if it is all one part"),
             )
 

@@ -7,6 +7,9 @@ from ppplugin.formats.ids import Names, plain_id
 from ppplugin.formats.table.columns import Record
 from ppplugin.formats.table.grid import Cell, Log, quoted
 
+# What always parts the ids in a list of steps, and what may part them.
+BETWEEN_IDS, BETWEEN_WORDS = r"[;；|,，、\n]", r"[;；|,，、\s&+/]"
+
 _NOTHING = {"-", "--", "–", "—", "none", "n/a", "na", "null", "nan"}
 _YES = {"1", "true", "yes", "ja", "wahr", "y", "j", "x", "on", "active", "aktiv", "是", "启用"}
 _NO = {"0", "false", "no", "nein", "falsch", "n", "off", "inactive", "inaktiv", "否", "停用"}

@@ -95,7 +95,7 @@ def _part_keys(records: Sequence[Record], fallback_id: str) -> list[tuple[str, .
 
 def stands_first(table: Table, column: int) -> bool:
     """Return whether a column stands left of all that name a step or its machine."""
-    return all(column < c for role in (*IDS[:3], "machine") for c in table.columns.get(role, ()))
+    return all(column < c for c in table.columns_of(*IDS[:3], "machine"))
 
 
 def step_keys(records: Sequence[Record]) -> list[list[str]]:
@@ -149,8 +149,8 @@ def active_records(records: Iterable[Record]) -> list[Record]:
         if is_no(record.text("active")):
             problem = "the row is marked as not active, and is left out"
             record.table.log.note(record.place(), problem, "off")
-            own = (c for role in OF_OPERATION for c in columns.get(role, ()) if c in row.cells)
-            left |= {column: row.cells[column] for column in own}
+            own = record.table.columns_of(*OF_OPERATION)
+            left |= {column: row.cells[column] for column in own if column in row.cells}
         elif left and any(role in columns for role in IDS[:2]):
             active.append(replace(record, row=replace(row, cells={**left, **row.cells})))
             left = {}

@@ -23,8 +23,9 @@ from ppplugin.formats.table.quantities import Quantities
 from ppplugin.formats.table.rows import gather
 from ppplugin.formats.table.unread import check_unread, report_unread
 from ppplugin.model.network import Machine, Network, Objective, Operation, Part
-from ppplugin.model.part_codes import part_code
+from ppplugin.model.part_codes import part_code, part_spellings
 from ppplugin.model.source import FieldPath, LazyPlaces, Source
+from ppplugin.questions import as_flag
 from ppplugin.settings import ReadSettings
 
 _OBJECTIVES: dict[str, Objective] = {"time": "time", "cost": "cost"}
@@ -103,7 +104,7 @@ class PartReader:
     def _skip_unless_picked(self, rows: PartRows, numbers: Quantities) -> None:
         """Raise for a part that `--part` cannot mean. Only its spellings of machines are read."""
         picked, names = self.settings.part, (rows.id, part_code(rows.id), *rows.keys)
-        if picked is None or any(picked in (each, f"{each}@{rows.revision}") for each in names):
+        if picked is None or any(picked in part_spellings(each, rows.revision) for each in names):
             return
         for record in rows.records:
             cells = tuple(map(record.text, ("machine", "other machines", "tools", "setups")))
@@ -195,7 +196,7 @@ def _lot_size(
                 list(sizes.values())[1].place("lot size"),
                 problem,
                 (table.flag("capacity", column), "if one cycle takes that many pieces"),
-                ("--lot-size N", "if the times are for one piece"),
+                (as_flag("--lot-size", "N", open=True), "if the times are for one piece"),
             )
         table.log.note(table.head(column), f"{problem}, so it is not read as the lot size")
     elif sizes:

@@ -16,12 +16,14 @@ from ppplugin.formats.quantities import (
     convert_time,
     readings,
     seconds_in,
+    sum_of_stated,
     unit_named,
 )
 from ppplugin.formats.table.columns import Record, Table, is_unit_row, texts
 from ppplugin.formats.table.grid import Cell, quoted
 from ppplugin.formats.table.ids import means_nothing
 from ppplugin.model.network import TimeUnit
+from ppplugin.questions import as_flag, question
 from ppplugin.settings import ReadSettings
 
 _MONEY = re.compile(f"^(?:{CURRENCY}) ?| ?(?:{CURRENCY})$")
@@ -38,6 +40,7 @@ _ONCE = ("setup time", "cleanup time", "fixed time")
 # What a cell may say behind its number.
 _PER_HOUR = r" ?/ ?h(ou)?r?$"
 _UNIT_OF = {"efficiency": " ?%$", "hours": r" ?(h|hrs?|hours?|std)\.?$"}
+_UNIT_OF["quantity"] = r" ?(pcs?|pieces?|units?|ea|stk?|stück|件|个)\.?$"
 
 
 @dataclass(frozen=True)
@@ -102,8 +105,7 @@ class Quantities:
 
     def setup_time(self, record: Record) -> float | None:
         """Return the sum of the times that count once for a lot."""
-        times = [self.time(record, role) for role in _ONCE]
-        return None if set(times) == {None} else sum(filter(None, times))
+        return sum_of_stated(*(self.time(record, role) for role in _ONCE))
 
     def _scale_in(self, record: Record, name: str) -> _Scale:
         scale, column = self._scales.get(name, _Scale()), self._unit_columns.get(name)
@@ -193,9 +195,9 @@ class Quantities:
         if self.mark in found:
             return found[self.mark or ""]
         if len(set(found.values())) > 1:
-            point, comma = (f"{found[mark]:.15g}" for mark in ".,")
-            cure = f"pass --decimal . for {point}, or --decimal , for {comma}"
-            self._log.fault(place, f"{quoted(cell.text)} can be read in two ways; {cure}")
+            answers = ((as_flag("--decimal", mark), f"for {found[mark]:.15g}") for mark in ".,")
+            doubt = f"{quoted(cell.text)} can be read in two ways"
+            self._log.fault(place, question(doubt, *answers))
         elif found and self._given:
             problem = f"{quoted(cell.text)} does not fit --decimal {self._given}"
             self._log.fault(place, f"{problem}; correct one of them")
@@ -218,7 +220,7 @@ class Quantities:
 
     def _written_figures(self) -> set[str]:
         """Return the figures that are stored as text."""
-        columns = [c for name in MEASURES for c in self._table.columns.get(name, ())]
+        columns = self._table.columns_of(*MEASURES)
         cells = (row.cells[at] for row in self._table.body() for at in columns if at in row.cells)
         return {cell.text for cell in cells if cell.kind == "text"}
 

@@ -22,6 +22,7 @@ from ppplugin.formats.table.columns import (
 )
 from ppplugin.formats.table.grid import Log, Row, Sheet, quoted
 from ppplugin.formats.table.ids import is_no, is_yes, means_nothing
+from ppplugin.questions import as_flag, together
 
 # The ranks of a column that wins over any header for its role, and of one that gives way to any.
 _FIRST, _LAST = -1, 99
@@ -57,12 +58,12 @@ def _ask_for(missing: Sequence[str], table: Table) -> InvalidInputError:
     lacking = " and no ".join(map(repr, missing))
     doubt = f"the header has no column {lacking}, which an operation table needs"
     if found := advice.supported(missing, values):
-        flags = " ".join(table.flag(role, columns[title]) for role, title in found.items())
+        flags = together(*(table.flag(role, columns[title]) for role, title in found.items()))
         return table.ask(table.head(), doubt, (flags, "if that is right"))
     if missing == ["machine"] and not advice.candidates("machine", values):
-        none = f"--column machine={NO_MACHINE}", "if no step needs a machine"
+        none = as_flag("--column", f"machine={NO_MACHINE}"), "if no step needs a machine"
         return table.ask(table.head(), doubt, none)
-    flags = " ".join(f"--column {role}=HEADER" for role in missing)
+    flags = as_flag("--column", *(f"{role}=HEADER" for role in missing), open=True)
     choices = "".join(advice.choice(role, values) for role in missing)
     or_none = f", or with {NO_MACHINE} for no machine" * ("machine" in missing)
     return table.ask(table.head(), doubt, (flags, f"with the right header{or_none}{choices}"))
@@ -73,9 +74,7 @@ class _Roles:
 
     def __init__(self, table: Table) -> None:
         self._table = table
-        taken = table.read_columns()
-        free = {column: cell for column, cell in table.header.cells.items() if column not in taken}
-        self._ranked = ranked_columns(replace(table.header, cells=free), OPERATIONS)
+        self._ranked = ranked_columns(table)
         # Until the roles are settled, a row counts as data by what its headers suggest.
         guess = {role: [c for _, c in found] for role, found in self._ranked.items()}
         rough = replace(table, log=Log(table.log.file), columns=guess | table.columns)
@@ -160,7 +159,7 @@ class _Roles:
         answers = [(table.flag(role, c), f"to read only {quoted(table.title(c))}") for c in columns]
         fixed, each = sorted(columns[:2], key=lambda c: bool(terms_of(table.title(c)).per))
         if role == "time" and terms_of(table.title(each)).per:
-            both = f"{table.flag('fixed time', fixed)} {table.flag('time', each)}"
+            both = together(table.flag("fixed time", fixed), table.flag("time", each))
             answers.insert(0, (both, "if one is for the lot and the other for each piece"))
         return table.ask(table.head(), both_give(table, role, columns), *answers)
 

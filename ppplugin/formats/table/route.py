@@ -58,7 +58,7 @@ def stated_lot_size(sheets: Sequence[Sheet]) -> int | None:
 def _summary(sheet: Sheet) -> dict[str, str]:
     """The rows that hold only a label and its text, other than a header."""
     pairs = [texts(row) for row in sheet.rows if len(row.cells) == 2]
-    return {label.casefold(): text for label, text in pairs if not ROUTING.roles([text])}
+    return {label.casefold(): text for label, text in pairs if not ROUTING.role(text)}
 
 
 def _routing_table(sheets: Sequence[Sheet], network: Network, log: Log) -> Table:
@@ -80,13 +80,11 @@ def _find_id_column(table: Table, network: Network) -> None:
     """`Op No` may count the steps or name the operations; the network tells which."""
     known = Names(operation.id for operation in network.operations)
     body = table.body()
-    candidates = [
-        c for role in ("operation", "sequence", "name") for c in table.columns.get(role, ())
-    ]
+    candidates = table.columns_of("operation", "sequence", "name")
     candidates += [
         column
         for column, cell in table.header.cells.items()
-        if ROUTING.roles([cell.text]) == {"operation"}
+        if ROUTING.role(cell.text) == "operation"
     ]
 
     def hits(column: int) -> int:
@@ -150,10 +148,8 @@ def _find_counter(table: Table, records: Sequence[Record]) -> None:
     """A column that runs like 1, 3, 2 numbers the steps, whatever its header."""
     for column in () if "sequence" in table.columns else table.unread():
         numbers = step_numbers([each.raw(column) for each in records])
-        is_figure = (
-            OPERATIONS.roles([table.title(column)]) - {"operation"}
-            or terms_of(table.title(column)).unit
-        )
+        title = table.title(column)
+        is_figure = OPERATIONS.role(title) not in (None, "operation") or terms_of(title).unit
         if numbers and counts_steps(numbers) and not is_figure:
             table.columns.setdefault("sequence", [column])
 

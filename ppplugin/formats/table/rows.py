@@ -22,6 +22,7 @@ from ppplugin.formats.table.ids import (
 from ppplugin.formats.table.options import Resources, options_in
 from ppplugin.formats.table.quantities import Quantities
 from ppplugin.model.network import MANUAL
+from ppplugin.questions import as_flag
 
 _WORK = ("machine", "tools", "setups", "time", "cost")
 _TOTAL = re.compile(r"(grand |sub-?)?(total|sum|gesamt|合计|总计)", re.IGNORECASE)
@@ -232,7 +233,10 @@ class _Gatherer:
                     f"{quoted(entry.id)} has the same machine, tool and setup in {first.place()},"
                     " so these rows are no alternatives; delete one if the work is done once",
                     EACH_ROW_A_STEP,
-                    ("--column part=HEADER", "if a column tells two parts apart"),
+                    (
+                        as_flag("--column", "part=HEADER", open=True),
+                        "if a column tells two parts apart",
+                    ),
                 )
             entry.options.append(option)
             entry.rows.append(record)

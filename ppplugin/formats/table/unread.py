@@ -16,8 +16,9 @@ from ppplugin.formats.no_guessing import counts_steps, step_numbers
 from ppplugin.formats.quantities import is_whole, time_basis, unit_named
 from ppplugin.formats.table.columns import IDS, Record, Table
 from ppplugin.formats.table.grid import quoted
-from ppplugin.formats.table.ids import id_list, means_nothing, pieces_of
+from ppplugin.formats.table.ids import BETWEEN_IDS, BETWEEN_WORDS, id_list, means_nothing, pieces_of
 from ppplugin.formats.table.part_rows import continued, stands_first, starts_again, step_keys
+from ppplugin.questions import question
 
 # The roles whose loss through a typing slip would change a route.
 _OFTEN_MISSPELT = {
@@ -52,10 +53,7 @@ def report_unread(table: Table) -> None:
         if table.header.cells[column].kind == "broken":
             table.log.fault(table.head(column), table.title(column))
         elif meant := _misspelt_role(table, table.title(column)):
-            problem = f"the column {quoted(table.title(column))} is not known"
-            flags = f", or pass {table.flag(meant, column)} or {table.flag('ignore', column)}"
-            cure = "rename it" + (flags if table.vocabulary.flag else "")
-            table.log.fault(table.head(column), f"{problem} (did you mean {meant!r}?); {cure}")
+            table.log.fault(table.head(column), _misspelling(table, column, meant))
     waiting = [column for column in table.columns.get("waiting", ()) if table.values(column)]
     for columns, words in (
         (waiting, "queue, waiting and moving time is not counted"),
@@ -63,6 +61,14 @@ def report_unread(table: Table) -> None:
     ):
         if names := ", ".join(quoted(table.title(column)) for column in columns):
             table.log.note(table.head(), f"{words}: {names}")
+
+
+def _misspelling(table: Table, column: int, meant: str) -> str:
+    doubt = f"the column {quoted(table.title(column))} is not known (did you mean {meant!r}?)"
+    if not table.vocabulary.flag:
+        return f"{doubt}; rename it"
+    answers = (table.flag(meant, column), "if so"), (table.flag("ignore", column), "if not")
+    return question(doubt, *answers, mend="rename it")
 
 
 def _misspelt_role(table: Table, title: str) -> str | None:
@@ -141,7 +147,7 @@ def _may_count_pieces(table: Table, column: int, values: Sequence[str]) -> bool:
         return True
     if terms_of(known_words(title)).meanings - {"quantity", "unit"}:
         return False
-    units = [c for role in ("time unit", "time basis") for c in table.columns.get(role, ())]
+    units = table.columns_of("time unit", "time basis")
     if units and any(abs(column - each) <= 2 for each in (time, *units)):
         return True
     has_unit = units or time in table.units or terms_of(table.title(time)).unit
@@ -258,5 +264,5 @@ class _Column:
 
 
 def _ids_in(text: str, known: Names) -> list[str]:
-    pieces = [text] if known.find(text) else pieces_of(id_list(text), r"[;；|,，、\n]")
-    return pieces if all(map(known.find, pieces)) else pieces_of(id_list(text), r"[;；|,，、\s&+/]")
+    pieces = [text] if known.find(text) else pieces_of(id_list(text), BETWEEN_IDS)
+    return pieces if all(map(known.find, pieces)) else pieces_of(id_list(text), BETWEEN_WORDS)

@@ -20,8 +20,8 @@ from ppplugin.io.xmltree import parse_xml, stream_xml
 
 _Cells: TypeAlias = dict[int, dict[int, Cell]]
 
-_WORKBOOK = "xl/workbook.xml"
-_RELATIONS = "xl/_rels/workbook.xml.rels"
+WORKBOOK = "xl/workbook.xml"
+RELATIONS = "xl/_rels/workbook.xml.rels"
 _TRUE = ("1", "true")
 
 
@@ -48,9 +48,9 @@ class Package:
 
     def sheets(self) -> Iterator[Sheet]:
         """Every worksheet, in the order of the tabs."""
-        if _WORKBOOK not in self._names:
+        if WORKBOOK not in self._names:
             raise self._document.error("this is no .xlsx workbook; save it as .xlsx")
-        relations = self.relations(_RELATIONS, "/xl")
+        relations = self.relations(RELATIONS, "/xl")
         kinds = {kind: path for _, kind, path in relations if path.casefold() in self._names}
         strings: list[str] = []
         if "sharedStrings" in kinds:
@@ -68,14 +68,14 @@ class Package:
         return {tab.get("name", ""): member for tab, member in self._tabs()}
 
     def _tabs(self) -> Iterator[tuple[etree._Element, str]]:
-        targets = {key: path for key, _, path in self.relations(_RELATIONS, "/xl")}
-        for tab in self.xml(_WORKBOOK).iterfind("{*}sheets/{*}sheet"):
+        targets = {key: path for key, _, path in self.relations(RELATIONS, "/xl")}
+        for tab in self.xml(WORKBOOK).iterfind("{*}sheets/{*}sheet"):
             ids = [tab.get(key) for key in tab.attrib if str(key).endswith("}id")]
             yield tab, targets[ids[0]]
 
     def relations(self, name: str, folder: str) -> list[tuple[str | None, str, str]]:
         """The id, the kind and the member of each relation in a list. A sheet may have no list."""
-        if name != _RELATIONS and name.casefold() not in self._names:
+        if name != RELATIONS and name.casefold() not in self._names:
             return []
         return [
             (

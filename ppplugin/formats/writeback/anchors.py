@@ -12,6 +12,8 @@ from ppplugin.formats.writeback.edits import cannot_hold
 from ppplugin.formats.writeback.formulas import Area, among
 
 _Element: TypeAlias = etree._Element
+# For each row that changes its place, the new one; None if it is dropped.
+Moves: TypeAlias = Mapping[int, int | None]
 
 _NOTE_SHAPE = re.compile(rb"<(\w+:shape)\s(?:(?!</\1>).)*?:Row>(\d+)<.*?</\1>", re.DOTALL)
 _NOTE_BOX = re.compile(rb"(:Anchor>\s*\d+,\s*\d+,\s*)(\d+)(,\s*\d+,\s*\d+,\s*\d+,\s*)(\d+)")
@@ -22,12 +24,9 @@ _LISTS |= {"protectedRanges", "sparklines"}
 
 
 class Anchors:
-    """Moves what is anchored to the rows of one sheet.
+    """Moves what is anchored to the rows of one sheet."""
 
-    `moves` gives the new place of each row that changes its place, or None if it is dropped.
-    """
-
-    def __init__(self, sheet: str, moves: Mapping[int, int | None], log: Log) -> None:
+    def __init__(self, sheet: str, moves: Moves, log: Log) -> None:
         self._sheet, self._moves, self._log = sheet, moves, log
         self._touched = sorted({*moves, *filter(None, moves.values())})
         self._sources = {place: row for row, place in moves.items() if place}
@@ -125,7 +124,7 @@ class Anchors:
     def _runs(self, rows: range) -> list[range]:
         """Return the unbroken runs in which these rows stand afterwards."""
         touched = among(rows, self._touched)
-        places = {self._moves.get(row, row) for row in touched if row in self._moves}
+        places = {self._moves[row] for row in touched if row in self._moves}
         arrives = any(self._sources.get(row, row) not in rows for row in touched)
         # Rows that only change places among themselves leave the range as it is.
         if not touched or (len(rows) > 1 and not arrives and all(p in rows for p in places if p)):

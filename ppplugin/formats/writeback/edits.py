@@ -11,12 +11,13 @@ from ppplugin.formats.table.columns import Record, Table
 from ppplugin.formats.table.grid import Cell, Log
 from ppplugin.formats.table.part_rows import PartRows
 
-OTHER_FORMAT = "write the routing in a format of its own, with --to json, csv, xlsx or html"
+CANNOT_HOLD = "the file cannot hold the route: "
+_OTHER_FORMAT = "write the routing in a format of its own, with --to json, csv, xlsx or html"
 
 
-def cannot_hold(file: str, place: str, why: str, cure: str = OTHER_FORMAT) -> InvalidInputError:
+def cannot_hold(file: str, place: str, why: str, cure: str = _OTHER_FORMAT) -> InvalidInputError:
     """Return the refusal to write a file back."""
-    return InvalidInputError(file, [Fault(f"the file cannot hold the route: {why}; {cure}", place)])
+    return InvalidInputError(file, [Fault(f"{CANNOT_HOLD}{why}; {cure}", place)])
 
 
 class Value(NamedTuple):

@@ -86,9 +86,8 @@ class ExportFields:
         return self._sheet.lines[record.row.number - 1]
 
     def _read_nodes(self) -> set[Node]:
-        columns, sheet = self._parts[0].origin.table.columns, self._sheet
-        read = (column for role, own in columns.items() if role not in FREE_ROLES for column in own)
-        titles = [sheet.titles[column] for column in read]
+        table, sheet = self._parts[0].origin.table, self._sheet
+        titles = [sheet.titles[column] for column in table.read_columns(other_than=FREE_ROLES)]
         return {
             node for line in sheet.lines for each in titles for node in line.fields.get(each, ())
         }

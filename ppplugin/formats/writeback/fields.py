@@ -15,7 +15,7 @@ from ppplugin.formats.table.columns import HEADER_WITHIN, Record, Table, has_fig
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, column_letters
 from ppplugin.formats.writeback.edits import Edits
 from ppplugin.formats.writeback.numbering import Numbering
-from ppplugin.formats.writeback.steps import RoutedPart
+from ppplugin.formats.writeback.steps import RoutedPart, by_table
 from ppplugin.model.part_codes import part_code
 
 _Key = TypeVar("_Key")
@@ -103,24 +103,22 @@ class Columns:
         self._flags = [each for each in flags if each.role in (IGNORE, REFERENCE)]
 
     def __iter__(self) -> Iterator[Field]:
-        tables = {each.origin.table.sheet.name: each.origin.table for each in self._parts}
-        for table in tables.values():
-            yield from self._of_operations(table)
+        for table, parts in by_table(self._parts):
+            yield from self._of_operations(table, parts)
         read = {each.listed[0].table.sheet.name for each in self._origin.parts}
         for sheet in self._origin.sheets:
             # A grid of transfers has machines for headers, and nothing else but figures.
             if sheet.name not in read and sheet.rows and kind_of(sheet) != "transfer":
                 yield from self._of_other_sheet(sheet)
 
-    def _of_operations(self, table: Table) -> Iterator[Field]:
+    def _of_operations(self, table: Table, parts: Sequence[RoutedPart]) -> Iterator[Field]:
         """Yield the free columns of an operation table, and the references of its inactive rows."""
-        parts = [each for each in self._parts if each.origin.table is table]
         own = [(part, [self._numberings[part.origin.position]]) for part in parts]
         inactive = [(row, numbering) for part, numbering in own for row in part.inactive]
         steps = [(each.record, numbering) for part, numbering in own for each in part.steps]
         for column in {each.column for _, (each,) in own if each.column is not None}:
             yield self._field(table, column, inactive, "number")
-        for column in (*table.columns.get("after", ()), *table.columns.get("before", ())):
+        for column in table.columns_of("after", "before"):
             yield self._field(table, column, inactive, "link")
         for column in _free_columns(table):
             yield self._field(table, column, [*steps, *inactive])
@@ -174,7 +172,7 @@ def _free_columns(table: Table) -> list[int]:
     """Return the columns that neither the reader nor a system's description understands."""
     if table.sheet.only_data:
         return []  # An export's fields are listed node by node.
-    read = {c for role, own in table.columns.items() if role not in FREE_ROLES for c in own}
+    read = table.read_columns(other_than=FREE_ROLES)
     free = table.header.cells.keys() - read - table.described.keys()
     flagged = table.columns.get(REFERENCE, ())
     return [at for at in sorted(free) if at in flagged or not is_own_code(table.title(at))]

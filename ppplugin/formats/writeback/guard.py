@@ -18,7 +18,7 @@ from ppplugin.formats.writeback.edits import cannot_hold
 from ppplugin.formats.writeback.steps import RoutedPart, StepRow
 from ppplugin.io.document import Document
 from ppplugin.model.graph import predecessor_masks
-from ppplugin.model.network import Machine, Network, Operation
+from ppplugin.model.network import Network, Operation
 from ppplugin.model.phrases import amount
 from ppplugin.model.routing import Assignment, Routing, Split, Step
 from ppplugin.model.shop import Shop, merged_resources, with_machine_ids, with_shop
@@ -161,14 +161,10 @@ def _shop_outside(part: RoutedPart) -> Shop:
     options = (option for each in network.operations for option in each.options)
     before_stand_ins = {e.machine: e.basis.machine for e in options if e.basis}
     machines = [
-        _without_rate(each) if each.id in part.rate_rows else each
+        replace(each, hourly_rate=None) if each.id in part.rate_rows else each
         for each in merged_resources(list(before_stand_ins.values()), network.machines)
     ]
     return Shop(machines, time_unit=network.time_unit)
-
-
-def _without_rate(machine: Machine) -> Machine:
-    return replace(machine, hourly_rate=None)
 
 
 def _role_flags(part: RoutedPart) -> list[str]:

@@ -10,7 +10,7 @@ from ppplugin.formats.table.columns import Record, Table
 from ppplugin.formats.table.grid import quoted
 from ppplugin.formats.writeback.edits import Block, Edits, cannot_hold, written
 from ppplugin.formats.writeback.predecessors import StatedOrder
-from ppplugin.formats.writeback.steps import RoutedPart
+from ppplugin.formats.writeback.steps import RoutedPart, by_table, imported_as
 
 
 def block(part: RoutedPart) -> Block:
@@ -19,23 +19,17 @@ def block(part: RoutedPart) -> Block:
     Beside its operations, such a row may hold the bill or one of its components.
     """
     table, rows = part.origin.table, [each.row.number for each in part.origin.records]
-    if is_imported(table):
+    if imported_as(table):
         return Block(table, rows, rows, rows)
     kept = [each.record.row.number for each in part.steps]
     return Block(table, rows, kept, [each.entry.rows[0].row.number for each in part.steps])
 
 
-def is_imported(table: Table) -> bool:
-    """Return whether the table goes back through a known system's import."""
-    return table.export is not None and not table.sheet.only_data
-
-
 def prepare(parts: Sequence[RoutedPart], edits: Edits) -> None:
     """Add the edits that the import needs. Refuse an export that lacks what cannot be added."""
-    for table in {each.origin.table.sheet.name: each.origin.table for each in parts}.values():
-        if table.export is not None and is_imported(table):
-            own = [each for each in parts if each.origin.table is table]
-            _Import(table, table.export, own, edits).prepare()
+    for table, own in by_table(parts):
+        if export := imported_as(table):
+            _Import(table, export, own, edits).prepare()
 
 
 class _Import:
@@ -131,11 +125,14 @@ class _Import:
     def _sort_steps(self, field: str) -> None:
         """Move the operations' own cells into the route's order, and state each one's place."""
         changed = [each for each in self._parts if each.dropped or _is_reordered(each)]
-        if changed and "key" in self._table.columns:
+        if not changed:
+            return
+        if "key" in self._table.columns:
             self._number_steps(self._column(field))
+        columns = self._step_columns()
         for part in changed:
             places, steps = part.origin.records, [each.record for each in part.steps]
-            texts = {c: [self._edits.text(e, c) for e in steps] for c in self._step_columns()}
+            texts = {c: [self._edits.text(e, c) for e in steps] for c in columns}
             for column, own in texts.items():
                 for at, record in enumerate(places):
                     self._edits.put(record, column, own[at] if at < len(own) else "")
@@ -161,23 +158,25 @@ class _Import:
             return None
         column = columns["after"][0] if "after" in columns else self._column(field)
         self._edits.put(self._header, column, self._export.header(field))
+        key_column = self._id_column(self._export.header(field.rpartition("/")[2])) or 0
         for part in self._parts:
-            keys = self._predecessor_keys(part, column, field.rpartition("/")[2])
+            keys = self._predecessor_keys(part, column, key_column)
             for record in part.listed:
                 self._edits.put(record, column, ",".join(keys.get(record.row.number, ())))
                 for row in record.further:
                     self._edits.put(Record(self._table, row), column, "")
         return column
 
-    def _predecessor_keys(self, part: RoutedPart, column: int, key: str) -> dict[int, list[str]]:
+    def _predecessor_keys(
+        self, part: RoutedPart, column: int, key_column: int
+    ) -> dict[int, list[str]]:
         """Return the keys that each step's row is to name. Links that are switched off stay too."""
         order, rows = StatedOrder(part), {each.entry.id: each.record for each in part.steps}
         earlier = {name: self._named_in(row, column, order) for name, row in rows.items()}
         for first, second in order.missing_pairs(self._edits):
             earlier[second].append(first)
-        keys = self._id_column(self._export.header(key)) or 0
         return {
-            rows[name].row.number: [rows[each].raw(keys) for each in own]
+            rows[name].row.number: [rows[each].raw(key_column) for each in own]
             for name, own in earlier.items()
         }
 
@@ -203,8 +202,10 @@ class _Import:
     def _is_harmful(self, at: int, column: Column) -> bool:
         """Return whether the description lists the field, and not all its values as harmless."""
         harmless = [self._rules.skips[e.name] for e in column.path if e.name in self._rules.skips]
+        if not harmless:
+            return False
         values = self._table.values(at) or ["blank"]
-        return bool(harmless) and not all(re.fullmatch(harmless[0], each) for each in values)
+        return not all(re.fullmatch(harmless[0], each) for each in values)
 
     def _is_of_other(self, at: int) -> bool:
         """Return whether a column is a field of another record, which this import cannot change."""

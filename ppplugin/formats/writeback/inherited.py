@@ -1,8 +1,6 @@
 """Fills in the cells that a row inherited from another row, which may now move or be dropped."""
 
-from collections.abc import Sequence
-
-from ppplugin.formats.table.columns import IDS, OF_OPERATION, Record
+from ppplugin.formats.table.columns import IDS, OF_OPERATION
 from ppplugin.formats.writeback.edits import Edits
 from ppplugin.formats.writeback.steps import RoutedPart
 
@@ -24,14 +22,10 @@ def fill_inherited(part: RoutedPart, edits: Edits) -> None:
         _fill_inactive(part, edits)
 
 
-def _columns(part: RoutedPart, roles: Sequence[str]) -> list[int]:
-    return [column for role in roles for column in part.origin.table.columns.get(role, ())]
-
-
 def _free_columns(part: RoutedPart) -> list[int]:
     table = part.origin.table
     unread = table.header.cells.keys() - table.read_columns()
-    return [*sorted(unread), *_columns(part, ("ignore", "remark", "reference"))]
+    return [*sorted(unread), *table.columns_of("ignore", "remark", "reference")]
 
 
 def _operation_columns(part: RoutedPart) -> list[int]:
@@ -39,14 +33,15 @@ def _operation_columns(part: RoutedPart) -> list[int]:
     further = [each for each in part.origin.records if not each.raw(part.columns["operation"][0])]
     unread = _free_columns(part) if further else []
     left_blank = [column for column in unread if not any(each.raw(column) for each in further)]
-    return [*_columns(part, OF_OPERATION), *left_blank]
+    return [*part.origin.table.columns_of(*OF_OPERATION), *left_blank]
 
 
 def _part_columns(part: RoutedPart) -> list[int]:
     """Return the part's own columns. Where it is named only once, unread ones on the left are."""
-    columns = _columns(part, _OF_PART)
-    if not all(each.raw(c) for c in _columns(part, ["part"]) for each in part.origin.records):
-        leftmost = min(_columns(part, (*OF_OPERATION, "machine")))
+    table = part.origin.table
+    columns = table.columns_of(*_OF_PART)
+    if not all(each.raw(c) for c in table.columns_of("part") for each in part.origin.records):
+        leftmost = min(table.columns_of(*OF_OPERATION, "machine"))
         columns += [column for column in _free_columns(part) if column < leftmost]
     return list(dict.fromkeys(columns))
 
@@ -73,15 +68,11 @@ def _keep_in_first_row(part: RoutedPart, column: int, edits: Edits) -> None:
 
 def _fill_inactive(part: RoutedPart, edits: Edits) -> None:
     """An inactive row without an id continues the operation above, and must go on naming that."""
-    ids, above = _columns(part, IDS[:2]), None
+    ids, above = part.origin.table.columns_of(*IDS[:2]), None
     inactive = {each.row.number for each in part.inactive}
     for record in part.listed:
         if any(map(record.raw, ids)):
             above = record
         elif above is not None and record.row.number in inactive:
-            _copy_all(record, ids, above, edits)
-
-
-def _copy_all(record: Record, columns: Sequence[int], source: Record, edits: Edits) -> None:
-    for column in columns:
-        edits.copy(record, column, source)
+            for column in ids:
+                edits.copy(record, column, above)

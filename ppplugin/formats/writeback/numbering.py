@@ -14,7 +14,7 @@ from itertools import pairwise
 
 from ppplugin.formats.headers.words import terms_of
 from ppplugin.formats.ids import loose, plain_id
-from ppplugin.formats.no_guessing import step_numbers
+from ppplugin.formats.no_guessing import ordering_numbers, step_numbers
 from ppplugin.formats.table.columns import Record, Table
 from ppplugin.formats.table.part_rows import PartRows
 from ppplugin.formats.writeback.edits import Edits
@@ -131,9 +131,8 @@ def _last_words(table: Table, column: int) -> frozenset[str]:
 
 def _new_texts(part: RoutedPart, old: Sequence[str], column: int) -> Sequence[str]:
     """Return the steps' new numbers as the file spells them."""
-    numbers = step_numbers([plain_id(each) for each in old])
-    # 1.9 comes before 1.10 in some plans and after it in others, so such numbers give no order.
-    if not numbers or any(re.search(r"\d\.\d+0$", plain_id(each)) for each in old):
+    numbers = ordering_numbers([plain_id(each) for each in old])
+    if not numbers:
         return old
     export = part.origin.table.export
     ranks = list(zip(numbers, (each.entry.rows[0].row.number for each in part.steps), strict=True))

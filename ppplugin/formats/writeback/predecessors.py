@@ -11,14 +11,14 @@ from ppplugin.formats.table.grid import Log
 from ppplugin.formats.table.order import Finder, enclosing
 from ppplugin.formats.writeback.edits import Edits
 from ppplugin.formats.writeback.numbering import Numbering
-from ppplugin.formats.writeback.steps import RoutedPart, StepRow
+from ppplugin.formats.writeback.steps import RoutedPart, StepRow, imported_as
 from ppplugin.model.graph import predecessor_masks
 
 
 def mend_predecessors(part: RoutedPart, numbering: Numbering, edits: Edits) -> None:
     """Make each step's cells name the steps that stay, by their new numbers."""
     roles = [role for role in ("after", "before") if role in part.columns]
-    export = part.origin.table.export
+    export = imported_as(part.origin.table)
     if roles and not (export and export.imports.links):
         cells = _Cells(part, numbering, edits)
         for row in part.steps:
@@ -36,12 +36,12 @@ class StatedOrder:
         choices = part.origin.draft.choices.values()
         self._has_choice_rows = any(each.after or each.before or each.branch for each in choices)
         self.steps_named = {each.entry.id: [each.entry.id] for each in part.steps}
-        for each in part.steps:
-            for choice, _ in enclosing(part.origin.draft, each.entry.branch):
-                if not self._has_choice_rows:
+        if not self._has_choice_rows:
+            for each in part.steps:
+                for choice, _ in enclosing(part.origin.draft, each.entry.branch):
                     self.steps_named.setdefault(choice, []).append(each.entry.id)
 
-    def named_in(self, row: StepRow, role: str, edits: Edits) -> list[str | None]:
+    def _named_in(self, row: StepRow, role: str, edits: Edits) -> list[str | None]:
         """Return the operations and choices that a step's cells name."""
         texts = (edits.text(row.record, column) for column in self._part.columns.get(role, ()))
         return [self.finder.id_of(each) for text in texts for each in self.finder.split(text, "")]
@@ -69,9 +69,9 @@ class StatedOrder:
         """Return, for each step, those that the remaining cells put directly before it."""
         leading = {each.entry.id: set[str]() for each in self._part.steps}
         for row in self._part.steps:
-            for name in self.named_in(row, "after", edits):
+            for name in self._named_in(row, "after", edits):
                 leading[row.entry.id].update(self.steps_named.get(name or "", ()))
-            for name in self.named_in(row, "before", edits):
+            for name in self._named_in(row, "before", edits):
                 for later in self.steps_named.get(name or "", ()):
                     leading[later].add(row.entry.id)
         return leading
@@ -120,8 +120,8 @@ class _Cells:
 
     def _called(self, name: str, like: Sequence[str]) -> str:
         """Return a step's id, number or name: whichever the cell used for another step."""
-        roles, record = ("operation", "sequence", "name"), self._rows[name].record
-        columns = [column for role in roles for column in self._part.columns.get(role, ())]
+        record = self._rows[name].record
+        columns = record.table.columns_of("operation", "sequence", "name")
         used = {loose(each) for each in like}
         records = self._part.origin.records
         fitting = (c for c in columns if any(loose(each.raw(c)) in used for each in records))

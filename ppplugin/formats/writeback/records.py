@@ -72,7 +72,7 @@ class _Export:
     def remove_dropped(self, blocks: Sequence[Block]) -> None:
         """Remove the rows that go."""
         gone = {number for each in blocks for number in set(each.rows) - set(each.kept)}
-        needed: set[Node | None] = {None}
+        needed: set[Node | None] = set()
         for number, line in enumerate(self._sheet.lines, start=1):
             if number not in gone:
                 needed.update((line.alternative, line.record, *line.record.ancestors()))
@@ -110,10 +110,8 @@ class _Export:
         for link in self._sheet.links.get(line.record, ()):
             if link.earlier is node:
                 return self._own_entry(node, link.entry)
-        holders, kinds = (
-            {line.record, line.alternative, *line.record.ancestors()},
-            self._sheet.outline.kinds,
-        )
+        holders = {line.record, line.alternative, *line.record.ancestors()}
+        kinds = self._sheet.outline.kinds
         for each in (node, *node.ancestors()):
             if each in holders:
                 break

@@ -4,20 +4,27 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ppplugin.errors import Fault, InvalidInputError
 from ppplugin.formats.headers.words import known_words, terms_of
 from ppplugin.formats.ids import loose
-from ppplugin.formats.no_guessing import as_flag
 from ppplugin.formats.records.sheet import RecordSheet
 from ppplugin.formats.table.assigned import IGNORE, REFERENCE
 from ppplugin.formats.table.columns import TOTAL, Record, has_figures, texts
 from ppplugin.formats.table.grid import quoted
-from ppplugin.formats.table.ids import id_list, names_no_operation, pieces_of
-from ppplugin.formats.writeback.edits import Edits, cannot_hold
+from ppplugin.formats.table.ids import (
+    BETWEEN_IDS,
+    BETWEEN_WORDS,
+    id_list,
+    names_no_operation,
+    pieces_of,
+)
+from ppplugin.formats.writeback.edits import CANNOT_HOLD, Edits, cannot_hold
 from ppplugin.formats.writeback.export_fields import ExportFields
 from ppplugin.formats.writeback.fields import Columns, Field, FieldValue, PerhapsParts
 from ppplugin.formats.writeback.numbering import Numbering
 from ppplugin.formats.writeback.predecessors import gaps_between, joined
-from ppplugin.formats.writeback.steps import RoutedPart
+from ppplugin.formats.writeback.steps import RoutedPart, by_table
+from ppplugin.questions import as_flag, question, with_prefix
 
 _STEP = {"operation", "step"}
 # What a name may say beside `operation`, and still name one.
@@ -99,8 +106,7 @@ def _pieces(value: FieldValue) -> list[str]:
     text = id_list(value.text)
     if any(part.knows(text) for part in value.parts):
         return [text]
-    pieces = pieces_of(text, r"[;；|,，、\n]")
-    words = pieces_of(text, r"[;；|,，、\s&+/]")
+    pieces, words = pieces_of(text, BETWEEN_IDS), pieces_of(text, BETWEEN_WORDS)
     return words if all(any(part.knows(e) for part in value.parts) for e in words) else pieces
 
 
@@ -150,11 +156,13 @@ def _doubt(
 ) -> Exception:
     """Return the refusal of a field, with the flags that settle it."""
     why = f"{quoted(field.name or field.source)} holds {quoted(value.text)}, and {problem}"
-    answers = [f"{as_flag('--column', f'{IGNORE}={field.source}')} to leave it as it is"]
+    if field.role not in (None, REFERENCE):
+        return cannot_hold(edits.log.file, value.place(), why, "correct it")
+    answers = [(as_flag("--column", f"{IGNORE}={field.source}"), "to leave it as it is")]
     if can_follow and value.put and not (field.role or value.parts[1:]):
-        answers.insert(0, f"{as_flag('--column', f'{REFERENCE}={field.source}')} if it does")
-    cure = f"pass {', or '.join(answers)}" if field.role in (None, REFERENCE) else "correct it"
-    return cannot_hold(edits.log.file, value.place(), why, cure)
+        answers.insert(0, (as_flag("--column", f"{REFERENCE}={field.source}"), "if it does"))
+    asked = with_prefix(CANNOT_HOLD, question(why, *answers))
+    return InvalidInputError(edits.log.file, [Fault(asked, value.place())])
 
 
 def _check_ignored(field: Field, edits: Edits) -> None:
@@ -180,7 +188,7 @@ def _check_mentions(field: Field, edits: Edits) -> None:
 
 
 def _check_total_rows(parts: Sequence[RoutedPart], edits: Edits) -> None:
-    for table in {each.origin.table.sheet.name: each.origin.table for each in parts}.values():
+    for table, _ in by_table(parts):
         for row in table.body():
             is_total = row.cells and TOTAL.match(texts(row)[0]) and not table.sheet.only_data
             if is_total and has_figures(row) and Record(table, row).is_aside():

@@ -6,7 +6,8 @@ from functools import cached_property
 
 from ppplugin.errors import UsageError
 from ppplugin.formats.ids import Names, loose
-from ppplugin.formats.table.columns import Record
+from ppplugin.formats.systems import Export
+from ppplugin.formats.table.columns import Record, Table
 from ppplugin.formats.table.draft import Entry
 from ppplugin.formats.table.ids import means_nothing
 from ppplugin.formats.table.options import listed_times, machines_in
@@ -96,6 +97,17 @@ def routed_part(routing: Routing) -> RoutedPart:
     return RoutedPart(routing, source, source.details, steps)
 
 
+def by_table(parts: Sequence[RoutedPart]) -> list[tuple[Table, list[RoutedPart]]]:
+    """Return each operation table with the parts that it holds."""
+    tables = {each.origin.table.sheet.name: each.origin.table for each in parts}
+    return [(table, [e for e in parts if e.origin.table is table]) for table in tables.values()]
+
+
+def imported_as(table: Table) -> Export | None:
+    """Return the system's export, if the table goes back through that system's import."""
+    return None if table.sheet.only_data else table.export
+
+
 def _row_of(step: Step, charged: Option, origin: Origin) -> StepRow:
     entry = origin.draft.operations.get(step.operation, Entry("", ""))
     for option, record in zip(entry.options, entry.rows, strict=True):
@@ -129,7 +141,7 @@ def _keep_one_machine(row: StepRow, part: RoutedPart, edits: Edits) -> None:
         edits.put(record, columns["machine"][0], row.option.machine if is_other else written[at])
     if is_other and not means_nothing(record.text("other time") or "-"):
         edits.copy(record, columns["time"][0], record, columns["other time"][0])
-    for column in (*columns.get("other machines", ()), *columns.get("other time", ())):
+    for column in record.table.columns_of("other machines", "other time"):
         if not means_nothing(record.raw(column)):
             edits.put(record, column, "")
 

@@ -48,15 +48,11 @@ class TreeEdits:
 
     def add(self, holder: Node, like: Node, value: str) -> None:
         """Give a record a further field, shaped like that of another record."""
-        start, end = like.inner
-        field = (
-            self._text[like.start : start] + self._value(like, value) + self._text[end : like.end]
-        )
         is_attribute = like.form == "attribute"
         if alike := [
             each for each in holder.children if (each.form == "attribute") == is_attribute
         ]:
-            self._added.setdefault(alike[-1], []).append(field)
+            self._added.setdefault(alike[-1], []).append(self._with_value(like, value))
             self._touch(alike[-1])
 
     def text(self) -> str:
@@ -78,15 +74,16 @@ class TreeEdits:
         if node not in self._touched:
             return text[node.start : node.end]
         if node in self._values:
-            start, end = node.inner
-            return (
-                text[node.start : start]
-                + self._value(node, self._values[node])
-                + text[end : node.end]
-            )
+            return self._with_value(node, self._values[node])
         if not node.children:
             return text[node.start : node.end]
         return self._with_children(node)
+
+    def _with_value(self, node: Node, value: str) -> str:
+        """Return a node's text with another value in it."""
+        start, end = node.inner
+        before, behind = self._text[node.start : start], self._text[end : node.end]
+        return before + self._value(node, value) + behind
 
     def _with_children(self, node: Node) -> str:
         """Return a node's text with its children moved, dropped and repeated."""

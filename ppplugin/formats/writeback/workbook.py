@@ -11,17 +11,16 @@ from openpyxl.formula.tokenizer import TokenizerError
 from openpyxl.formula.translate import TranslatorError
 
 from ppplugin.formats.table.grid import quoted
-from ppplugin.formats.table.workbook import Package
-from ppplugin.formats.writeback.anchors import Anchors
+from ppplugin.formats.table.workbook import RELATIONS, WORKBOOK, Package
+from ppplugin.formats.writeback.anchors import Anchors, Moves
 from ppplugin.formats.writeback.edits import Block, Edits, Value, cannot_hold
 from ppplugin.formats.writeback.formulas import Area, DefinedNames, among, area_of
-from ppplugin.formats.writeback.worksheet import Moves, Worksheet
+from ppplugin.formats.writeback.worksheet import Worksheet
 from ppplugin.io.archive import open_archive, read_member
 from ppplugin.io.document import Document
 
 _Element: TypeAlias = etree._Element
 _Cells: TypeAlias = Mapping[int, Mapping[int, Value]]
-_WORKBOOK = "xl/workbook.xml"
 
 
 def rewritten(document: Document, edits: Edits) -> bytes:
@@ -143,7 +142,7 @@ class _Book:
                 series.text = anchors.followed(
                     series.text or "", name, f"a chart on {quoted(name)}"
                 )
-        for each in self._xml(_WORKBOOK).iterfind("{*}definedNames/{*}definedName"):
+        for each in self._xml(WORKBOOK).iterfind("{*}definedNames/{*}definedName"):
             what = f"the name {quoted(each.get('name', ''))}"
             each.text = anchors.followed(each.text or "", "", what)
 
@@ -154,7 +153,7 @@ class _Book:
 
     def _defined_names(self) -> DefinedNames:
         names, sheets = DefinedNames(), list(self.sheets)
-        for each in self._xml(_WORKBOOK).iterfind("{*}definedNames/{*}definedName"):
+        for each in self._xml(WORKBOOK).iterfind("{*}definedNames/{*}definedName"):
             local = each.get("localSheetId")
             scope = None if local is None else sheets[int(local)].casefold()
             names.formulas[scope, each.get("name", "").casefold()] = each.text or ""
@@ -168,7 +167,7 @@ class _Book:
     def _drop_calculation_chain(self) -> None:
         """It lists the cells with formulas, and a spreadsheet program makes a new one."""
         self._written["xl/calcchain.xml"] = None
-        for member in ("[Content_Types].xml", "xl/_rels/workbook.xml.rels"):
+        for member in ("[Content_Types].xml", RELATIONS):
             root = self._xml(member)
             root[:] = [each for each in root if "calcChain" not in "".join(map(str, each.values()))]
 

@@ -10,12 +10,10 @@ from openpyxl.formula.translate import Translator
 
 from ppplugin.formats.table.grid import column_letters, position
 from ppplugin.formats.writeback import formulas
-from ppplugin.formats.writeback.anchors import remove
+from ppplugin.formats.writeback.anchors import Moves, remove
 from ppplugin.formats.writeback.edits import Value
 
 _Element: TypeAlias = etree._Element
-# For each row that changes its place, the new one; None if it is dropped.
-Moves: TypeAlias = Mapping[int, int | None]
 
 _NUMBER = re.compile(r"(0|[1-9]\d{0,14})(\.\d+)?")
 
@@ -137,12 +135,10 @@ def _new_cell(namespace: str, value: Value, old: _Element | None) -> _Element:
         cell.set("s", old.get("s", ""))
     is_number = _NUMBER.fullmatch(value.text) and (old is None or old.get("t", "n") == "n")
     if value.number is not None or is_number:
-        etree.SubElement(cell, f"{namespace}v").text = (
-            value.text if value.number is None else str(value.number)
-        )
+        stored = etree.SubElement(cell, f"{namespace}v")
+        stored.text = value.text if value.number is None else str(value.number)
     elif value.text:
         cell.set("t", "inlineStr")
-        etree.SubElement(
-            etree.SubElement(cell, f"{namespace}is"), f"{namespace}t"
-        ).text = value.text
+        inline = etree.SubElement(cell, f"{namespace}is")
+        etree.SubElement(inline, f"{namespace}t").text = value.text
     return cell

@@ -4,12 +4,14 @@ import pytest
 
 import ppplugin
 from ppplugin.formats import systems
-from ppplugin.formats.headers.vocabularies import MACHINES, OPERATIONS
+from ppplugin.formats.headers.vocabularies import MACHINES, OPERATIONS, ORDERS
 from tests.formats.table.support import read, read_all
 
 ONLY_BY_SYSTEM = {"key", "part key", "uses links", "usual capacity", "usual base quantity"}
 ONLY_BY_SYSTEM |= {"capacity part", "capacity setup time", "capacity cleanup time"}
-EXPORTS = [*systems.exports_of(None, "operations"), *systems.exports_of(None, "work centres")]
+KNOWN_ROLES = {*OPERATIONS.patterns, *MACHINES.patterns, *ORDERS.patterns, *ONLY_BY_SYSTEM}
+HOLDS = ("operations", "work centres", "orders")
+EXPORTS = [export for holds in HOLDS for export in systems.exports_of(None, holds)]
 
 
 def lot_time(network, **keywords):
@@ -23,7 +25,7 @@ def test_a_description_names_only_what_exists(export):
     roles = {
         r for each in fields for r in ([each.role] if isinstance(each.role, str) else each.role)
     }
-    assert {*roles, *export.lacking} <= {*OPERATIONS.patterns, *MACHINES.patterns, *ONLY_BY_SYSTEM}
+    assert {*roles, *export.lacking} <= KNOWN_ROLES
     assert {each.record for each in fields} <= {*records, None}
     signs = {name for sign in export.signs for name in sign}
     assert signs <= {each.name for each in records[export.record]}

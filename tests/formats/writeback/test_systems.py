@@ -143,3 +143,39 @@ def test_an_operation_whose_name_comes_twice_is_linked_by_its_id():
     header = "id,bom_id,sequence,name,workcenter_id,time_cycle_manual,blocked_by_operation_ids/id\n"
     rows = "x.1,P,100,Wash,MILL,1,\nx.2,P,100,Turn,OLD,8,x.1\nx.3,P,100,Wash,MILL,1,x.2\n"
     assert handed_back(header + rows).decode().partition("\n")[2] == rows.replace("OLD", "NEW")
+
+
+def odoo_record(key, sequence, name, minutes, after, **fields):
+    own = {"bom_id": "P", "id": key, "sequence": sequence, "name": name, "workcenter_id": "MILL"}
+    return {**own, "time_cycle_manual": minutes, "blocked_by_operation_ids": after, **fields}
+
+
+def test_records_with_odoos_fields_get_the_predecessors_of_a_dropped_step():
+    records = [
+        odoo_record("x.1", 10, "Saw", 1, ""),
+        odoo_record("x.2", 20, "Grind", 9, "Saw", choice="c", branch="1"),
+        odoo_record("x.3", 30, "Mill", 1, "Saw", choice="c", branch="2"),
+        odoo_record("x.4", 40, "Wash", 1, "Grind; Mill"),
+    ]
+    result = json.loads(handed_back(json.dumps({"ops": records})))["ops"]
+    assert [(each["name"], each["blocked_by_operation_ids"]) for each in result] == [
+        ("Saw", ""),
+        ("Mill", "Saw"),
+        ("Wash", "Mill"),
+    ]
+
+
+def test_records_with_odoos_fields_cite_the_new_numbers():
+    records = [
+        odoo_record("x.1", 10, "Saw", 1, ""),
+        odoo_record("x.2", 20, "Turn", 1, "10", workcenter_id="NEW"),
+        odoo_record("x.3", 30, "Mill", 1, "10"),
+        odoo_record("x.4", 40, "Groove", 1, "20", workcenter_id="NEW"),
+    ]
+    result = json.loads(handed_back(json.dumps({"ops": records})))["ops"]
+    assert [(e["name"], e["sequence"], e["blocked_by_operation_ids"]) for e in result] == [
+        ("Saw", 10, ""),
+        ("Mill", 20, "10"),
+        ("Turn", 30, "10"),
+        ("Groove", 40, "30"),
+    ]

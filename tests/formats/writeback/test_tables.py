@@ -99,7 +99,7 @@ def assert_holds_the_routes(data):
 
 
 ASKED = ("repeated-operation", "part-column-unknown", "baseline", "shop", "gearbox-cover-in")
-ASKED += ("erp-work-centres",)
+ASKED += ("erp-work-centres", "week-work-centres", "week-orders")
 FILES = [*(CASES / "tables").iterdir(), *SAMPLES.glob("*.?sv"), SAMPLES / "gearbox-cover.xlsx"]
 
 

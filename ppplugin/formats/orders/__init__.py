@@ -1,0 +1,1 @@
+"""Reads a list of orders with the one table reader."""
