@@ -1,6 +1,6 @@
 """Finds the fastest or cheapest route through a process network. These names are the public API."""
 
-from ppplugin.api import check, convert, explain, lots, read, read_all, solve, tradeoff, write
+from ppplugin.api import check, convert, explain, load, lots, read, read_all, solve, tradeoff, write
 from ppplugin.errors import (
     Fault,
     InvalidInputError,
@@ -10,6 +10,7 @@ from ppplugin.errors import (
     UsageError,
 )
 from ppplugin.model.explanation import Alternative, Explanation
+from ppplugin.model.load_plan import LoadPlan, MachineLoad, Order, PlannedLots
 from ppplugin.model.network import (
     Changeover,
     Machine,
@@ -37,15 +38,19 @@ __all__ = [
     "Fault",
     "Interrupted",
     "InvalidInputError",
+    "LoadPlan",
     "LotRange",
     "Lots",
     "Machine",
+    "MachineLoad",
     "Network",
     "NoRouteError",
     "Operation",
     "Option",
     "OrNode",
+    "Order",
     "Part",
+    "PlannedLots",
     "PppluginError",
     "Progress",
     "Quote",
@@ -64,6 +69,7 @@ __all__ = [
     "check",
     "convert",
     "explain",
+    "load",
     "lots",
     "read",
     "read_all",

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, Unpack
 
 from ppplugin.api import arguments
 from ppplugin.api.arguments import public
-from ppplugin.api.keywords import ConvertKeywords, ReadKeywords
+from ppplugin.api.keywords import ConvertKeywords, LoadKeywords, ReadKeywords
 from ppplugin.errors import Fault, InvalidInputError, UsageError, refuse_warnings
 from ppplugin.formats import registry
 from ppplugin.formats.studies import study_writer
@@ -17,16 +17,17 @@ from ppplugin.io import files
 from ppplugin.io.files import PathLike
 from ppplugin.model.explanation import Explanation
 from ppplugin.model.listed_route import ready_to_solve
+from ppplugin.model.load_plan import LoadPlan
 from ppplugin.model.lot_sizes import lot_size, lot_sizes
 from ppplugin.model.network import Network
 from ppplugin.model.progress import Interrupted, ProgressCallback
 from ppplugin.model.routing import Routing
 from ppplugin.model.stand_ins import with_stand_ins
-from ppplugin.model.structure import check_network, check_shop
+from ppplugin.model.structure import check_network
 from ppplugin.model.studies import Lots, Study, StudyInterrupted, Tradeoff
 from ppplugin.model.verify import IllegalRouteError, verify
 from ppplugin.pipeline.conversion import Conversion, plan, plan_one
-from ppplugin.pipeline.reading import networks_from, only_network, routing_from
+from ppplugin.pipeline.reading import checked_network, networks_from, only_network, routing_from
 from ppplugin.pipeline.request import load_request, load_settings
 from ppplugin.pipeline.targets import Target
 from ppplugin.settings import READING, ReadSettings
@@ -37,6 +38,7 @@ _NETWORK = "a Network or a file's name"
 _ROUTING = "a Routing or a file's name"
 # The keywords for reading that mean something for a network that has been read.
 _AFTER_READING = ("shop", "shop_columns", "system", "objective", "lot_size", "strict")
+_FOR_ORDERS = ("part", "encoding", "decimal")
 
 
 @public
@@ -125,6 +127,47 @@ def tradeoff(
 
 
 @public
+def load(
+    routings: Network | PathLike | Iterable[Network | PathLike],
+    *,
+    format: str | None = None,
+    progress: ProgressCallback | None = None,
+    **keywords: Unpack[LoadKeywords],
+) -> LoadPlan:
+    """Choose the routes of all orders together, within the hours that the machines have.
+
+    It sets no dates, and so is not a schedule.
+
+    Args:
+        routings: A file with any number of parts, a network, or a list of either.
+        format: The files' format, if their content does not tell.
+        progress: Is told about ten times a second how the plan stands.
+        orders: A file, or a list of `Order`. Without it each part is made once.
+        orders_columns: The column for each role in that file, as `{"quantity": "Open"}`.
+        hours: A number for every machine, or `{"CNC": 32}`. They replace the shop's.
+        **keywords: Those of `convert`. `time_limit` is for the whole plan.
+
+    Returns:
+        The plan with the least overload, and then the least time or cost.
+
+    Raises:
+        InvalidInputError: A file is at fault, or an order names an unknown part.
+        NoRouteError: The restrictions leave an ordered part no route.
+        Interrupted: Ctrl-C. Its `found` is the best plan so far.
+    """
+    from ppplugin.pipeline.loading import plan_load, request_for_load
+
+    sources = arguments.networks_or_paths(routings, "routings", _NETWORK)
+    if all(isinstance(each, Network) for each in sources):
+        _refuse_reading_keywords(keywords, but=(*_AFTER_READING, *_FOR_ORDERS))
+    request = request_for_load(sources, {**keywords, "format": format})
+    found = plan_load(request, arguments.callback(progress))
+    if not found.complete:
+        raise StudyInterrupted(found)
+    return found
+
+
+@public
 def check(
     network: Network | PathLike, routing: Routing | PathLike, *, encoding: str | None = None
 ) -> Routing:
@@ -141,19 +184,26 @@ def check(
 
 @public
 def write(
-    document: Routing | Network | Study,
+    document: Routing | Network | Study | LoadPlan,
     target: PathLike,
     *,
     format: str | None = None,
     baseline: Routing | PathLike | None = None,
 ) -> None:
-    """Write a routing, a network, or what `lots` or `tradeoff` found, whole or not at all.
+    """Write a routing, a network, or what `lots`, `tradeoff` or `load` found, whole or not at all.
 
-    The extension gives the format.
+    The extension gives the format. A folder gets the routing sheets of a load plan.
     """
-    if not isinstance(document, Routing | Network | Lots | Tradeoff):
-        raise arguments.wrong("document", "a Routing, a Network, Lots or a Tradeoff", document)
+    if not isinstance(document, Routing | Network | Lots | Tradeoff | LoadPlan):
+        kinds = "a Routing, a Network, Lots, a Tradeoff or a LoadPlan"
+        raise arguments.wrong("document", kinds, document)
     target, format = arguments.path(target, "target"), arguments.format_name(format, "format")
+    if isinstance(document, LoadPlan):
+        from ppplugin.pipeline.load_targets import LoadTargets
+
+        inputs = {each.network.label for each in document.routings}
+        LoadTargets([(target, format)], list(inputs)).publish(document)
+        return
     held = document.routings[0] if isinstance(document, Lots | Tradeoff) else document
     network = held if isinstance(held, Network) else held.network
     files.check_targets([target], [network.source.name if network.source else None])
@@ -213,15 +263,18 @@ def _planned(network: Network | PathLike, keywords: Mapping[str, Any]) -> Conver
     """The part to solve, with its settings."""
     if not isinstance(network, Network):
         return plan_one(load_request(arguments.path(network, "network", _NETWORK), keywords))
+    _refuse_reading_keywords(keywords, but=_AFTER_READING)
+    reading, solving = load_settings(keywords)
+    network = checked_network(network, reading)
+    return Conversion(ready_to_solve(network), solving, {}, None, reading.strict, 0.0)
+
+
+def _refuse_reading_keywords(keywords: Mapping[str, Any], but: Sequence[str]) -> None:
+    """Raise for a keyword that would do nothing, since the network has been read already."""
     for each in registry.all_settings():
-        is_early = each.group == READING and each.keyword not in _AFTER_READING
+        is_early = each.group == READING and each.keyword not in but
         if is_early and keywords.get(each.keyword) is not None:
             raise UsageError(f"{each.keyword} is for reading a file; pass it to read()")
-    reading, solving = load_settings(keywords)
-    if reading.shop is not None:
-        check_shop(reading.shop)
-    check_network(network := reading.applied_to(network))
-    return Conversion(ready_to_solve(network), solving, {}, None, reading.strict, 0.0)
 
 
 def _solved(planned: Conversion, progress: ProgressCallback | None) -> Routing:

@@ -38,7 +38,9 @@ def public(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _R
             raise
         except Exception as error:
             # Looked for only now, so that a well-built model is not walked on every call.
-            for model in (*arguments, *keywords.values()):
+            given = (*arguments, *keywords.values())
+            listed = (item for each in given if isinstance(each, list | tuple) for item in each)
+            for model in (*given, *listed):
                 if isinstance(model, Network | Shop):
                     for misfit in _misfits(model, type(model), type(model).__name__):
                         raise UsageError(misfit) from error
@@ -71,6 +73,15 @@ def paths(given: object, name: str) -> list[PathLike]:
     if isinstance(given, Iterable) and not isinstance(given, str | bytes | os.PathLike):
         return [path(each, f"each of {name}") for each in given]
     return [] if given is None or given == "" else [path(given, name)]
+
+
+def networks_or_paths(given: object, name: str, wanted: str) -> list[Network | PathLike]:
+    """One network or file's name, or several."""
+    is_list = isinstance(given, Iterable) and not isinstance(given, str | bytes | os.PathLike)
+    items = list(typing.cast(Iterable[object], given)) if is_list else [given]
+    if not items:
+        raise UsageError(f"{name} is empty; pass {wanted}, or a list of them")
+    return [each if isinstance(each, Network) else path(each, name, wanted) for each in items]
 
 
 def format_name(given: object, name: str) -> str | None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Literal, TypedDict
 
 from ppplugin.io.files import PathLike
+from ppplugin.model import load_plan
 from ppplugin.model.network import Objective, TimeUnit
 from ppplugin.model.shop import Shop
 from ppplugin.settings import Dependency, Engine, Equipment, Order, Solver
@@ -40,3 +41,9 @@ class ConvertKeywords(ReadKeywords, total=False):
     forbid: Sequence[str]
     pin: Mapping[str, str]
     take: Mapping[str, str]
+
+
+class LoadKeywords(ConvertKeywords, total=False):
+    orders: PathLike | Sequence[load_plan.Order] | None
+    orders_columns: Sequence[str] | Mapping[str, str]
+    hours: float | Mapping[str, float] | Sequence[float | str] | None

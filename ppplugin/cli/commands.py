@@ -7,6 +7,7 @@ COMMANDS = {
     "explain": "explain",
     "lots": "lots",
     "tradeoff": "tradeoff",
+    "load": "load",
     "inspect": "inspect",
     "validate": "validate",
     "import": "import_",

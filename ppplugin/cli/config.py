@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args, get_origin
 
-from ppplugin.errors import Fault, InvalidInputError, did_you_mean
+from ppplugin.errors import Fault, InvalidInputError, UsageError, did_you_mean
 from ppplugin.io import files
 from ppplugin.io.toml import SINGLE_QUOTES, parse_toml
-from ppplugin.settings import FILE_NAME, FILES, KINDS
+from ppplugin.settings import FILE_NAME, FILES, HOURS, KINDS, Setting
 
 # The type of each key.
 Kinds: TypeAlias = Mapping[str, Any]
@@ -49,7 +49,7 @@ def read_config(path: Path, known: Mapping[str, Kinds], command: str) -> dict[st
                         f"there is no such setting{_hint(key, known.get(table, kinds))}"
                     )
                 value = _checked(given, kinds[key], path.parent)
-            except ValueError as error:
+            except (ValueError, UsageError) as error:
                 faults.append(Fault(str(error), f"{table}.{key}" if table else key))
             else:
                 if table in ("", command):
@@ -70,6 +70,8 @@ def _checked(value: Any, kind: Any, folder: Path) -> Any:
                 f"this is one of {', '.join(map(repr, get_args(kind)))}, not {value!r}"
             )
         return value
+    if kind == HOURS:
+        return Setting("hours", HOURS, "").checked(value)
     if kind == list[str]:
         items = [value] if isinstance(value, str) else value
         if isinstance(items, list) and all(isinstance(each, str) for each in items):

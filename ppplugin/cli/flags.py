@@ -20,8 +20,10 @@ from ppplugin.pipeline.request import Request, load_request
 from ppplugin.settings import (
     CLUSTER,
     FILE_NAME,
+    HOURS,
     JOBS,
     LIST,
+    ORDERS,
     PAIRS,
     READING,
     SOLVING,
@@ -40,6 +42,7 @@ Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Say only what is wro
 PLANNING = (READING, SOLVING, STEERING)
 _TABLES = {
     "convert": PLANNING,
+    "load": (*PLANNING, ORDERS),
     "batch": (*PLANNING, JOBS, CLUSTER),
     "watch": (*PLANNING, JOBS, WATCHING),
 }
@@ -50,7 +53,7 @@ _CONFIG = Setting(
 
 @dataclass(frozen=True)
 class Flags:
-    """The settings that were given. `keywords` are those of `ppplugin.convert`."""
+    """The settings that were given. `keywords` are those of `ppplugin.convert` or `load`."""
 
     keywords: Mapping[str, Any]
     service: ServiceSettings
@@ -92,7 +95,7 @@ def with_flags(*groups: str) -> Callable[[Callable[..., None]], Callable[..., No
             for each in shared:
                 typed = arguments.pop(each.keyword)
                 if (value := stored.get(each.key) if typed in (None, []) else typed) is not None:
-                    (keywords if each.group in PLANNING else service)[each.keyword] = value
+                    (keywords if each.group in _TABLES["load"] else service)[each.keyword] = value
             command(flags=Flags(keywords, ServiceSettings(**service), path), **arguments)
 
         own = [p for p in inspect.signature(command).parameters.values() if p.name != "flags"]
@@ -116,7 +119,7 @@ def _parameter(setting: Setting) -> inspect.Parameter:
         help=setting.help,
         rich_help_panel=setting.group,
     )
-    kind: Any = _kind(setting) | None
+    kind: Any = (LIST if setting.kind == HOURS else _kind(setting)) | None
     return inspect.Parameter(
         setting.keyword,
         inspect.Parameter.KEYWORD_ONLY,

@@ -29,7 +29,7 @@ from ppplugin.model.progress import Progress, ProgressCallback
 from ppplugin.model.routing import Routing
 from ppplugin.pipeline.conversion import Conversion, Converted
 
-_MOST_WARNINGS = 20
+MOST_WARNINGS = 20
 
 
 def say(message: str) -> None:
@@ -52,9 +52,9 @@ class FileWarnings:
             self._told.add(note)
             is_of_reader = network.source is not None and note in network.source.notes
             self._of_reader += is_of_reader
-            if not is_of_reader or self._of_reader <= _MOST_WARNINGS:
+            if not is_of_reader or self._of_reader <= MOST_WARNINGS:
                 warn(network.label, [note])
-            elif self._of_reader == _MOST_WARNINGS + 1:
+            elif self._of_reader == MOST_WARNINGS + 1:
                 warn(network.label, ["further warnings are not printed; `validate` lists them"])
 
 
@@ -162,7 +162,10 @@ def progress_line(quiet: bool = False) -> Iterator[ProgressCallback]:
         if live and progress.elapsed > 0.5:
             best = "none" if progress.value is None else number(progress.value)
             gap = "" if progress.gap is None else f"  gap {percent_up(progress.gap)}"
-            draw(f"{progress.elapsed:5.1f} s  best {best}  bound {number(progress.bound)}{gap}")
+            over = f"  overload {progress.overload:.2f} h" if progress.overload else ""
+            draw(
+                f"{progress.elapsed:5.1f} s{over}  best {best}  bound {number(progress.bound)}{gap}"
+            )
 
     try:
         yield show

@@ -7,7 +7,7 @@ import typer
 from ppplugin.formats.native.schemas import schema_path
 from ppplugin.io import files
 
-_NAME = "network, routing or shop for the JSON Schema; add .xsd for the XML Schema."
+_NAME = "network, routing, shop or load for the JSON Schema; add .xsd for the XML Schema."
 
 
 def command(

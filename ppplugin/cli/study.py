@@ -67,11 +67,9 @@ def _headline(laid_out: Report) -> str:
 
 
 def _print(laid_out: Report) -> None:
-    from ppplugin.sheet.terminal import text_table
+    from ppplugin.sheet.terminal import titled_table
 
-    tables = []
-    for table in (*laid_out.tables, laid_out.routes_table()):
-        titles, units = zip(*table.head, strict=True)
-        rows = [*([units] if any(units) else []), *table.texts()]
-        tables.append(text_table(titles, rows, table.figures, terminal_width(), 1 + any(units)))
+    tables = [
+        titled_table(e, terminal_width()) for e in (*laid_out.tables, laid_out.routes_table())
+    ]
     show(_headline(laid_out), *tables, "\n".join(map(printable, laid_out.remarks)))

@@ -77,7 +77,8 @@ def handed_back_notes(documents: Iterable[bytes], label: str, strict: bool) -> l
     Raises if `strict` refuses the warnings. New numbers are no reason to refuse.
     """
     handed_back = [each for each in documents if isinstance(each, HandedBack)]
-    refuse_warnings(label, [note for each in handed_back for note in each.warnings if strict])
+    if strict:
+        refuse_warnings(label, [note for each in handed_back for note in each.warnings])
     return list(
         dict.fromkeys(n for each in handed_back for n in (*each.renumbered, *each.warnings))
     )
@@ -96,10 +97,11 @@ def plan(request: Request, naming: Naming) -> list[Conversion]:
     if request.baseline and networks[1:]:
         raise UsageError(f"{networks[0].label}: --baseline is for one part; pick it with --part ID")
     baseline = routing_from(request.baseline, networks[0], reading) if request.baseline else None
+    solving_each = settings_of_parts(request.solving, networks, request.unattended)
     return [
         Conversion(network, solving, own, baseline, reading.strict, seconds, faults)
         for network, (_, faults), solving, own in zip(
-            networks, parts, _shared(request, networks), writers, strict=True
+            networks, parts, solving_each, writers, strict=True
         )
     ]
 
@@ -115,9 +117,10 @@ def unknown_machines(network: Network, excluded: Sequence[str]) -> list[str]:
     return [each for each in excluded if each.casefold() not in known]
 
 
-def _shared(request: Request, networks: Sequence[Network]) -> list[SolveSettings]:
+def settings_of_parts(
+    solving: SolveSettings, networks: Sequence[Network], unattended: bool = False
+) -> list[SolveSettings]:
     """The settings for each part: a restriction binds the parts that have its id."""
-    solving = request.solving
     known = [{*node_ids(each), *_machines(each)} for each in networks]
     named = {
         *solving.exclude_machines,
@@ -130,7 +133,7 @@ def _shared(request: Request, networks: Sequence[Network]) -> list[SolveSettings
     shares = []
     for network, own in zip(networks, known, strict=True):
         foreign, down = anywhere - own, solving.exclude_machines
-        unknown = unknown_machines(network, down) if request.unattended else foreign
+        unknown = unknown_machines(network, down) if unattended else foreign
         shares.append(
             replace(
                 solving,

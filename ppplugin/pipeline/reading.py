@@ -10,11 +10,11 @@ from ppplugin.formats import registry
 from ppplugin.formats.base import FaultyPart, StatedRoute
 from ppplugin.io.document import Document
 from ppplugin.model.network import Network
-from ppplugin.model.part_codes import part_code
+from ppplugin.model.part_codes import part_code, part_spellings
 from ppplugin.model.routing import Assignment, Routing
 from ppplugin.model.source import Source
 from ppplugin.model.stand_ins import with_stand_ins
-from ppplugin.model.structure import check_shop, structure_faults
+from ppplugin.model.structure import check_network, check_shop, structure_faults
 from ppplugin.model.verify import IllegalRouteError, verify
 from ppplugin.model.warnings import warnings_for
 from ppplugin.settings import ReadSettings
@@ -89,6 +89,14 @@ def notes_of(networks: Sequence[Network]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(n for each in networks if each.source for n in each.source.notes))
 
 
+def checked_network(network: Network, reading: ReadSettings) -> Network:
+    """Return a script's own network with the settings applied. Raise if it is not valid."""
+    if reading.shop is not None:
+        check_shop(reading.shop)
+    check_network(network := reading.applied_to(network))
+    return network
+
+
 def only_network(networks: Sequence[Network]) -> Network:
     """The single part of a file, or an error that lists its parts."""
     if len(networks) > 1:
@@ -148,8 +156,10 @@ def part_names(networks: Sequence[Network]) -> list[str]:
 def _pick(document: Document, networks: Sequence[Network], part: str) -> Network:
     names = part_names(networks)
     matching = [each for each, name in zip(networks, names, strict=True) if name == part]
-    matching = matching or [e for e in networks if part in _spellings(e.part.id, e.part.revision)]
-    matching = matching or [each for each in networks if part in _other_names(each)]
+    matching = matching or [
+        e for e in networks if part in part_spellings(e.part.id, e.part.revision)
+    ]
+    matching = matching or [each for each in networks if part in other_names(each)]
     if len(set(part_names(matching))) > 1:
         cure = f"pick one of {_part_ids(matching)}"
         raise UsageError(f"{document.name}: it holds several revisions of {part!r}; {cure}")
@@ -161,14 +171,10 @@ def _pick(document: Document, networks: Sequence[Network], part: str) -> Network
     return matching[0]
 
 
-def _spellings(name: str, revision: str | None) -> tuple[str, str]:
-    return name, f"{name}@{revision}"
-
-
-def _other_names(network: Network) -> tuple[str, ...]:
+def other_names(network: Network) -> tuple[str, ...]:
     """Return what else picks a part: `SH-100` for `[SH-100] Drive shaft`, or its system's key."""
     keys = network.source.part_keys if network.source else ()
-    return (*_spellings(part_code(network.part.id), network.part.revision), *keys)
+    return (*part_spellings(part_code(network.part.id), network.part.revision), *keys)
 
 
 def _part_ids(networks: Sequence[Network]) -> str:

@@ -31,8 +31,8 @@ class Request:
     @property
     def file_names(self) -> list[str]:
         """The files that it was loaded from, which no output may replace."""
-        side = [each for own in self.reading.side_files.values() for each in own.values()]
-        return [each.name for each in (self.document, self.baseline, *side) if each]
+        own = [each.name for each in (self.document, self.baseline) if each]
+        return [*own, *self.reading.side_file_names]
 
 
 def load_request(

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
-from pathlib import PureWindowsPath
 
 from ppplugin.errors import UsageError
 from ppplugin.formats import registry
@@ -12,6 +11,7 @@ from ppplugin.model.network import Machine
 from ppplugin.model.shop import Shop, joined_shops, machine_aliases, with_machine_ids
 from ppplugin.model.source import Source
 from ppplugin.model.structure import check_shop
+from ppplugin.model.warnings import note_in_files
 from ppplugin.settings import ReadSettings
 
 
@@ -43,16 +43,14 @@ def shops_from(given: Sequence[Document | Shop], settings: ReadSettings) -> Shop
 
 
 def _read(document: Document, settings: ReadSettings) -> Shop:
-    """Read one shop file. One in UTF-8 stays so, whatever encoding the part is in."""
-    if settings.encoding and document.data.decode(errors="replace").encode() != document.data:
-        document = replace(document, encoding=settings.encoding)
+    document = document.in_encoding(settings.encoding)
     found = registry.for_input(document)
     if found.read_shop is None:
         known = registry.names_of("read_shop")
         raise document.error(f"this is not a shop file, which is one of {known}")
     shop = found.read_shop(document, settings)
     source = shop.source or Source(document.name, found.name)
-    notes = tuple(f"in {PureWindowsPath(document.name).name}: {note}" for note in source.notes)
+    notes = tuple(note_in_files([document.name], note) for note in source.notes)
     return replace(shop, source=replace(source, notes=notes))
 
 

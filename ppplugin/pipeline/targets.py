@@ -35,16 +35,12 @@ class Target:
     def outputs(self, networks: Sequence[Network], of_routing: bool = True) -> list[Outputs]:
         """The files of each part. A routing prefers its input's format where the extension fits."""
         path, own = os.fspath(self.path), networks[0] if of_routing else None
-        is_new_name = not (Path(path).suffix or os.path.lexists(path)) and len(networks) > 1
-        if not files.is_stream(path) and (
-            is_new_name or path.endswith(("/", os.sep)) or os.path.isdir(path)
-        ):
+        if names_folder(path, len(networks) > 1):
             self.folder = Path(path)
             format = registry.for_output(files.STREAM, self.format, own)
             stems = part_file_stems(each.part.id for each in networks)
             named = [(str(self.folder / f"{stem}{format.extension}"), format) for stem in stems]
-            if os.path.lexists(self.folder) and not self.folder.is_dir():
-                raise UnavailableError(f"{self.folder}: this is a file; name a folder")
+            refuse_file_as_folder(self.folder)
             checked = [name for name, _ in named] if self.folder.is_dir() else [str(self.folder)]
         else:
             format = registry.for_output(path, self.format, own)
@@ -73,6 +69,19 @@ class Target:
         """Write the networks themselves."""
         outputs = zip(networks, self.outputs(networks, of_routing=False), strict=True)
         self.publish({n: _network_bytes(each, f) for each, own in outputs for n, f in own.items()})
+
+
+def names_folder(path: str, has_several: bool) -> bool:
+    """Return whether an output is a folder. For several files, a new name with no extension is."""
+    is_new_name = has_several and not (Path(path).suffix or os.path.lexists(path))
+    is_folder = is_new_name or path.endswith(("/", os.sep)) or os.path.isdir(path)
+    return is_folder and not files.is_stream(path)
+
+
+def refuse_file_as_folder(folder: Path) -> None:
+    """Raise if the name of an output folder is taken by something that is no folder."""
+    if os.path.lexists(folder) and not folder.is_dir():
+        raise UnavailableError(f"{folder}: this is a file; name a folder")
 
 
 def _network_bytes(network: Network, format: Format) -> bytes:

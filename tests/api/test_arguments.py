@@ -25,7 +25,7 @@ from ppplugin import (
     Tool,
     UsageError,
 )
-from ppplugin.api.keywords import ConvertKeywords
+from ppplugin.api.keywords import ConvertKeywords, LoadKeywords
 from ppplugin.formats import registry
 from ppplugin.settings import READING, SOLVING, STEERING
 from tests.release.record import parameters
@@ -56,6 +56,7 @@ CALLS = {
     "explain": {"network": NETWORK},
     "lots": {"network": NETWORK},
     "tradeoff": {"network": "part.json"},
+    "load": {"routings": NETWORK},
     "check": {"network": NETWORK, "routing": "routing.json"},
     "write": {"document": ROUTING, "target": "out.json"},
     "convert": {"source": "part.json", "target": "out.json"},
@@ -88,6 +89,7 @@ def test_no_argument_raises_a_foreign_error(name):
     names = [*inspect.signature(function).parameters]
     # The keywords take one of two ways, for a file and for a network.
     names += typing.get_type_hints(ConvertKeywords) if name in ("solve", "convert") else ()
+    names += typing.get_type_hints(LoadKeywords) if name == "load" else ()
     found = [
         (keyword, f"{value!r:.30}", error)
         for keyword in names
@@ -139,6 +141,9 @@ def test_a_network_with_the_wrong_things_in_it_raises_no_foreign_error(value):
         (lambda: ppplugin.solve(NETWORK, progress=True), "progress is a function"),
         (lambda: ppplugin.solve(replace(NETWORK, part="P")), "Network.part is a ppplugin.Part"),
         (lambda: ppplugin.solve(replace(NETWORK, tools=["T"])), r"tools\[0\] is a ppplugin.Tool"),
+        (lambda: ppplugin.load([NETWORK], order="free"), "pass it to read"),
+        (lambda: ppplugin.load([replace(NETWORK, tools=["T"])]), r"tools\[0\] is a ppplugin.Tool"),
+        (lambda: ppplugin.load([]), "routings is empty"),
         (lambda: ppplugin.read(0), "source is a file's name, not 0"),
         (lambda: ppplugin.write("out.json", ROUTING), "document is a Routing"),
         (lambda: ppplugin.write(ROUTING, "out.json", fromat="xml"), "did you mean 'format'"),

@@ -92,13 +92,18 @@ class Shop:
         links = {each["id"]: sorted(each["blocked_by_operation_ids"]) for each in steps}
         return links, {each["id"]: each["time_cycle_manual"] for each in steps}, lines
 
-    def work_orders(self, bill):
+    def order(self, bill, quantity):
+        """Make and confirm a manufacturing order."""
         (template,) = self.odoo.find(BILL, [["id", "=", bill]], "product_tmpl_id")
         domain = [["product_tmpl_id", "=", template["product_tmpl_id"][0]]]
         (product,) = self.odoo.find("product.product", domain, "id")
-        values = {"product_id": product["id"], "bom_id": bill, "product_qty": LOT}
+        values = {"product_id": product["id"], "bom_id": bill, "product_qty": quantity}
         order = self.odoo.create("mrp.production", **values)
         self.odoo.call("mrp.production", "action_confirm", [order])
+        return order
+
+    def work_orders(self, bill):
+        order = self.order(bill, LOT)
         fields = "name", "workcenter_id", "duration_expected", "blocked_by_workorder_ids"
         return self.odoo.find("mrp.workorder", [["production_id", "=", order]], *fields)
 
@@ -180,3 +185,21 @@ def test_an_export_that_would_duplicate_the_operations_is_refused(shop):
     done, routed = shop.convert(export)
     assert (done.returncode, routed.exists()) == (3, False)
     assert "add the field Operations/External ID" in done.stderr
+
+
+@pytest.mark.parametrize(("name", "for_update"), [("orders.csv", True), ("orders.xlsx", False)])
+def test_the_load_of_exported_orders_is_odoos_own(shop, name, for_update):
+    made = [shop.order(*each) for each in zip(shop.bills.values(), (50, 7), strict=True)]
+    fields = ["name", "product_id", "bom_id", "product_qty", "product_uom_id", "state"]
+    fields += ["date_start", "origin", "move_raw_ids/product_id", "move_raw_ids/product_uom_qty"]
+    domain = [["id", "in", made]]
+    orders = shop.odoo.export("mrp.production", domain, fields, shop.folder / name, for_update)
+    bills, centres = shop.export(BILL, OF_BILL, "bills.csv"), shop.shop_files()[0]
+    (idle,) = shop.odoo.find("mrp.workcenter", [["id", "=", shop.centres["New lathe"]]], "name")
+    plan = ppplugin.load(bills, shop=centres, orders=orders, hours={idle["name"]: 0})
+    assert not [each for each in plan.notes if name in each]
+    expected = dict.fromkeys((each.id for each in plan.machines), 0)
+    steps = [["production_id", "in", made]]
+    for each in shop.odoo.find("mrp.workorder", steps, "workcenter_id", "duration_expected"):
+        expected[each["workcenter_id"][1]] += each["duration_expected"] / 60
+    assert {each.id: each.load for each in plan.machines} == pytest.approx(expected)

@@ -10,7 +10,7 @@ import pytest
 import ppplugin
 from ppplugin.cli.flags import PLANNING
 from ppplugin.formats import registry
-from ppplugin.settings import READING
+from ppplugin.settings import ORDERS, READING
 from tests.release.record import parameters, surface
 from tests.support import ROOT, SAMPLES, run
 
@@ -51,6 +51,7 @@ def test_the_functions_take_the_declared_settings():
 
     assert taken(ppplugin.read) == taken(ppplugin.read_all) == keywords_of(READING) - {"format"}
     assert taken(ppplugin.convert) == keywords_of(*PLANNING) - {"format"}
+    assert taken(ppplugin.load) == keywords_of(*PLANNING, ORDERS) - {"format"}
 
 
 def test_every_setting_is_a_flag_and_stands_in_the_manual():
