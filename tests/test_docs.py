@@ -42,6 +42,7 @@ def clone(tmp_path):
         "../samples/README.md",
         "tutorial.md",
         "tutorial-export.md",
+        "tutorial-load.md",
         "b2mml.md",
         "command-line.md",
         "compare-and-steer.md",
@@ -80,7 +81,12 @@ def test_the_tutorial_shows_the_templates_rows(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("page", "printed"), [("python.md", b"optimal 46.5"), ("lots-and-tradeoffs.md", b"11 500")]
+    ("page", "printed"),
+    [
+        ("python.md", b"optimal 46.5"),
+        ("lots-and-tradeoffs.md", b"11 500"),
+        ("load-plan.md", b"optimal 0.0"),
+    ],
 )
 def test_the_python_examples_run(page, printed, clone):
     script = "\n".join(text for kind, text in blocks_in_order(page) if kind == "python")
