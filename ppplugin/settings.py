@@ -14,7 +14,10 @@ from ppplugin import limits
 from ppplugin.errors import UsageError
 from ppplugin.io import files
 from ppplugin.io.document import Document
+from ppplugin.model.graph import node_ids
+from ppplugin.model.lot_sizes import lot_size
 from ppplugin.model.network import Network, Objective, TimeUnit
+from ppplugin.model.part_codes import part_spellings
 from ppplugin.model.shop import Shop, with_shop
 
 Engine: TypeAlias = Literal["auto", "exact", "milp", "search"]
@@ -202,6 +205,9 @@ class ReadSettings(_Checked):
     lot_size: int | None = _setting(
         int, "How many pieces to plan for.", "N", most=limits.LOT_SIZE + 1
     )
+    lot_size_of: Mapping[str, str | int] = _setting(
+        PAIRS, "The lot size of one part, in place of any other.", "PART=N"
+    )
     order: Order | None = _setting(
         Order, "Whether the listed order binds; it does if none is stated."
     )
@@ -233,6 +239,8 @@ class ReadSettings(_Checked):
         super().__post_init__()
         object.__setattr__(self, "rules", self.rules and Path(self.rules))
         Setting("dependency", Dependency, "").checked(self.dependency)
+        sizes = {part: lot_size(n, "--lot-size-of") for part, n in self.lot_size_of.items()}
+        object.__setattr__(self, "lot_size_of", sizes)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Paths travel as text, since a worker may run on another kind of system."""
@@ -255,10 +263,16 @@ class ReadSettings(_Checked):
         path = getattr(self, keyword, None) or self.options.get(keyword)
         return files.load(path, self.encoding) if path else None
 
+    def given_lot_size(self, network: Network) -> int | None:
+        """Return the lot size that is given for this part, or else for all parts."""
+        alone, with_revision = part_spellings(network.part.id, network.part.revision)
+        own = self.lot_size_of.get(with_revision) or self.lot_size_of.get(alone)
+        return int(own) if own else self.lot_size
+
     def applied_to(self, network: Network) -> Network:
         """The network with this objective and lot size, and the shop laid under it."""
-        objective, lot_size = self.objective or network.objective, self.lot_size or network.lot_size
-        network = replace(network, objective=objective, lot_size=lot_size)
+        objective, size = self.objective or network.objective, self.given_lot_size(network)
+        network = replace(network, objective=objective, lot_size=size or network.lot_size)
         return network if self.shop is None else with_shop(network, self.shop)
 
 
@@ -282,6 +296,20 @@ class SolveSettings(_Checked):
     forbid: Sequence[str] = _steering(LIST, "Keep this operation off the route.", "OP")
     pin: Mapping[str, str] = _steering(PAIRS, "Do this operation, on this machine.", "OP=MACHINE")
     take: Mapping[str, str] = _steering(PAIRS, "Take the link that starts at this node.", "OR=LINK")
+    pin_of: Mapping[str, str] = _steering(PAIRS, "As --pin, for one part.", "PART:OP=MACHINE")
+
+    def for_part(self, network: Network) -> "SolveSettings":
+        """Return the settings in which this part's pins are plain ones, and others' are gone."""
+        if not self.pin_of:
+            return self
+        pin = dict(self.pin)
+        for name in part_spellings(network.part.id, network.part.revision):
+            for key, machine in self.pin_of.items():
+                step = key.removeprefix(f"{name}:")
+                # The ids of parts and of operations may both hold a colon.
+                if step != key and (":" not in step or step in node_ids(network)):
+                    pin[step] = machine
+        return replace(self, pin=pin, pin_of={})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -37,7 +37,15 @@ _Study = TypeVar("_Study", Lots, Tradeoff)
 _NETWORK = "a Network or a file's name"
 _ROUTING = "a Routing or a file's name"
 # The keywords for reading that mean something for a network that has been read.
-_AFTER_READING = ("shop", "shop_columns", "system", "objective", "lot_size", "strict")
+_AFTER_READING = (
+    "shop",
+    "shop_columns",
+    "system",
+    "objective",
+    "lot_size",
+    "lot_size_of",
+    "strict",
+)
 _FOR_ORDERS = ("part", "encoding", "decimal")
 
 
@@ -265,8 +273,8 @@ def _planned(network: Network | PathLike, keywords: Mapping[str, Any]) -> Conver
         return plan_one(load_request(arguments.path(network, "network", _NETWORK), keywords))
     _refuse_reading_keywords(keywords, but=_AFTER_READING)
     reading, solving = load_settings(keywords)
-    network = checked_network(network, reading)
-    return Conversion(ready_to_solve(network), solving, {}, None, reading.strict, 0.0)
+    network = ready_to_solve(checked_network(network, reading))
+    return Conversion(network, solving.for_part(network), {}, None, reading.strict, 0.0)
 
 
 def _refuse_reading_keywords(keywords: Mapping[str, Any], but: Sequence[str]) -> None:

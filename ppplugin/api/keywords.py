@@ -15,6 +15,7 @@ class ReadKeywords(TypedDict, total=False):
     part: str | None
     objective: Objective | None
     lot_size: int | None
+    lot_size_of: Mapping[str, int]
     order: Order | None
     columns: Sequence[str] | Mapping[str, str]
     shop_columns: Sequence[str] | Mapping[str, str]
@@ -41,6 +42,7 @@ class ConvertKeywords(ReadKeywords, total=False):
     forbid: Sequence[str]
     pin: Mapping[str, str]
     take: Mapping[str, str]
+    pin_of: Mapping[str, str]
 
 
 class LoadKeywords(ConvertKeywords, total=False):

@@ -29,7 +29,8 @@ def command(
     network, reading = read_network(request), request.reading
     warn(network.label, notes_of([network]))
     document = files.load(route, reading.encoding)
-    routing = routing_from(document, network, reading, own_lot=reading.lot_size is None)
+    is_lot_given = reading.given_lot_size(network) is not None
+    routing = routing_from(document, network, reading, own_lot=not is_lot_given)
     warn(document.name, routing.notes)
     if not states_changeovers(network) and any(change_counts(routing).values()):
         cure = "give them in the part's file or with --shop"

@@ -11,8 +11,11 @@ from ppplugin.cli.report import FileWarnings, run_with_progress, say, standing, 
 from ppplugin.errors import InvalidInputError, PppluginError
 from ppplugin.formats.builtin import SOURCE
 from ppplugin.model.gains import Gain, gain_of, summary_lines
+from ppplugin.model.part_codes import part_spellings
+from ppplugin.model.phrases import some_names
 from ppplugin.model.routing import Routing
 from ppplugin.pipeline.conversion import Conversion, Converted, handed_back_notes, plan
+from ppplugin.pipeline.request import Request
 from ppplugin.pipeline.targets import Target
 
 _OUT = "The routing; a folder for a file per part; - for standard output."
@@ -41,6 +44,7 @@ def command(
         to = to or SOURCE.name
     target = Target(out, flags.inputs(request), to, also or ())
     conversions = plan(request, target.outputs)
+    _warn_of_absent_parts(request, conversions)
     if target.together:
         if faults := dict.fromkeys(fault for each in conversions for fault in each.faults):
             raise InvalidInputError(request.document.name, faults)
@@ -56,6 +60,19 @@ def command(
         _convert_all(conversions, target, quiet)
     else:
         _convert(conversions[0], target, quiet)
+
+
+def _warn_of_absent_parts(request: Request, conversions: Sequence[Conversion]) -> None:
+    """Warn of a setting for a part that is not there. It may be meant for another file."""
+    parts = (each.network.part for each in conversions)
+    names = {name for each in parts for name in part_spellings(each.id, each.revision)}
+    sized = [each for each in request.reading.lot_size_of if each not in names]
+    prefixes = tuple(f"{name}:" for name in names)
+    pinned = [each for each in request.solving.pin_of if not each.startswith(prefixes)]
+    for flag, absent in (("--lot-size-of", sized), ("--pin-of", pinned)):
+        if absent and request.reading.part is None:
+            problem = f"{flag} names no part of this file in {some_names(absent)}"
+            warn(request.document.name, [f"{problem}, so that has no effect here"])
 
 
 def _convert(

@@ -25,4 +25,5 @@ def command(
     request = flags.request(source)
     files.check_targets([target], flags.inputs(request))
     network = read_network(request)
-    files.save(target, export_model(network.label, problem_for(network, request.solving), suffix))
+    problem = problem_for(network, request.solving.for_part(network))
+    files.save(target, export_model(network.label, problem, suffix))

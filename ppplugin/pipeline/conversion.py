@@ -1,7 +1,7 @@
 """From a request to the bytes of its outputs, part by part. Nothing here touches a disk."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
@@ -120,31 +120,35 @@ def unknown_machines(network: Network, excluded: Sequence[str]) -> list[str]:
 def settings_of_parts(
     solving: SolveSettings, networks: Sequence[Network], unattended: bool = False
 ) -> list[SolveSettings]:
-    """The settings for each part: a restriction binds the parts that have its id."""
-    known = [{*node_ids(each), *_machines(each)} for each in networks]
-    named = {
-        *solving.exclude_machines,
-        *solving.require,
-        *solving.forbid,
-        *solving.pin,
-        *solving.take,
-    }
-    anywhere = named & set[str]().union(*known)
-    shares = []
-    for network, own in zip(networks, known, strict=True):
-        foreign, down = anywhere - own, solving.exclude_machines
-        unknown = unknown_machines(network, down) if unattended else foreign
-        shares.append(
-            replace(
-                solving,
-                exclude_machines=[each for each in down if each not in unknown],
-                require=[each for each in solving.require if each not in foreign],
-                forbid=[each for each in solving.forbid if each not in foreign],
-                pin={key: value for key, value in solving.pin.items() if key not in foreign},
-                take={key: value for key, value in solving.take.items() if key not in foreign},
-            )
-        )
-    return shares
+    """Return the settings for each part of a file."""
+    in_file = ids_in(networks)
+    return [settings_of_part(solving, each, in_file, unattended) for each in networks]
+
+
+def settings_of_part(
+    solving: SolveSettings, network: Network, in_file: Container[str], unattended: bool
+) -> SolveSettings:
+    """Return the settings for one part, less the restrictions that only other parts know.
+
+    `in_file` holds the ids of all parts of its file. An id that no part has stays, and is refused.
+    """
+    own, down = ids_in([network]), solving.exclude_machines
+    named = (*down, *solving.require, *solving.forbid, *solving.pin, *solving.take)
+    foreign = {each for each in named if each in in_file and each not in own}
+    unknown = unknown_machines(network, down) if unattended else foreign
+    return replace(
+        solving,
+        exclude_machines=[each for each in down if each not in unknown],
+        require=[each for each in solving.require if each not in foreign],
+        forbid=[each for each in solving.forbid if each not in foreign],
+        pin={key: value for key, value in solving.pin.items() if key not in foreign},
+        take={key: value for key, value in solving.take.items() if key not in foreign},
+    ).for_part(network)
+
+
+def ids_in(networks: Iterable[Network]) -> set[str]:
+    """Return the ids of these parts' nodes and machines, which a restriction may name."""
+    return {name for each in networks for name in (*node_ids(each), *_machines(each))}
 
 
 def _machines(network: Network) -> list[str]:

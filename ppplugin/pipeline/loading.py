@@ -37,7 +37,7 @@ from ppplugin.settings import LoadSettings, ReadSettings, SolveSettings, declare
 class LoadRequest:
     """The inputs of a load plan. The time limit counts from `started`."""
 
-    routings: Sequence[Document | Network]
+    routings: Sequence[Document | Network | ReadPart]
     orders: Document | Sequence[Order] | None
     reading: ReadSettings
     solving: SolveSettings
@@ -121,7 +121,9 @@ def _orders(request: LoadRequest) -> OrderList | None:
     return checked_orders([(each, f"order {n}") for n, each in enumerate(request.orders, 1)])
 
 
-def _parts(source: Document | Network, reading: ReadSettings) -> list[ReadPart]:
+def _parts(source: Document | Network | ReadPart, reading: ReadSettings) -> list[ReadPart]:
+    if isinstance(source, ReadPart):
+        return [source]
     if isinstance(source, Document):
         return parts_from(source, replace(reading, part=None))
     return [ReadPart(checked_network(source, reading))]
@@ -189,7 +191,8 @@ def _remarks(request: LoadRequest) -> Iterator[str]:
         yield "No orders were given, so each part is made once, at its own lot size."
     if request.reading.part is not None:
         yield f"Only the part {request.reading.part} is planned."
+    pins = {**solving.pin, **solving.pin_of}
     if words := restriction_words(
-        solving.exclude_machines, solving.require, solving.forbid, solving.pin, solving.take
+        solving.exclude_machines, solving.require, solving.forbid, pins, solving.take
     ):
         yield f"All of this is within the restrictions: {'; '.join(words)}."
