@@ -9,6 +9,7 @@ import re
 from collections.abc import Sequence
 
 from ppplugin.model.network import Option
+from ppplugin.questions import Question, as_flag
 from ppplugin.settings import Order
 
 _NUMBERED = re.compile(r"(\D*?)(\d{1,15}(?:[.,]\d{1,9})?)")
@@ -22,10 +23,10 @@ def order_binds(states_order: bool, asked: Order | None) -> bool:
 def order_note(numbered: bool, how_to_state: str) -> str:
     """The warning for a part whose order was kept although nobody asked for that."""
     kept = "the order of their numbers" if numbered else "the order in which they are listed"
-    return (
-        f"no order is stated, so the operations keep {kept}; to let them move, {how_to_state} or"
-        " pass --order free (--order listed keeps it without this warning)"
-    )
+    doubt = f"no order is stated, so the operations keep {kept}; to let them move, {how_to_state}"
+    free, listed = as_flag("--order", "free"), as_flag("--order", "listed")
+    text = f"{doubt} or pass {free} ({listed} keeps it without this warning)"
+    return Question(text, doubt, [(listed, "if that is right"), (free, "if any order will do")])
 
 
 def step_numbers(ids: Sequence[str]) -> list[float] | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from ppplugin.errors import Fault, InvalidInputError
 from ppplugin.formats.b2mml.elements import Element, place_of
+from ppplugin.formats.observing import observed
 from ppplugin.model.network import TimeUnit
 from ppplugin.settings import ReadSettings
 
@@ -43,7 +44,10 @@ class Context:
 
     def note(self, element: Element, message: str) -> None:
         """Record a warning. One that recurs is given once, at its first place."""
-        self._notes.setdefault(message, f"{place_of(element)}: {message}")
+        if message not in self._notes:
+            note = Fault(message, place_of(element))
+            self._notes[message] = str(note)
+            observed().warnings[str(note)] = note
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from ppplugin.formats.b2mml.numbering import by_numbers, is_routing, numbered_or
 from ppplugin.formats.b2mml.order import Order, read_order
 from ppplugin.formats.b2mml.segments import Ordering, Segment, some
 from ppplugin.formats.no_guessing import order_binds, order_note
-from ppplugin.questions import as_flag, question
+from ppplugin.questions import Question, as_flag, question
 
 
 def read_precedence(
@@ -82,7 +82,9 @@ def _note_direction(
         if all(rank[first] > rank[second] for first, second, _ in stated):
             other = "successor" if direction == "predecessor" else "predecessor"
             problem = f"read as naming the {direction}, every dependency runs against the {what}"
-            context.note(stated[0][2], f"{problem}; if that is wrong, pass --dependency {other}")
+            answer = as_flag("--dependency", other), "if that is wrong"
+            text = f"{problem}; if that is wrong, pass {answer[0]}"
+            context.note(stated[0][2], Question(text, problem, [answer]))
             return
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from ppplugin.formats.base import OrderList
 from ppplugin.formats.headers.vocabularies import OPERATIONS, ORDERS
 from ppplugin.formats.headers.words import known_words, terms_of
+from ppplugin.formats.observing import observed
 from ppplugin.formats.orders.rows import orders_in
 from ppplugin.formats.shop.sheets import kind_of
 from ppplugin.formats.systems import Export, recognised
@@ -27,7 +28,7 @@ from ppplugin.formats.table.lists import fullest_header, is_named_orders, take_b
 from ppplugin.formats.table.reader import sheets_of
 from ppplugin.formats.table.unread import report_unread
 from ppplugin.io.document import Document
-from ppplugin.questions import as_flag
+from ppplugin.questions import as_flag, question
 from ppplugin.settings import ReadSettings
 
 # What a list of orders often holds, and a plan without dates has no use for.
@@ -92,6 +93,7 @@ def _export(header: Row, settings: ReadSettings) -> Export | None:
 
 def _with_roles(table: Table, assigned: Sequence[Assigned], settings: ReadSettings) -> Table:
     """Give the columns their roles: by flag, by system, and by their words."""
+    observed().add_table(table)
     take_assigned(table, assigned)
     if export := _export(table.header, settings):
         take_described(table, export)
@@ -100,8 +102,8 @@ def _with_roles(table: Table, assigned: Sequence[Assigned], settings: ReadSettin
     for column in table.unread():
         title = table.title(column)
         if "quantity" in terms_of(known_words(title)).meanings:
-            cure = f"pass {table.flag('quantity', column)} if it is what has to be made"
-            table.log.note(table.head(column), f"{quoted(title)} is left out; {cure}")
+            answer = table.flag("quantity", column), "if it is what has to be made"
+            table.log.note(table.head(column), question(f"{quoted(title)} is left out", answer))
         elif not _NOT_USED.search(title):
             continue
         table.columns.setdefault(IGNORE, []).append(column)

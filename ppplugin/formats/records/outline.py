@@ -7,6 +7,7 @@ from functools import cached_property
 
 from ppplugin.formats.headers.vocabularies import MEASURES, OPERATIONS
 from ppplugin.formats.headers.words import terms_of
+from ppplugin.formats.observing import observed
 from ppplugin.formats.records.tree import Node, Tree
 
 MOST_KINDS = 10_000
@@ -113,7 +114,8 @@ def outline_of(tree: Tree, given: Mapping[Node, tuple[int, ...]]) -> Outline:
             own = kinds[child] = kind.children[label, flags]
             own.repeated = own.repeated or own in seen or not label
             seen.add(own)
-    return Outline(root, kinds)
+    observed().outline = outline = Outline(root, kinds)
+    return outline
 
 
 def field_labels(holder: Kind, kind: Kind) -> list[str]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from typing import NamedTuple, TypeAlias
 
+from ppplugin.formats.observing import observed
 from ppplugin.formats.records.layout import (
     MACHINE,
     OF_PART,
@@ -202,7 +203,7 @@ def record_sheet(
     for number, line in enumerate(lines, start=1):
         filled = sorted((columns[title], _cell(nodes)) for title, nodes in line.fields.items())
         rows.append(Row(number, dict(filled)))
-    return RecordSheet(
+    sheet = RecordSheet(
         None,
         rows,
         only_data=True,
@@ -212,6 +213,8 @@ def record_sheet(
         lines=lines,
         links=links,
     )
+    observed().sheets = [sheet]
+    return sheet
 
 
 def _made(value: str, holder: Node) -> Node:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ppplugin.formats.headers.vocabularies import MACHINES
 from ppplugin.formats.headers.words import terms_of
+from ppplugin.formats.observing import observed
 from ppplugin.formats.systems import Export, recognised
 from ppplugin.formats.systems.columns import take_described, warn_of_lacking
 from ppplugin.formats.table.assigned import IGNORE, Assigned, read_assignments, take_assigned
@@ -17,6 +18,7 @@ from ppplugin.formats.table.columns import (
 from ppplugin.formats.table.grid import Log, Row, Sheet, quoted
 from ppplugin.formats.table.ids import is_no, is_yes
 from ppplugin.formats.table.lists import fullest_header, take_best_named
+from ppplugin.questions import question, with_prefix
 from ppplugin.settings import ReadSettings
 
 _IDS = {"machine", "name", "members"}
@@ -41,7 +43,7 @@ def open_list(
     sheet: Sheet, header: Row, assigned: Sequence[Assigned], settings: ReadSettings, log: Log
 ) -> Table:
     """Return the list with its roles. A flag for a column that it lacks may be for another file."""
-    table = Table(sheet, header, log, MACHINES)
+    observed().add_table(table := Table(sheet, header, log, MACHINES))
     take_assigned(table, [each for each in assigned if each.column_in(header) is not None])
     if export := _export(header, settings):
         take_described(table, export)
@@ -116,13 +118,14 @@ def _leave_out_doubtful(table: Table) -> None:
     """Leave out, with a warning, what may mean something else than it seems."""
     for column in table.unread():
         if "capacity" in terms_of(table.title(column)).meanings:
-            flags = (table.flag(role, column) for role in ("capacity", "hours"))
-            cure = "pass {} for the pieces in a cycle, or {} for hours".format(*flags)
-            _leave_out(table, column, f"it may count pieces, machines or hours; {cure}")
+            pieces = table.flag("capacity", column), "for the pieces in a cycle"
+            hours = table.flag("hours", column), "for hours"
+            why = question("it may count pieces, machines or hours", pieces, hours)
+            _leave_out(table, column, why)
     for column in _unsettled(table, "members"):
         if all(re.fullmatch(r"\d{1,2}", each) for each in table.values(column)):
-            cure = f"pass {table.flag('members', column)} if it names them"
-            _leave_out(table, column, f"it seems to count the machines; {cure}")
+            answer = table.flag("members", column), "if it names them"
+            _leave_out(table, column, question("it seems to count the machines", answer))
     for column in _unsettled(table, "active"):
         if table.values(column) and not any(is_yes(e) or is_no(e) for e in table.values(column)):
             _leave_out(table, column, "its words do not say whether a machine is active")
@@ -136,4 +139,5 @@ def _leave_out(table: Table, column: int, why: str) -> None:
     table.columns = {r: [c for c in own if c != column] for r, own in table.columns.items()}
     table.columns = {role: own for role, own in table.columns.items() if own}
     table.columns.setdefault(IGNORE, []).append(column)
-    table.log.note(table.head(column), f"{quoted(table.title(column))} is left out: {why}")
+    left_out = f"{quoted(table.title(column))} is left out: "
+    table.log.note(table.head(column), with_prefix(left_out, why))

@@ -8,6 +8,7 @@ from functools import cached_property
 from ppplugin.errors import InvalidInputError
 from ppplugin.formats.headers.vocabularies import MEASURES, OPERATIONS, Vocabulary
 from ppplugin.formats.headers.words import CURRENCY, terms_of
+from ppplugin.formats.observing import observed
 from ppplugin.formats.quantities import UNITS, is_figure
 from ppplugin.formats.systems import Column, Export
 from ppplugin.formats.table.grid import Cell, Log, Row, Sheet, column_letters, quoted
@@ -44,7 +45,8 @@ class Table:
 
     `given` holds the roles that the user has assigned, and `settled` also those that a system's
     description gives. `units` holds the units that came with either. Where the table is a known
-    system's `export`, `described` says what its headers stand for.
+    system's `export`, `described` says what its headers stand for. Once its figures are read,
+    `units_read` holds the unit of each column of times, or None where each row states its own.
     """
 
     sheet: Sheet
@@ -57,6 +59,7 @@ class Table:
     units: dict[int, str] = field(default_factory=dict)
     export: Export | None = None
     described: dict[int, Column] = field(default_factory=dict)
+    units_read: dict[int, str | None] = field(default_factory=dict)
 
     def title(self, column: int) -> str:
         """The header of a column, as written."""
@@ -95,6 +98,10 @@ class Table:
     def columns_of(self, *roles: str) -> list[int]:
         """Return the columns of these roles, one role after the other."""
         return [column for role in roles for column in self.columns.get(role, ())]
+
+    def roles_of(self, column: int) -> list[str]:
+        """Return the roles of a column. A system's description may give it several."""
+        return [role for role, columns in self.columns.items() if column in columns]
 
     def read_columns(self, other_than: Container[str] = ()) -> set[int]:
         """Return the columns that have a role, not counting the roles in `other_than`."""
@@ -346,7 +353,7 @@ def ranked_columns(table: Table) -> dict[str, list[tuple[int, int]]]:
 
 def open_table(sheet: Sheet, header: Row, vocabulary: Vocabulary, log: Log) -> Table:
     """The table under this header. Of two columns for one field, the better name wins."""
-    table = Table(sheet, header, log, vocabulary)
+    observed().add_table(table := Table(sheet, header, log, vocabulary))
     for name, columns in ranked_columns(table).items():
         best = table.columns[name] = [column for rank, column in columns if rank == columns[0][0]]
         if len(best) > 1 and name not in vocabulary.lists:
@@ -357,13 +364,12 @@ def open_table(sheet: Sheet, header: Row, vocabulary: Vocabulary, log: Log) -> T
 
 def column_roles(table: Table) -> tuple[tuple[str, str], ...]:
     """Return each header, with what its column is read as."""
-    roles: dict[int, list[str]] = {}
-    for role, columns in table.columns.items():
-        for column in columns:
-            roles.setdefault(column, []).append(_SHOWN_AS.get(role, role))
-    return tuple(
-        (table.title(c), ", ".join(roles.get(c, ["not read"]))) for c in table.header.cells
-    )
+    return tuple((table.title(c), role_words(table, c)) for c in table.header.cells)
+
+
+def role_words(table: Table, column: int) -> str:
+    """Return what a column is read as."""
+    return ", ".join(_SHOWN_AS.get(role, role) for role in table.roles_of(column)) or "not read"
 
 
 def both_give(table: Table, name: str, columns: Sequence[int]) -> str:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ppplugin.errors import Fault, InvalidInputError
+from ppplugin.formats.observing import observed
 
 # The largest table that is read. docs/limits.md lists these for users.
 MOST_LINES = 1_100_000
@@ -102,10 +103,12 @@ class Log:
 
     def notes(self) -> tuple[str, ...]:
         """The warnings, in the order in which they arose."""
-        return tuple(
-            f"{note} (and {self._repeats[kind]} more like it)" if self._repeats[kind] else str(note)
-            for kind, note in self._notes.items()
-        )
+        texts = []
+        for kind, note in self._notes.items():
+            more = f" (and {self._repeats[kind]} more like it)" if self._repeats[kind] else ""
+            texts.append(f"{note}{more}")
+            observed().warnings[texts[-1]] = note
+        return tuple(texts)
 
 
 def column_letters(column: int) -> str:

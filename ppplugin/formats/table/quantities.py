@@ -62,6 +62,10 @@ class Quantities:
         self._scales = {role: self._stated_scale(role) for role in TIMES if role in table.columns}
         self._unit_columns = {role: self._unit_column(role) for role in self._scales}
         self.unit: TimeUnit = self._scales.get("time", _Scale()).unit or self._default
+        for role, scale in self._scales.items():
+            by_row = scale.unit is None and self._unit_columns[role] is not None
+            for column in table.columns[role]:
+                table.units_read[column] = None if by_row else scale.unit or self._default
         if unit is None and not self._is_asked:
             self._check_unstated_units()
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ppplugin.formats.base import FaultyPart, StatedRoute
 from ppplugin.formats.headers.vocabularies import OPERATIONS, ROUTING, Vocabulary
 from ppplugin.formats.ids import loose
+from ppplugin.formats.observing import observed
 from ppplugin.formats.systems import NO_SYSTEM, recognised
 from ppplugin.formats.table.columns import texts
 from ppplugin.formats.table.delimited import read_delimited
@@ -78,5 +79,8 @@ def sheets_of(document: Document, log: Log, *expected: Vocabulary) -> list[Sheet
     if document.is_zip:
         from ppplugin.formats.table.workbook import read_workbook
 
-        return read_workbook(document)
-    return [read_delimited(document, log, lambda row: max(len(e.roles(row)) for e in expected))]
+        sheets = read_workbook(document)
+    else:
+        sheets = [read_delimited(document, log, lambda r: max(len(e.roles(r)) for e in expected))]
+    observed().sheets = sheets
+    return sheets

@@ -8,6 +8,7 @@ from ppplugin.errors import InvalidInputError
 from ppplugin.formats.headers import advice
 from ppplugin.formats.headers.vocabularies import MEASURES, OPERATIONS
 from ppplugin.formats.headers.words import terms_of
+from ppplugin.formats.observing import observed
 from ppplugin.formats.quantities import is_figure, is_whole, time_basis, unit_named
 from ppplugin.formats.systems import export_of
 from ppplugin.formats.systems.columns import take_described, warn_of_lacking
@@ -22,7 +23,7 @@ from ppplugin.formats.table.columns import (
 )
 from ppplugin.formats.table.grid import Log, Row, Sheet, quoted
 from ppplugin.formats.table.ids import is_no, is_yes, means_nothing
-from ppplugin.questions import as_flag, together
+from ppplugin.questions import as_flag, question, together
 
 # The ranks of a column that wins over any header for its role, and of one that gives way to any.
 _FIRST, _LAST = -1, 99
@@ -42,6 +43,7 @@ def open_operations(
     if export := export_of(texts(header), system):
         take_described(table, export)
     _Roles(table).settle()
+    observed().add_table(table)
     needed = {"machine": ["machine"], "time": ["time", "cost", "output"]}
     if missing := [role for role, own in needed.items() if table.columns.keys().isdisjoint(own)]:
         raise _ask_for(missing, table)
@@ -78,6 +80,7 @@ class _Roles:
         # Until the roles are settled, a row counts as data by what its headers suggest.
         guess = {role: [c for _, c in found] for role, found in self._ranked.items()}
         rough = replace(table, log=Log(table.log.file), columns=guess | table.columns)
+        observed().add_table(rough)
         self._records = list(rough.data_rows())
 
     def settle(self) -> None:
@@ -234,8 +237,8 @@ class _Roles:
             if is_open and self._are_setup_times(column):
                 self._move(column, "setup time")
                 problem = f"{quoted(table.title(column))} is read as set-up times"
-                cure = f"pass {table.flag('setups', column)} if they name fixtures"
-                table.log.note(table.head(column), f"{problem}; {cure}")
+                answer = table.flag("setups", column), "if they name fixtures"
+                table.log.note(table.head(column), question(problem, answer))
 
     def _are_setup_times(self, column: int) -> bool:
         """Return whether the numbers under `Setup` are times. Ask where they may be either."""
@@ -278,8 +281,8 @@ class _Roles:
                 self._move(column, None)
             elif self._meanings(column) > {"capacity"} and set(self._values(column)) - {"1"}:
                 problem = f"{quoted(table.title(column))} is read as the pieces in one cycle"
-                cure = f"pass {table.flag(IGNORE, column)} if it means something else"
-                table.log.note(table.head(column), f"{problem}; {cure}")
+                answer = table.flag(IGNORE, column), "if it means something else"
+                table.log.note(table.head(column), question(problem, answer))
         if self._has("time"):
             self._ranked.pop("output", None)
         if not self._has("other machines"):

@@ -171,8 +171,8 @@ def _check_ignored(field: Field, edits: Edits) -> None:
         for value in field.values:
             if any(e.new_numbers(value.text) != {value.text} for e in value.parts):
                 problem = f"{quoted(field.name)} is ignored, so it keeps the old step numbers"
-                cure = f"pass {as_flag('--column', f'{REFERENCE}={field.source}')} to change them"
-                edits.log.note(value.place(), f"{problem}; {cure}", f"ignored {field.source}")
+                answer = as_flag("--column", f"{REFERENCE}={field.source}"), "to change them"
+                edits.log.note(value.place(), question(problem, answer), f"ignored {field.source}")
 
 
 def _check_mentions(field: Field, edits: Edits) -> None:
