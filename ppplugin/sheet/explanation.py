@@ -1,7 +1,8 @@
-"""An explanation as tables for the terminal, and as JSON."""
+"""An explanation as tables for the terminal or a page, and as JSON."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from ppplugin.model.explanation import Alternative, Explanation
 from ppplugin.model.phrases import status_words
@@ -9,13 +10,39 @@ from ppplugin.model.routing import Routing
 from ppplugin.sheet.tables import aligned
 from ppplugin.sheet.terminal import text_table
 
+NOT_PROVEN = "* Not proven: a better route may exist, with this restriction or without it."
+
+
+class AlternativesTable(NamedTuple):
+    """Alternatives of one kind. Each row ends in a value, an extra and a status."""
+
+    title: str
+    titles: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    @property
+    def figures(self) -> tuple[int, int]:
+        """The columns that hold numbers."""
+        return len(self.titles) - 3, len(self.titles) - 2
+
 
 def explanation_tables(explanation: Explanation, width: int | None = None) -> Iterator[str]:
-    """Tables of the other links, the machines and the groups, and notes on the figures."""
+    """Yield the tables as text, and then notes on their figures."""
+    for table in alternatives_tables(explanation):
+        yield text_table(table.titles, table.rows, table.figures, width)
+    found = explanation.alternatives
+    if any(each.routing and not each.proven for each in found):
+        yield NOT_PROVEN
+    if any(each.extra and each.extra < 0 and each.group is None for each in found):
+        yield "A negative extra beats the chosen route: get it with --take or --exclude-machine."
+
+
+def alternatives_tables(explanation: Explanation) -> Iterator[AlternativesTable]:
+    """Yield the tables of the other links, the machines and the groups, where there are any."""
     routing, found = explanation.routing, explanation.alternatives
     network = routing.network
-    figures = [f"Time, {network.time_unit}" if network.objective == "time" else "Cost", "Extra"]
-    figures[0] += "/piece" if routing.lot_size > 1 else ""
+    figure = f"Time, {network.time_unit}" if network.objective == "time" else "Cost"
+    figure += "/piece" if routing.lot_size > 1 else ""
     taken = {each.or_node: each.link for each in routing.links}
     joins = {node.join for node in network.or_nodes}
 
@@ -24,20 +51,17 @@ def explanation_tables(explanation: Explanation, width: int | None = None) -> It
 
     if links := [each for each in found if each.or_node is not None]:
         names = [(e.or_node or "", link(taken[e.or_node or ""]), link(e.link)) for e in links]
-        head = ["OR node", "Taken", "Other link", *figures, "Status"]
-        yield text_table(head, _rows(names, links), (3, 4), width)
+        head = ["OR node", "Taken", "Other link", figure, "Extra", "Status"]
+        yield AlternativesTable("By another process", head, _rows(names, links))
     if machines := [each for each in found if each.machine is not None]:
         rows = _rows([(each.machine or "",) for each in machines], machines)
-        yield text_table(["Without machine", *figures, "Status"], rows, (1, 2), width)
+        head = ["Without machine", figure, "Extra", "Status"]
+        yield AlternativesTable("Without one of its machines", head, rows)
     if groups := [each for each in found if each.group is not None]:
         costs = [replace(each, extra=each.extra and -each.extra) for each in groups]
         rows = _rows([(", ".join(each.group or ()),) for each in groups], costs)
-        head = ["One clamping for", f"{figures[0]} without", "It costs", "Status"]
-        yield text_table(head, rows, (1, 2), width)
-    if any(each.routing and not each.proven for each in found):
-        yield "* Not proven: a better route may exist, with this restriction or without it."
-    if any(each.extra and each.extra < 0 for each in (*links, *machines)):
-        yield "A negative extra beats the chosen route: get it with --take or --exclude-machine."
+        head = ["One clamping for", f"{figure} without", "It costs", "Status"]
+        yield AlternativesTable("Without a common clamping", head, rows)
 
 
 def _rows(names: Sequence[Sequence[str]], found: Sequence[Alternative]) -> list[list[str]]:

@@ -16,14 +16,14 @@ class Bars(NamedTuple):
     is_overloaded: bool
 
 
-def load_page(plan: LoadPlan) -> str:
-    """Return the plan as HTML, in the routing sheet's style."""
+def load_page(plan: LoadPlan, embedded: bool = False) -> str:
+    """Return the plan as HTML, in the routing sheet's style. See `routing_page` for `embedded`."""
     machines = load.fullest_first(plan)
     longest = max((max(each.load, each.load_alone) for each in machines), default=0.0)
     # Hours far beyond any load would leave the bars no room, so their mark is left out.
     widest = max([longest, *(e.hours for e in machines if e.hours and e.hours <= 2 * longest)])
     bars = [_bars(each, 99 / (widest or 1.0)) for each in machines]
-    return render("load.html", running_head="", plan=plan, words=load, bars=bars)
+    return render("load.html", embedded=embedded, running_head="", plan=plan, words=load, bars=bars)
 
 
 def _bars(machine: MachineLoad, scale: float) -> Bars:

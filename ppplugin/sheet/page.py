@@ -18,8 +18,8 @@ from ppplugin.sheet.lettering import text_width, wrap
 _ROW_GAP = 14
 
 
-def routing_page(routing: Routing) -> str:
-    """The routing sheet, as HTML."""
+def routing_page(routing: Routing, embedded: bool = False) -> str:
+    """The routing sheet, as HTML: a whole page, or to be `embedded` in one that has sheet.css."""
     network, part = routing.network, routing.part
     time = routing.time
     timed = routing.result.objective == "time" or (time is not None and time.total > 0)
@@ -27,6 +27,7 @@ def routing_page(routing: Routing) -> str:
     revision = f", revision {part.revision}" if part.revision else ""
     return render(
         "sheet.html",
+        embedded=embedded,
         routing=routing,
         network=network,
         running_head="".join(wrap(part.id, 380, 10, 1) + wrap(revision, 160, 10, 1)),
@@ -67,12 +68,13 @@ def _network_picture(network: Network, routing: Routing | None) -> dict[str, Any
 
 def render(template: str, **values: object) -> str:
     """A template, filled."""
-    return _environment().get_template(f"{template}.j2").render(values)
+    return environment().get_template(f"{template}.j2").render(values)
 
 
 @functools.cache
-def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
+def environment() -> jinja2.Environment:
+    """Return the templates, with the filters and names that they all use."""
+    made = jinja2.Environment(
         loader=jinja2.PackageLoader("ppplugin.sheet"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
@@ -81,12 +83,12 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals.update(
+    made.globals.update(
         phrases=phrases, PAGE_WIDTH=layout.PAGE_WIDTH, LANE_HEIGHT=timeline.LANE_HEIGHT
     )
-    environment.filters.update(number=phrases.number, css_text=_css_text, points=_points)
-    environment.tests["short"] = _is_short
-    return environment
+    made.filters.update(number=phrases.number, css_text=_css_text, points=_points)
+    made.tests["short"] = _is_short
+    return made
 
 
 def _finalize(value: object) -> object:

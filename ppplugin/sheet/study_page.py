@@ -7,8 +7,9 @@ from ppplugin.sheet.page import render
 from ppplugin.sheet.study import report
 
 
-def study_page(study: Study) -> str:
-    """The study as HTML, in the routing sheet's style."""
+def study_page(study: Study, embedded: bool = False) -> str:
+    """The study as HTML, in the routing sheet's style. See `routing_page` for `embedded`."""
     laid_out = report(study)
     running_head = "".join(wrap(laid_out.network.part.id, 380, 10, 1))
-    return render("study.html", report=laid_out, chart=chart(study), running_head=running_head)
+    drawn = {"report": laid_out, "chart": chart(study)}
+    return render("study.html", embedded=embedded, running_head=running_head, **drawn)
