@@ -18,7 +18,7 @@ from ppplugin.formats.table.columns import (
 from ppplugin.formats.table.grid import Log, Row, Sheet, quoted
 from ppplugin.formats.table.ids import is_no, is_yes
 from ppplugin.formats.table.lists import fullest_header, take_best_named
-from ppplugin.questions import question, with_prefix
+from ppplugin.questions import as_flag, question, with_prefix
 from ppplugin.settings import ReadSettings
 
 _IDS = {"machine", "name", "members"}
@@ -89,7 +89,10 @@ def _other_id(table: Table) -> list[int]:
     order = ["codes", "name", "groups", "members"]
     if "members" in table.columns:
         order.insert(0, "groups")
-    return table.columns.pop(next(role for role in order if role in table.columns))[:1]
+    if (role := next((each for each in order if each in table.columns), None)) is None:
+        flag = as_flag("--shop-column", "machine=HEADER", open=True)
+        raise table.ask(table.head(), "no column names the machines", (flag, ""))
+    return table.columns.pop(role)[:1]
 
 
 def _lists_members(table: Table, column: int, candidates: Sequence[int]) -> bool:

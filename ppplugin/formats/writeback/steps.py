@@ -140,6 +140,9 @@ def _keep_one_machine(row: StepRow, part: RoutedPart, edits: Edits) -> None:
     if is_other or written[1:]:
         edits.put(record, columns["machine"][0], row.option.machine if is_other else written[at])
     if is_other and not means_nothing(record.text("other time") or "-"):
+        if "time" not in columns:
+            why = "it has no column 'time' to take the other machine's time"
+            raise cannot_hold(edits.log.file, record.place("other time"), why)
         edits.copy(record, columns["time"][0], record, columns["other time"][0])
     for column in record.table.columns_of("other machines", "other time"):
         if not means_nothing(record.raw(column)):

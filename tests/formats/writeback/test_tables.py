@@ -131,3 +131,8 @@ def test_random_tables_with_choices_keep_their_order_rules(seed):
     assert_holds_the_routes(table)
     (best,), (again,) = routings(table), routings(handed_back(table))
     assert again.result.value == best.result.value
+
+
+def test_another_machines_time_needs_a_column_to_go_to():
+    with pytest.raises(InvalidInputError, match="no column 'time' to take"):
+        handed_back(b"id,machine,pieces per hour,other machines,other time\na,A,6,B,2\n")
