@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ppplugin.engines.dp.repeated import Series
 from ppplugin.engines.solving import problem_for, solve_network
 from ppplugin.errors import NoRouteError
 from ppplugin.model.explanation import Alternative
@@ -53,7 +54,7 @@ def _answer(
         cause = str(error).partition("\n  ")[2].partition("\n")[0]
         return replace(question, proven=True, reason=cause)
     try:
-        routing = solve_network(network, settings, progress)
+        routing = solve_network(network, settings, progress, programme_for=Series())
     except NoRouteError:
         return replace(question, reason=f"the {settings.engine} engine found none in its time")
     if question.group is not None and routing.result.value > chosen.result.value:

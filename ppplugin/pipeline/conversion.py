@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from ppplugin.errors import Fault, InvalidInputError, UsageError, refuse_warnings
 from ppplugin.formats.base import Format, HandedBack
@@ -17,6 +17,9 @@ from ppplugin.model.shop import machines_used
 from ppplugin.pipeline.reading import only_network, parts_from, routing_from
 from ppplugin.pipeline.request import Request
 from ppplugin.settings import SolveSettings
+
+if TYPE_CHECKING:
+    from ppplugin.engines.dp.plain import ProgrammeFor
 
 # A part's outputs: the name of each, with its format.
 Outputs: TypeAlias = Mapping[str, Format]
@@ -47,15 +50,17 @@ class Conversion:
     reading_seconds: float
     faults: Sequence[Fault] = ()
 
-    def run(self, progress: ProgressCallback | None = None) -> Converted:
-        """Solve and render."""
+    def run(
+        self, progress: ProgressCallback | None = None, programme_for: "ProgrammeFor | None" = None
+    ) -> Converted:
+        """Solve and render. `programme_for` may make the solve faster, but changes no result."""
         from ppplugin.engines.solving import solve_network
 
         if self.faults:
             raise InvalidInputError(self.network.label, self.faults)
         started = time.monotonic() - self.reading_seconds
         try:
-            routing = solve_network(self.network, self.solving, progress, started)
+            routing = solve_network(self.network, self.solving, progress, started, programme_for)
             interrupted = False
         except Interrupted as interrupt:
             routing, interrupted = interrupt.routing, True
