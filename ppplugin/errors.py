@@ -69,6 +69,23 @@ class UnavailableError(PppluginError):
     exit_code = 5
 
 
+def as_own_error(raised: BaseException) -> PppluginError:
+    """Return one of our errors as it is, and any other as a fault in ppplugin."""
+    if isinstance(raised, PppluginError):
+        return raised
+    return PppluginError(
+        f"a fault in ppplugin ({type(raised).__name__}: {str(raised)[:300]}); please report it,"
+        " with the input"
+    )
+
+
+def faults_of(error: Exception) -> tuple[Fault, ...]:
+    """Return an error's faults, or else its message as the only one."""
+    if isinstance(error, InvalidInputError):
+        return error.faults
+    return (Fault(str(as_own_error(error))),)
+
+
 def refuse_warnings(file: str, warnings: Iterable[str]) -> None:
     """What `--strict` does: raise the warnings as faults, if there are any."""
     faults = [

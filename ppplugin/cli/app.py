@@ -15,7 +15,13 @@ import typer
 import ppplugin
 from ppplugin.cli.commands import COMMANDS
 from ppplugin.cli.report import say
-from ppplugin.errors import InvalidInputError, PppluginError, UnavailableError, UsageError
+from ppplugin.errors import (
+    InvalidInputError,
+    PppluginError,
+    UnavailableError,
+    UsageError,
+    as_own_error,
+)
 
 _JSON_ERRORS = "--json-errors"
 _JSON_ERRORS_HELP = "Report an error as one line of JSON, the last on standard error."
@@ -128,10 +134,7 @@ def _as_own_error(raised: BaseException) -> PppluginError:
         return UsageError(f"{raised.format_message()}\nSee `{' '.join(words)}`.")
     if isinstance(raised, OSError) and raised.strerror:
         return UnavailableError(f"{raised.filename or 'input or output'}: {raised.strerror}")
-    return PppluginError(
-        f"a fault in ppplugin ({type(raised).__name__}: {str(raised)[:300]}); please report it,"
-        f" with the input and with what a run under {_DEBUG}=1 prints"
-    )
+    return PppluginError(f"{as_own_error(raised)} and with what a run under {_DEBUG}=1 prints")
 
 
 def _report(error: PppluginError, as_json: bool) -> None:

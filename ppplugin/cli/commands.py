@@ -1,6 +1,7 @@
 """The commands. Each is the function `command` of the module that is named here."""
 
 COMMANDS = {
+    "open": "open",
     "convert": "convert",
     "solve": "solve",
     "check": "check",

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Literal
 
 
-def bundled(folder: Literal["schemas", "integrations"]) -> Path:
+def bundled(folder: Literal["schemas", "integrations", "samples"]) -> Path:
     """The folder's place in an installed wheel, or else in the checkout."""
     package = Path(__file__).resolve().parent.parent
     installed = package / "_data" / folder

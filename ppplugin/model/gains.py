@@ -81,15 +81,16 @@ def _takes_other_machines(network: Network) -> bool:
     return not is_bound or any(machine.alternatives for machine in network.machines)
 
 
-def summary_lines(gains: Sequence[Gain]) -> Iterator[str]:
-    """Sum up a file's parts: how many improve, by how much in all, and the largest savings."""
+def summary_lines(gains: Sequence[Gain], largest: int = _LARGEST_SHOWN) -> Iterator[str]:
+    """Sum up a file's parts: how many improve, by how much in all, and the `largest` savings."""
     for unit in dict.fromkeys(each.unit for each in gains):
-        yield from _savings([each for each in gains if each.unit == unit], f" {unit}".rstrip())
+        alike = [each for each in gains if each.unit == unit]
+        yield from _savings(alike, f" {unit}".rstrip(), largest)
     if fixed := sum(not each.had_choice for each in gains):
         yield f"{count(fixed, 'part')} had nothing to choose; {_CURE}"
 
 
-def _savings(gains: Sequence[Gain], unit: str) -> Iterator[str]:
+def _savings(gains: Sequence[Gain], unit: str, largest: int) -> Iterator[str]:
     better = sorted((each for each in gains if each.saving > 0), key=lambda each: -each.saving)
     verb = "improves" if len(better) == 1 else "improve"
     words = f"{len(better)} of {count(len(gains), 'part')} {verb} on the route as listed"
@@ -98,8 +99,13 @@ def _savings(gains: Sequence[Gain], unit: str) -> Iterator[str]:
         return
     saved, before = math.fsum(e.saving for e in better), math.fsum(e.before for e in gains)
     yield (
-        f"{words}; one lot of each saves {number(tidy(saved))}{unit} in all,"
-        f" {saved / before:.1%} of {number(before)}{unit}"
+        f"{words}; one lot of each saves {_total(saved)}{unit} in all,"
+        f" {saved / before:.1%} of {_total(before)}{unit}"
     )
-    for each in better[:_LARGEST_SHOWN]:
+    for each in better[:largest]:
         yield f"  {each.part}: {number(each.saving)}{unit} ({each.saving / each.before:.1%})"
+
+
+def _total(value: float) -> str:
+    """Return a sum in figures. A large one needs no decimals."""
+    return number(tidy(value) if value < 10_000 else round(value))

@@ -14,8 +14,8 @@ def machines_with_hours(
     ordered: Sequence[Network], every: Sequence[Network], given: Mapping[str, float]
 ) -> list[Machine]:
     """Return the active machines of the ordered parts. `given` may name one of any part."""
-    hours = _by_id(given, list(_machines(every).values()))
-    machines = _machines(ordered)
+    hours = _by_id(given, list(machines_of(every).values()))
+    machines = machines_of(ordered)
     if EVERY_MACHINE not in hours:
         hours |= _stated_hours(ordered, but=hours)
     return [
@@ -25,7 +25,7 @@ def machines_with_hours(
     ]
 
 
-def _machines(networks: Sequence[Network]) -> dict[str, Machine]:
+def machines_of(networks: Sequence[Network]) -> dict[str, Machine]:
     """Return the machines that any part lists or uses, as the first of them describes each."""
     machines: dict[str, Machine] = {}
     for network in networks:

@@ -22,7 +22,7 @@ def shop_from(document: Document, settings: ReadSettings) -> Shop:
 
 def shops_from(given: Sequence[Document | Shop], settings: ReadSettings) -> Shop:
     """Return the shop that the documents describe together. A later one wins over an earlier."""
-    shops = [each if isinstance(each, Shop) else _read(each, settings) for each in given]
+    shops = [each if isinstance(each, Shop) else shop_in_file(each, settings) for each in given]
     _check_flags_used(shops, settings)
     if len(shops) == 1:
         check_shop(shops[0])
@@ -42,7 +42,8 @@ def shops_from(given: Sequence[Document | Shop], settings: ReadSettings) -> Shop
     return replace(whole, source=_joined_source(shops))
 
 
-def _read(document: Document, settings: ReadSettings) -> Shop:
+def shop_in_file(document: Document, settings: ReadSettings) -> Shop:
+    """Return what one document holds, unchecked, since other files may complete it."""
     document = document.in_encoding(settings.encoding)
     found = registry.for_input(document)
     if found.read_shop is None:

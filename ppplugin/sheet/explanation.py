@@ -19,6 +19,7 @@ class AlternativesTable(NamedTuple):
     title: str
     titles: Sequence[str]
     rows: Sequence[Sequence[str]]
+    alternatives: Sequence[Alternative]
 
     @property
     def figures(self) -> tuple[int, int]:
@@ -52,16 +53,16 @@ def alternatives_tables(explanation: Explanation) -> Iterator[AlternativesTable]
     if links := [each for each in found if each.or_node is not None]:
         names = [(e.or_node or "", link(taken[e.or_node or ""]), link(e.link)) for e in links]
         head = ["OR node", "Taken", "Other link", figure, "Extra", "Status"]
-        yield AlternativesTable("By another process", head, _rows(names, links))
+        yield AlternativesTable("By another process", head, _rows(names, links), links)
     if machines := [each for each in found if each.machine is not None]:
         rows = _rows([(each.machine or "",) for each in machines], machines)
         head = ["Without machine", figure, "Extra", "Status"]
-        yield AlternativesTable("Without one of its machines", head, rows)
+        yield AlternativesTable("Without one of its machines", head, rows, machines)
     if groups := [each for each in found if each.group is not None]:
         costs = [replace(each, extra=each.extra and -each.extra) for each in groups]
         rows = _rows([(", ".join(each.group or ()),) for each in groups], costs)
         head = ["One clamping for", f"{figure} without", "It costs", "Status"]
-        yield AlternativesTable("Without a common clamping", head, rows)
+        yield AlternativesTable("Without a common clamping", head, rows, groups)
 
 
 def _rows(names: Sequence[Sequence[str]], found: Sequence[Alternative]) -> list[list[str]]:

@@ -20,9 +20,8 @@ from tests.cli.test_load import week
 from tests.engines.networks import random_network, with_lots
 from tests.engines.studies import interrupted, lathes
 from tests.sheet import parts
-from tests.support import benchmark
+from tests.support import CHROMIUM, benchmark
 
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on the PATH")
 
 ROUTINGS = {

@@ -15,6 +15,7 @@ from ppplugin.formats.records.paths import Found, Paths
 from ppplugin.formats.records.tree import Node, Tree
 from ppplugin.formats.table.assigned import EACH_ROW, IGNORE, NO_MACHINE, REFERENCE
 from ppplugin.formats.table.grid import Log
+from ppplugin.model.phrases import count
 from ppplugin.questions import Question, as_flag, question
 
 _MEASURED = {"time", "cost", "output"}
@@ -188,7 +189,7 @@ class RecordFinder:
         lines.append("Say where things are with --rows PATH and --column ROLE=PATH.")
         if not shown[1:] or ranks[shown[0]] > ranks[shown[1]]:
             lines += self._draft(self._layouts.of(shown[0]))
-        answers = [(as_flag("--rows", e.path), f"for these {len(e.nodes)} records") for e in shown]
+        answers = [(as_flag("--rows", e.path), count(len(e.nodes), "record")) for e in shown]
         return self._tree.document.error(Question("\n".join(lines), why, answers))
 
     def _draft(self, layout: Layout) -> list[str]:

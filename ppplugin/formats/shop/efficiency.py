@@ -16,6 +16,8 @@ def efficiency_reader(
 ) -> Callable[[Record, str], float | None]:
     """Return the function that gives a row's efficiency in percent."""
     scale = _scale(table, records, numbers) if "efficiency" in table.columns else 1
+    for column in table.columns.get("efficiency", ()):
+        table.units_read[column] = "%" if scale == 1 else "factor"
 
     def read(record: Record, role: str) -> float | None:
         value = numbers.number(record, role)

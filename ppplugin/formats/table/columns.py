@@ -46,7 +46,7 @@ class Table:
     `given` holds the roles that the user has assigned, and `settled` also those that a system's
     description gives. `units` holds the units that came with either. Where the table is a known
     system's `export`, `described` says what its headers stand for. Once its figures are read,
-    `units_read` holds the unit of each column of times, or None where each row states its own.
+    `units_read` holds the unit of each time and efficiency, or None where each row states one.
     """
 
     sheet: Sheet

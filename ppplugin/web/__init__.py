@@ -1,0 +1,1 @@
+"""The page of `ppplugin open`. Only that command loads this package, and with it Flask."""
