@@ -28,7 +28,7 @@ def command(
     """Plan on a page in your browser. Nothing leaves this computer."""
     import webbrowser
 
-    from ppplugin.web.decisions import changed, from_keywords
+    from ppplugin.web.decisions import from_keywords
     from ppplugin.web.inputs import InputFile
     from ppplugin.web.server import PageServer
 
@@ -39,7 +39,7 @@ def command(
         *(InputFile.from_disk(each, "shop") for each in shops),
         *([InputFile.from_disk(orders, "orders")] if orders else []),
     ]
-    server = PageServer(named, changed((), from_keywords(keywords), ()), port)
+    server = PageServer(named, list(from_keywords(keywords)), port)
 
     def open_browser() -> None:
         if not no_browser and not webbrowser.open(server.guard.address_for_once()):

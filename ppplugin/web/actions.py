@@ -13,7 +13,7 @@ from ppplugin.errors import UsageError
 from ppplugin.io.bundled import bundled
 from ppplugin.io.document import Document
 from ppplugin.model.phrases import printable
-from ppplugin.web.decisions import Decision, changed
+from ppplugin.web.decisions import Decision, from_settings_file
 from ppplugin.web.inputs import TITLES, InputFile, Kind, with_kinds
 from ppplugin.web.state import State
 
@@ -49,16 +49,14 @@ SAMPLES = {
 
 @actions.post("/drop")
 def drop() -> tuple[str, int]:
-    """Take dropped files, in place of those of their kinds."""
-    kind = _kind()
-    dropped = [
-        InputFile(Document(_file_name(each.filename), each.read()), kind)
-        for each in request.files.getlist("files")
-    ]
-    if sum(len(each.document.data) for each in dropped) > limits.FILE_BYTES:
+    """Take dropped files, in place of those of their kinds. A settings file adds its decisions."""
+    sent = [Document(_file_name(e.filename), e.read()) for e in request.files.getlist("files")]
+    if sum(len(each.data) for each in sent) > limits.FILE_BYTES:
         raise UsageError(TOO_LARGE)
-    files = with_kinds(dropped, g.state.files)
-    g.workspace.change(lambda state: state.with_dropped(files))
+    settings = [each for each in sent if each.name.casefold().endswith(".toml")]
+    added = [decision for each in settings for decision in from_settings_file(each)]
+    files = with_kinds([InputFile(e, _kind()) for e in sent if e not in settings], g.state.files)
+    g.workspace.change(lambda state: state.with_dropped(files).decided(added))
     return DONE
 
 
@@ -101,7 +99,7 @@ def decide() -> tuple[str, int]:
     typed = [start + end for start, end in zip(fields("start"), ends, strict=False)]
     added = [Decision.from_page(each) for each in (*fields("set"), *typed)]
     removed = [Decision.from_page(each) for each in fields("unset")]
-    g.workspace.change(lambda e: replace(e, decisions=changed(e.decisions, added, removed)))
+    g.workspace.change(lambda state: state.decided(added, removed))
     return DONE
 
 

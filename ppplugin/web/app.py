@@ -1,6 +1,7 @@
 """The web application, and the guards that every request passes."""
 
 import io
+import mimetypes
 import secrets
 from collections.abc import Iterable
 from typing import IO, Any
@@ -20,6 +21,7 @@ from ppplugin.web.workspace import Workspace
 # A form wraps each file in a few lines.
 REQUEST_BYTES = limits.FILE_BYTES + 2**20
 
+_STATIC_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; connect-src 'self';"
     " style-src 'self' 'unsafe-inline'; img-src 'self'; form-action 'self'; base-uri 'none';"
@@ -41,6 +43,9 @@ class _RequestInMemory(Request):
 
 def build_app(workspace: Workspace, tabs: Tabs) -> Flask:
     """Return the application, which has no guards of its own."""
+    # Windows' registry may call these plain text, which a browser then refuses to use.
+    for extension, kind in _STATIC_TYPES.items():
+        mimetypes.add_type(kind, extension)
     app = Flask(__name__)
     app.request_class = _RequestInMemory
     app.config.update(MAX_CONTENT_LENGTH=REQUEST_BYTES, MAX_FORM_PARTS=limits.FILES_DROPPED + 1)

@@ -1,7 +1,7 @@
 """What the planner has settled, as the flags that would say the same to `convert`."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +10,8 @@ import tomli_w
 from ppplugin.errors import UsageError
 from ppplugin.formats import registry
 from ppplugin.formats.table.assigned import EACH_ROW, NO_MACHINE, SEVERAL, read_assignments
+from ppplugin.io.document import Document
+from ppplugin.io.toml import parse_toml
 from ppplugin.model.network import Network
 from ppplugin.model.part_codes import part_spellings
 from ppplugin.pipeline.request import load_settings
@@ -139,14 +141,11 @@ def from_keywords(keywords: Mapping[str, Any]) -> Iterator[Decision]:
             yield Decision(key, str(each.absolute() if isinstance(each, Path) else each))
 
 
-def changed(old: Decisions, added: Iterable[Decision], removed: Sequence[Decision]) -> Decisions:
-    """Return the decisions after a change. Raises `UsageError` if a value makes no sense."""
-    kept = [each for each in old if each not in removed]
-    for new in added:
-        kept = [each for each in kept if not new.contradicts(each)]
-        kept += [] if new.is_blank else [new]
-    settings_of(tuple(kept))
-    return tuple(kept)
+def from_settings_file(document: Document) -> list[Decision]:
+    """Return what a dropped `ppplugin.toml` settles, other than the files that it names."""
+    values = parse_toml(document)
+    keywords = {each.keyword: values.get(key) for key, each in SETTINGS.items()}
+    return [each for each in from_keywords(keywords) if not each.names_file]
 
 
 def settings_of(decisions: Decisions) -> tuple[ReadSettings, SolveSettings, LoadSettings]:

@@ -1,6 +1,7 @@
 """Fills the page's templates. Everything that goes into one is escaped."""
 
 import functools
+from itertools import product
 from urllib.parse import urlencode
 
 import jinja2
@@ -17,7 +18,7 @@ from ppplugin.web.decisions import Decision
 from ppplugin.web.inputs import TITLES
 from ppplugin.web.plans import changes
 from ppplugin.web.reading import Part
-from ppplugin.web.remarks import in_page_words, remarks_of
+from ppplugin.web.remarks import Remark, in_page_words, remarks_of
 
 
 def render(name: str, **values: object) -> str:
@@ -47,10 +48,18 @@ def _templates() -> jinja2.Environment:
         "changes": changes,
         "explanation": explanation,
         "no_gain_words": no_gain_words,
-        "remarks_of_error": lambda error: remarks_of(faults_of(error)),
+        "remarks_of_error": _remarks_of_error,
     }
     templates.filters = sheets.filters | {"amount": _amount, "in_page_words": in_page_words}
     return templates
+
+
+def _remarks_of_error(error: Exception) -> list[Remark]:
+    """Return the faults of a job, without the name of the file in front."""
+    remarks = remarks_of(faults_of(error))
+    for remark, file in product(remarks, g.state.files):
+        remark.text = remark.text.removeprefix(f"{file.name}: ")
+    return remarks
 
 
 def _amount(value: float, routing: Routing) -> str:

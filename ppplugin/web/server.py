@@ -12,7 +12,7 @@ from waitress.server import create_server
 
 from ppplugin.errors import PppluginError, UnavailableError
 from ppplugin.web.app import REQUEST_BYTES, Guard, build_app
-from ppplugin.web.decisions import Decisions
+from ppplugin.web.decisions import Decision
 from ppplugin.web.inputs import InputFile, last_saved, with_kinds
 from ppplugin.web.state import State
 from ppplugin.web.tabs import Tabs
@@ -25,11 +25,13 @@ _SECONDS_TO_STOP = 5.0
 class PageServer:
     """Listens from the moment that it is made. Port 0 takes a free one."""
 
-    def __init__(self, files: Sequence[InputFile], decisions: Decisions, port: int) -> None:
+    def __init__(
+        self, files: Sequence[InputFile], decisions: Sequence[Decision], port: int
+    ) -> None:
         # The settings file may name a file that the command line names too.
         known = list({(each.path, each.kind): each for each in with_kinds(files, ())}.values())
         self.tabs = Tabs()
-        self._workspace = Workspace(State((), decisions).with_files(known))
+        self._workspace = Workspace(State().with_files(known).decided(decisions))
         self._socket = _loopback_socket(port)
         self.guard = Guard(build_app(self._workspace, self.tabs), self._socket.getsockname()[1])
         self._last_seen: dict[InputFile, object] = {}

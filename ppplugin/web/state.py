@@ -1,10 +1,10 @@
 """The planner's files and decisions at one moment, and what each result depends on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from ppplugin.settings import ORDERS, READING, SOLVING
-from ppplugin.web.decisions import SETTINGS, Decision, Decisions
+from ppplugin.web.decisions import SETTINGS, Decision, Decisions, settings_of
 from ppplugin.web.inputs import TITLES, InputFile, Kind, check_kinds
 from ppplugin.web.reading import Part
 
@@ -21,6 +21,15 @@ class State:
     def files_of(self, *kinds: Kind) -> tuple[InputFile, ...]:
         """Return the files of these kinds."""
         return tuple(each for each in self.files if each.kind in kinds)
+
+    def decided(self, added: Iterable[Decision], removed: Sequence[Decision] = ()) -> "State":
+        """Return the state with other decisions. Raises `UsageError` if one makes no sense."""
+        kept = [each for each in self.decisions if each not in removed]
+        for new in added:
+            kept = [each for each in kept if not new.contradicts(each)]
+            kept += [] if new.is_blank else [new]
+        settings_of(tuple(kept))
+        return replace(self, decisions=tuple(kept))
 
     def with_dropped(self, new: Sequence[InputFile]) -> "State":
         """Return the state after a drop.

@@ -1,13 +1,15 @@
 """What the page makes of dropped files, and of the planner's answers."""
 
 import json
+import mimetypes
 from urllib.parse import unquote
 
 import pytest
 
 import ppplugin
 from benchmarks.generate import generate
-from ppplugin.web.decisions import Decision, changed
+from ppplugin.web.decisions import Decision
+from ppplugin.web.state import State
 from tests.formats.test_questions import FILES, faults
 from tests.formats.writeback.test_references import STEPS
 from tests.support import CASES, SAMPLES
@@ -189,6 +191,18 @@ def test_what_was_settled_for_one_file_is_not_applied_to_another(page):
     assert page.decisions == ["objective=time"] and list(page.kinds) == ["drive-shaft.csv"]
 
 
+def test_a_dropped_settings_file_settles_all_but_the_files_that_it_names(page):
+    page.drop(UNKNOWN, ("shop.csv", b"machine,hours\nSAW,8\nMILL,8\n"))
+    page.decide(*ROLES, "lot-size=5", "hours=SAW=7.5", "pin-of=plan:1=SAW")
+    settings, again = page.client.get("/download/ppplugin.toml").data, Page()
+    assert b"shop.csv" in settings
+    again.drop(("ppplugin.toml", settings), UNKNOWN)
+    assert sorted(again.decisions) == sorted(page.decisions) and not again.faults()
+    assert list(again.kinds) == ["plan.csv"]
+    refused = again.drop(("ppplugin.toml", b"lot-size = "))
+    assert refused.status_code == 400 and "not valid TOML" in refused.text
+
+
 def test_several_files_of_routings_are_planned_and_handed_back(page):
     page.drop(SAMPLES / "bracket.xml", SAMPLES / "two-brackets.ipps", SAMPLES / "shafts.b2mml.xml")
     page.drop(SAMPLES / "bracket.xml")
@@ -211,7 +225,7 @@ def test_several_files_of_routings_are_planned_and_handed_back(page):
     ],
 )
 def test_a_decision_replaces_those_that_it_contradicts(steps, left):
-    assert list(map(str, changed((), map(Decision.from_page, steps), ()))) == left
+    assert list(map(str, State().decided(map(Decision.from_page, steps)).decisions)) == left
 
 
 @pytest.mark.parametrize(
@@ -241,3 +255,9 @@ def test_the_page_finds_the_very_route_that_convert_does(page, kind, seed, tmp_p
     page.decide("lot-size=7")
     page.view("/downloads")
     assert page.client.get("/download/own").data == (tmp_path / "routing.json").read_bytes()
+
+
+def test_the_script_is_served_as_one_whatever_the_computer_calls_it():
+    mimetypes.add_type("text/plain", ".js")
+    with Page().client.get("/static/page.js") as answer:
+        assert answer.mimetype == "text/javascript"
