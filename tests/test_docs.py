@@ -14,6 +14,7 @@ from ppplugin.pipeline.shops import shop_from
 from ppplugin.settings import ReadSettings
 from tests.formats.native.documents import document, read
 from tests.support import ROOT, SAMPLES, run
+from tests.web.support import Page, served
 
 
 def blocks_in_order(page):
@@ -62,7 +63,11 @@ def test_the_commands_run_and_print_the_lines_shown(page, clone):
             (clone / "ppplugin.toml").write_text(text, encoding="utf-8")
         elif kind == "sh":
             for command in re.findall(r"(?:^|/bin/)ppplugin (.*)", text, re.MULTILINE):
-                done = run(*shlex.split(command, comments=True), cwd=clone)
+                name, *arguments = shlex.split(command, comments=True)
+                if name == "open":
+                    with served(*arguments, cwd=clone):
+                        continue
+                done = run(name, *arguments, cwd=clone)
                 assert done.returncode == 0, done.stderr
                 printed = words_by_line(done.stdout.decode() + done.stderr)
         elif kind == "text" and previous == "sh":
@@ -78,6 +83,16 @@ def test_the_tutorial_shows_the_templates_rows(tmp_path):
     page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
     shown = [re.split(r" *\| *", row) for row in re.findall(r"^\| (.*?) ?\|$", page, re.MULTILINE)]
     assert shown == [[row[0], *row[2:6]] for row in rows]
+
+
+def test_the_tutorial_shows_the_pages_figures(tmp_path):
+    run("template", tmp_path / "part.xlsx")
+    page, shown = Page(), []
+    page.drop(tmp_path / "part.xlsx")
+    for decisions in ([], ["lot-size-of=SH-40=50"], ["exclude-machine=CNC"]):
+        page.decide(*decisions)
+        shown += page.texts("//p[@class='value']", "/parts")
+    assert shown == re.findall(r"\*\*(.*?)\*\*", (ROOT / "docs/tutorial.md").read_text("utf-8"))
 
 
 @pytest.mark.parametrize(
