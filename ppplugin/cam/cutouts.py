@@ -7,7 +7,7 @@ in holding tabs and a skin left to snap.
 
 import heapq
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import shapely
@@ -15,10 +15,9 @@ from shapely.geometry.base import BaseGeometry
 
 from ppplugin.cam.gcode import LARGEST_NUMBER
 from ppplugin.cam.job import CamOperation, Job, Stock
-from ppplugin.cam.kerf import SAME_HEIGHT, WEB, Kerf
+from ppplugin.cam.kerf import CHIP_AREA, SAME_HEIGHT, WEB, Kerf
 from ppplugin.cam.sweep import Sweep
 
-_CHIP_AREA = 1.0
 _FAR = 10 * LARGEST_NUMBER
 _EVERYWHERE = shapely.box(-_FAR, -_FAR, _FAR, _FAR)
 
@@ -33,7 +32,11 @@ class FreeingCut:
 
 
 def freeing_cuts(
-    operations: Sequence[CamOperation], sweeps: Sequence[Sweep], stock: Stock, unseen: float
+    operations: Sequence[CamOperation],
+    sweeps: Sequence[Sweep],
+    kerfs: Mapping[int, Kerf],
+    stock: Stock,
+    unseen: float,
 ) -> list[FreeingCut]:
     """The cuts that may free something, alone or with the cuts before them.
 
@@ -43,15 +46,14 @@ def freeing_cuts(
     blank, milled = _Blank(stock), 0.0
     for index, (operation, sweep) in enumerate(zip(operations, sweeps, strict=True)):
         path = sweep.path
-        if path.cuts and path.lowest <= stock.top:
+        if index in kerfs:
             beside = [
                 each.area
                 for each in found
                 if _may_finish(sweep, sweeps[each.index], stock)
                 and sweep.touches(sweeps[each.index], WEB)
             ]
-            tip = operation.cutter.tip if operation.cutter else None
-            why, areas = blank.cut(Kerf(sweep, tip, stock.floor))
+            why, areas = blank.cut(kerfs[index])
             if not why and beside:
                 why = "it cuts deep beside a cut that may free the part"
             elif not why and path.mills and unseen and path.lowest - unseen <= stock.floor + WEB:
@@ -189,4 +191,4 @@ def _splits(
 
 def _without(piece: BaseGeometry, cut: BaseGeometry) -> list[BaseGeometry]:
     parts = shapely.get_parts(shapely.difference(piece, cut))
-    return [part for part in parts if part.area > _CHIP_AREA]
+    return [part for part in parts if part.area > CHIP_AREA]

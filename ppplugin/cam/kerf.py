@@ -1,11 +1,13 @@
 """The material that a toolpath removes, seen from above."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from ppplugin.cam.job import CamOperation, Stock
 from ppplugin.cam.sweep import Sweep, short_lines
 from ppplugin.cam.toolpath import ARC_TOLERANCE, Point, Trail
 
@@ -13,6 +15,9 @@ WEB = 1.0
 """A kerf is widened by this much: a thinner web is not trusted to hold."""
 
 SAME_HEIGHT = 0.01
+
+CHIP_AREA = 1.0
+"""A piece of at most this many square millimetres is no piece."""
 
 _SIMPLIFIED_BY = 0.1
 _MOST_POINTS = 30_000
@@ -64,3 +69,14 @@ class Kerf:
             if shapely.count_coordinates(lines) <= _MOST_POINTS:
                 self._areas[key] = shapely.union_all(shapely.buffer(lines, radius + WEB))
         return self._areas[key]
+
+
+def kerfs_of(
+    operations: Sequence[CamOperation], sweeps: Sequence[Sweep], stock: Stock
+) -> dict[int, Kerf]:
+    """Return the kerf of each operation that cuts the stock, by the operation's position."""
+    return {
+        index: Kerf(sweep, operation.cutter.tip if operation.cutter else None, stock.floor)
+        for index, (operation, sweep) in enumerate(zip(operations, sweeps, strict=True))
+        if sweep.path.cuts and sweep.path.lowest <= stock.top
+    }

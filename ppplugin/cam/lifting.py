@@ -74,6 +74,7 @@ def _rules(held: Precedence, own: Sequence[Pair]) -> Iterator[_Rule]:
         yield _Rule("all operations that nothing moves across", cause, ahead)
     for kind, waits in (
         ("all cuts that may free something", held.frees),
+        ("all cuts that weaken the part", held.weakens),
         ("all rest machining", held.rests),
     ):
         for name, wait in waits.items():

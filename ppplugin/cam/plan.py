@@ -177,6 +177,11 @@ def _notes(plan: Plan) -> Iterator[str]:
                 " recompute the document and save it"
             )
         yield from (f"{job.name}: {warning}" for warning in job.warnings)
+        for cut, later in held.cut_out_before.items():
+            yield (
+                f"{job.name}: {names[cut]} may cut a part loose, or leave it on bridges, before"
+                f" {some_names([names[each] for each in later])} on it; if so, move the cut down"
+            )
         if held.without_feed:
             unset = some_names([names[each] for each in held.without_feed])
             yield (

@@ -4,14 +4,19 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, groupby
 
+import shapely
+
 from ppplugin.cam.barriers import Barrier, barriers
 from ppplugin.cam.cutouts import FreeingCut, freeing_cuts
 from ppplugin.cam.job import Job, Stock
-from ppplugin.cam.kerf import SAME_HEIGHT
+from ppplugin.cam.kerf import SAME_HEIGHT, kerfs_of
 from ppplugin.cam.sweep import Sweep, sweeps_of
+from ppplugin.cam.weakening import WeakPiece, weak_pieces
 from ppplugin.model.network import Pair
 
 DEFAULT_MARGIN = 1.0
+# A piece with this much of its edge cut is as good as cut out.
+_CUT_OUT_SHARE = 0.8
 
 
 @dataclass(frozen=True)
@@ -32,14 +37,18 @@ class Precedence:
     """What holds a job's order, by the ids of its operations.
 
     `touching` are the pairs whose swept areas may touch. `frees` are the cuts that may free
-    something, and `rests` the operations that machine what others leave.
+    something, `weakens` those that leave earlier work hanging on bridges, and `rests` the
+    operations that machine what others leave. `cut_out_before` gives, for a cut-out, the work on
+    its part that the programmer has put behind it.
     """
 
     job: Job
     causes: tuple[Barrier, ...]
     touching: tuple[Pair, ...]
     frees: Mapping[str, Wait]
+    weakens: Mapping[str, Wait]
     rests: Mapping[str, Wait]
+    cut_out_before: Mapping[str, tuple[str, ...]]
     seconds: Mapping[str, float]
     without_feed: tuple[str, ...]
 
@@ -61,7 +70,7 @@ class Precedence:
 
     def pairs(self) -> list[Pair]:
         """The pairs that are held by other rules than barriers."""
-        waits = (*self.frees.items(), *self.rests.items())
+        waits = (*self.frees.items(), *self.weakens.items(), *self.rests.items())
         return [*self.touching, *(pair for name, wait in waits for pair in wait.pairs(name))]
 
 
@@ -79,15 +88,22 @@ def derive(
         for first, second in combinations(swept, 2)
         if swept[first].touches(swept[second], margin)
     )
-    cuts = freeing_cuts(job.operations, sweeps, job.stock, unseen) if job.stock else []
+    ids, stock = list(swept), job.stock
+    kerfs = kerfs_of(job.operations, sweeps, stock) if stock else {}
+    cuts = freeing_cuts(job.operations, sweeps, kerfs, stock, unseen) if stock else []
+    frees = {ids[cut.index]: _around(cut, swept, margin) for cut in cuts}
+    pieces = weak_pieces(list(kerfs.values()), stock) if stock else ()
+    weakened = {ids[index]: own for index, own in zip(kerfs, pieces, strict=False) if own}
     return Precedence(
-        job,
-        tuple(barriers(job, [sweep.path for sweep in sweeps], fixed)),
-        touching,
-        {job.operations[cut.index].id: _around(cut, swept, margin) for cut in cuts},
-        dict(_rests(job, job.stock, swept, touching)) if job.stock else {},
-        {name: sweep.path.seconds for name, sweep in swept.items()},
-        tuple(name for name, sweep in swept.items() if sweep.path.borrows_feed),
+        job=job,
+        causes=tuple(barriers(job, [sweep.path for sweep in sweeps], fixed)),
+        touching=touching,
+        frees=frees,
+        weakens={n: wait for n, wait in _weakens(weakened, swept, touching) if n not in frees},
+        rests=dict(_rests(job, stock, swept, touching)) if stock else {},
+        cut_out_before=dict(_cut_out_before(weakened, swept, touching, stock)) if stock else {},
+        seconds={name: sweep.path.seconds for name, sweep in swept.items()},
+        without_feed=tuple(name for name, sweep in swept.items() if sweep.path.borrows_feed),
     )
 
 
@@ -96,6 +112,43 @@ def _around(cut: FreeingCut, swept: Mapping[str, Sweep], margin: float) -> Wait:
     ids = list(swept)
     later = (each for each in ids[cut.index + 1 :] if swept[each].enters(cut.area, margin))
     return Wait(cut.why, tuple(ids[: cut.index]), tuple(later))
+
+
+def _weakens(
+    weakened: Mapping[str, Sequence[WeakPiece]],
+    swept: Mapping[str, Sweep],
+    touching: Sequence[Pair],
+) -> Iterator[tuple[str, Wait]]:
+    """Earlier work on a piece stays ahead of the cut that weakens it."""
+    ids, held = list(swept), set(touching)
+    for name, pieces in weakened.items():
+        earlier = [each for each in ids[: ids.index(name)] if (each, name) not in held]
+        if work := _work_on(pieces, earlier, swept):
+            yield name, Wait("it leaves the part hanging on bridges", work)
+
+
+def _cut_out_before(
+    weakened: Mapping[str, Sequence[WeakPiece]],
+    swept: Mapping[str, Sweep],
+    touching: Sequence[Pair],
+    stock: Stock,
+) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """Yield each deep cut-out with the later work on its part. Work along the cut is usual."""
+    ids, along = list(swept), set(touching)
+    for name, pieces in weakened.items():
+        if swept[name].path.mills and swept[name].path.lowest <= stock.middle:
+            parts = [each for each in pieces if each.share > _CUT_OUT_SHARE and not each.at_edge]
+            later = [each for each in ids[ids.index(name) + 1 :] if (name, each) not in along]
+            if work := _work_on(parts, later, swept):
+                yield name, work
+
+
+def _work_on(
+    pieces: Sequence[WeakPiece], operations: Sequence[str], swept: Mapping[str, Sweep]
+) -> tuple[str, ...]:
+    """Return those of the operations that work on one of the pieces."""
+    area = shapely.union_all([each.area for each in pieces])
+    return tuple(each for each in operations if pieces and swept[each].runs_over(area))
 
 
 def _rests(

@@ -95,6 +95,9 @@ def _holds(held: Precedence, ruled: Sequence[Pair]) -> Iterator[str]:
             + (f"; also before {listed(wait.later)}" if wait.later else "")
             for each, wait in held.frees.items()
         ],
+        "Held because the later cut leaves the part on bridges:": [
+            f"{listed(wait.earlier)} before {names[each]}" for each, wait in held.weakens.items()
+        ],
         "Held because rest machining takes what others leave:": [
             f"{listed(wait.earlier)} before {names[each]}" for each, wait in held.rests.items()
         ],

@@ -40,6 +40,10 @@ class Sweep:
         """Whether the tool comes within the margin of the area."""
         return bool(self._tree.query(area, "dwithin", self.radius + margin).size)
 
+    def runs_over(self, area: BaseGeometry) -> bool:
+        """Whether the tool's centre passes over the area, and not just along its edge."""
+        return bool(self._tree.query(area, "intersects").size)
+
     def touches(self, other: "Sweep", margin: float) -> bool:
         """Whether the two areas meet once each is widened by the margin."""
         if not self._is_near(other.bounds, 2 * margin):

@@ -3,12 +3,17 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 
+from ppplugin.model.closest_order import ClosestOrder, swapped_pairs
 from ppplugin.model.routing import Assignment, Routing
+from ppplugin.model.shop import machines_used
 from ppplugin.model.verify import IllegalRouteError, verify
 
 
 def settle(best: Routing, given: Routing, preferred_links: Mapping[str, str]) -> Routing:
-    """Undo the moves that save nothing: in whole setups, in blocks, then within one tool's run."""
+    """Undo the moves that save nothing: in whole setups, in blocks, then within one tool's run.
+
+    For a CAM job it then searches for the closest order of all.
+    """
     if sorted(s.operation for s in best.steps) != sorted(s.operation for s in given.steps):
         return best
     rank = {step.operation: index for index, step in enumerate(given.steps)}
@@ -32,7 +37,18 @@ def settle(best: Routing, given: Routing, preferred_links: Mapping[str, str]) ->
         steps = sorted(run, key=lambda step: rank[step.operation])
         best = attempt(start, start + len(steps), steps)
         start += len(steps)
+    if _is_cam_job(best) and (swapped := swapped_pairs(best.steps, given.steps)):
+        closest = ClosestOrder(best.network, given.steps).as_good_as(best.steps)
+        if swapped_pairs(closest, given.steps) < swapped:
+            best = attempt(0, len(closest), closest)
     return best
+
+
+def _is_cam_job(routing: Routing) -> bool:
+    """Return whether all that can be chosen is the order of the steps on one machine."""
+    network = routing.network
+    is_bound = all(each.fixed_machines for each in network.operations)
+    return is_bound and not network.or_nodes and len(machines_used(network)) == 1
 
 
 def _cuts(ranks: Sequence[int]) -> Iterator[int]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 CELL = 0.5
+# Bridges of up to twice this width do not hold a piece still.
+REACH = 5.0
 
 
 @dataclass
@@ -16,6 +18,7 @@ class Outcome:
     loose: np.ndarray
     rapids_through: dict = field(default_factory=dict)
     cuts_on_loose: dict = field(default_factory=dict)
+    cuts_on_weak: dict = field(default_factory=dict)
 
 
 def grid(length, width):
@@ -68,6 +71,18 @@ def held_by(clamp, solid):
     return held
 
 
+def hanging(clamp, solid):
+    """The cells that would come loose if every opening grew by the reach, round its corners."""
+    grown = ~solid
+    for step in range(round(REACH / CELL)):
+        around = np.pad(grown, 1)
+        across = around[1:-1, :-2] | around[1:-1, 1:-1] | around[1:-1, 2:]
+        grown = across | around[:-2, 1:-1] | around[2:, 1:-1]
+        if step % 2:
+            grown |= around[:-2, :-2] | around[:-2, 2:] | around[2:, :-2] | around[2:, 2:]
+    return ~grown & ~held_by(clamp, ~grown)
+
+
 def machine(order, tools, underside, clamp):
     """Run the operations on a blank whose top is at 0. `tools` has what each one reaches.
 
@@ -78,6 +93,8 @@ def machine(order, tools, underside, clamp):
     for name in order:
         feeds, rapids = tools[name]
         outcome.cuts_on_loose[name] = set(np.flatnonzero(outcome.loose & (feeds < heights)))
+        weak = hanging(clamp, heights > underside)
+        outcome.cuts_on_weak[name] = set(np.flatnonzero(weak & (feeds < heights)))
         struck = ~outcome.loose & (heights > underside) & (rapids < heights)
         outcome.rapids_through[name] = set(np.flatnonzero(struck))
         heights[:] = np.where(outcome.loose, heights, np.clip(feeds, underside, heights))
@@ -96,4 +113,6 @@ def faults(old, new):
     for fault in ("rapids_through", "cuts_on_loose"):
         if any(cells - getattr(old, fault)[name] for name, cells in getattr(new, fault).items()):
             found.add(fault)
+    if any(cells and not old.cuts_on_weak[name] for name, cells in new.cuts_on_weak.items()):
+        found.add("cuts_on_weak")
     return found

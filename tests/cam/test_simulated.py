@@ -40,8 +40,19 @@ def dive(name, tool, point, depth, **keywords):
     return operation(name, tool, body, **keywords)
 
 
+def bridged(name, tool, *trails, depth, **keywords):
+    """One operation that lifts the tool over each bridge, as for tall tags."""
+    gcode = (mill(name, tool, *each, depth=depth).gcode for each in trails)
+    return operation(name, tool, gcode, **keywords)
+
+
 def cut_out(chance, left, through):
-    outline = ring(left + 7, 8, left + 43, 52)
+    outline, gap = ring(left + 7, 8, left + 43, 52), chance.choice([9, 11, 13])
+    right = left + 43
+    sides = [
+        [(left + 7, 30 + gap / 2), *outline[3:1:-1], (right, 30 + gap / 2)],
+        [(left + 7, 30 - gap / 2), *outline[:2], (right, 30 - gap / 2)],
+    ]
     return chance.choice(
         [
             [(mill, outline, through)],
@@ -50,6 +61,10 @@ def cut_out(chance, left, through):
             [(mill, outline, through - 1), (mill, outline, through)],
             [(mill, [*outline[:4], (left + 7, 16)], through), (drill, [(left + 7, 12)], through)],
             [(mill, [(left + 47, -4), (left + 47, 64)], through)],
+            [(mill, [*outline[:4], (left + 7, 8 + gap)], through)],
+            [(bridged, sides, through)],
+            [(mill, each, through) for each in sides],
+            [(mill, [(left + 47, gap - 3), (left + 47, 63 - gap)], through)],
         ]
     )
 
@@ -84,7 +99,7 @@ def drawn(seed):
         steps[place:place] = feature(chance, *spot, through)
     operations = []
     for index, (make, points, depth) in enumerate(steps):
-        tool = chance.choice([1, 1, 2] if make is mill else [3, 3, 4])
+        tool = chance.choice([1, 1, 2] if make in (mill, bridged) else [3, 3, 4])
         operations.append(make(f"o{index}", tool, *points, depth=depth, diameter=DIAMETERS[tool]))
     jobs = [job(*others, stock=STOCK, name="below")] if others else []
     return [*jobs, job(*operations, stock=STOCK)], underside
@@ -121,18 +136,21 @@ def test_the_judge_sees_each_kind_of_fault():
     found = set()
     for seed in SEEDS[:8]:
         found |= judged(seed, [each.id for each in reversed(drawn(seed)[0][-1].operations)])
-    assert found == {"shape", "rapids_through", "cuts_on_loose"}
+    assert found == {"shape", "rapids_through", "cuts_on_loose", "cuts_on_weak"}
 
 
 @pytest.mark.parametrize(
-    ("rule", "without"),
+    ("rules", "fault"),
     [
-        ("precedence.freeing_cuts", lambda *_: []),
-        ("sweep.Sweep.enters", lambda *_: False),
-        ("plan.may_share_blank", lambda *_: False),
+        (["precedence.freeing_cuts", "precedence.weak_pieces"], "cuts_on_loose"),
+        (["precedence.weak_pieces"], "cuts_on_weak"),
+        (["sweep.Sweep.enters"], None),
+        (["plan.may_share_blank", "precedence.weak_pieces"], "cuts_on_loose"),
     ],
 )
-def test_the_judge_notices_a_rule_that_is_missing(monkeypatch, rule, without):
-    monkeypatch.setattr(f"ppplugin.cam.{rule}", without)
+def test_the_judge_notices_a_rule_that_is_missing(monkeypatch, rules, fault):
+    for rule in rules:
+        monkeypatch.setattr(f"ppplugin.cam.{rule}", lambda *_: [])
     orders = ((seed, solved(*drawn(seed)[0]).steps) for seed in SEEDS)
-    assert any(judged(seed, [step.operation for step in steps]) for seed, steps in orders)
+    found = (judged(seed, [step.operation for step in steps]) for seed, steps in orders)
+    assert any(fault in each if fault else each for each in found)
