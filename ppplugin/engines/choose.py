@@ -56,32 +56,51 @@ def _solve_large(
     problem: Problem, settings: SolveSettings, incumbent: Incumbent, programme: Programme | None
 ) -> None:
     from ppplugin.engines.bounds.entries import entry_bound
-    from ppplugin.engines.preparing import compiled_search, is_search_loaded
-    from ppplugin.engines.search.plain import search_plainly
 
     incumbent.submit(first_route(problem))
     incumbent.raise_bound(entry_bound(problem))
     incumbent.report()
-    threads = min(settings.threads or tuning.MOST_THREADS, usable_cores(), tuning.MOST_THREADS)
-    hindrance = None
-    needed = tuning.SECONDS_TO_START if is_search_loaded() else tuning.SECONDS_TO_LOAD
-    while not incumbent.proven and incumbent.remaining > needed:
-        try:
-            solve_large = compiled_search(incumbent, threads)
-        except UnavailableError as error:
-            hindrance = str(error)
-        else:
-            solve_large(problem, settings, incumbent, threads)
-            return
-        if not _solved_plainly(programme, incumbent, tuning.RESUMED_PLAIN_SHARES):
-            # A long limit may see the end of the compile.
-            search_plainly(incumbent, settings.seed, tuning.SECONDS_OF_PLAIN_SEARCH)
-        if incumbent.remaining == math.inf:
-            break
-    if hindrance is None:
-        if not (incumbent.proven or _solved_plainly(programme, incumbent, (0.5, 0.5))):
-            search_plainly(incumbent, settings.seed, tuning.SECONDS_TO_LOAD)
-    elif not incumbent.proven:
+    hindrance = _run_compiled(problem, settings, incumbent, programme)
+    if hindrance and not incumbent.proven:
         incumbent.notes.append(
             f"a slower search was used, so a better route may exist: {hindrance}"
         )
+
+
+def _run_compiled(
+    problem: Problem, settings: SolveSettings, incumbent: Incumbent, programme: Programme | None
+) -> str | None:
+    """Run the compiled engines, and plain ones until those are there.
+
+    Returns why the compiled ones never ran, if they did not.
+    """
+    from ppplugin.engines import preparing
+    from ppplugin.engines.search.plain import search_plainly
+
+    def work_plainly(shares: tuple[float, float], seconds: float) -> None:
+        if not (incumbent.proven or _solved_plainly(programme, incumbent, shares)):
+            search_plainly(incumbent, settings.seed, seconds)
+
+    threads = min(settings.threads or tuning.MOST_THREADS, usable_cores(), tuning.MOST_THREADS)
+    is_loaded = preparing.is_search_loaded()
+    hindrance = preparing.NOT_LOADED
+    needed = tuning.SECONDS_TO_START if is_loaded else tuning.SECONDS_TO_LOAD
+    # The first wait is enough for a usual start. Later ones share the time with the plain search.
+    patience = min(tuning.FIRST_WAIT, incumbent.remaining - 2 * tuning.SECONDS_TO_START)
+    while not incumbent.proven and incumbent.remaining > needed:
+        try:
+            solve_large = preparing.compiled_search(incumbent, threads, patience)
+        except preparing.StillLoadingError:
+            work_plainly(tuning.LOADING_PLAIN_SHARES, tuning.SECONDS_BETWEEN_WAITS)
+            patience = min(tuning.LATER_WAIT, incumbent.remaining / 3)
+        except UnavailableError as error:
+            hindrance = str(error)
+            # A long limit may see the end of the compile.
+            work_plainly(tuning.RESUMED_PLAIN_SHARES, tuning.SECONDS_OF_PLAIN_SEARCH)
+            if incumbent.remaining == math.inf:
+                return hindrance
+        else:
+            solve_large(problem, settings, incumbent, threads)
+            return None
+    work_plainly(tuning.LAST_PLAIN_SHARES, tuning.SECONDS_TO_LOAD)
+    return hindrance

@@ -13,21 +13,26 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 from ppplugin.engines.compiled.cache import LOOPS, cache_folder, discard, missing_loops, seal
 from ppplugin.engines.incumbent import Incumbent
 from ppplugin.errors import UnavailableError
+from ppplugin.io import windows
 from ppplugin.io.cores import usable_cores
 
 NOTICE = "Compiling the search for this computer. This is done once, and takes about half a minute."
 NO_FOLDER = "no folder can keep the compiled search; set NUMBA_CACHE_DIR to one with a short path"
+NOT_LOADED = "the fast one was not loaded within the time limit; raise --time-limit"
 
 _PATIENCE_SECONDS = 900
 _IN_BACKGROUND = f"from {__name__} import compile_steps as steps; list(steps(wait=False))"
 _CREATE_BREAKAWAY_FROM_JOB = 0x01000000
 
 _loaded: list[Callable[..., None]] = []
+_loading: list[Future[Callable[..., None]]] = []
+_lock = threading.Lock()
 _failed: list[str] = []
 """The loops that this process could not get into the cache. It does not try again."""
 
@@ -37,23 +42,66 @@ def is_search_loaded() -> bool:
     return bool(_loaded)
 
 
-def compiled_search(incumbent: Incumbent, threads: int) -> Callable[..., None]:
-    """`solve_large`, ready to run. Under a time limit this never waits for a compile."""
+def is_loading() -> bool:
+    """Whether the compiled search is still being loaded, on a thread of its own."""
+    return any(not each.done() for each in _loading)
+
+
+def is_compile_due() -> bool:
+    """Whether some loops are not on disk, and this computer can compile them."""
+    return bool(missing_loops()) and not windows.lacks_runtime()
+
+
+class StillLoadingError(UnavailableError):
+    """The compiled search is on its way, and the caller should use the time."""
+
+
+def compiled_search(incumbent: Incumbent, threads: int, patience: float) -> Callable[..., None]:
+    """`solve_large`, ready to run.
+
+    Under a time limit this never waits for a compile, and for the loading only `patience` seconds.
+    """
     if _loaded:
         return _loaded[0]
-    if missing_loops():
-        if incumbent.remaining < math.inf:
-            if cache_folder() is None:
-                raise UnavailableError(NO_FOLDER)
-            _start_in_background()
-            raise UnavailableError(
-                "the fast one is being compiled for this computer, which takes about half a minute"
-                " and is done once; `ppplugin prepare` waits for it"
-            )
+    if incumbent.remaining < math.inf:
+        return _loaded_within(patience)
+    if is_compile_due():
         incumbent.report(NOTICE if cache_folder() else f"Compiling the search, since {NO_FOLDER}.")
         for _ in compile_steps(threads):
             incumbent.report()
     return load_search()
+
+
+def _loaded_within(seconds: float) -> Callable[..., None]:
+    """Load the search on another thread, since under a virus scanner that can take very long."""
+    with _lock:
+        if not _loading or _loading[0].done():
+            loader = ThreadPoolExecutor(1)
+            _loading[:] = [loader.submit(_load_if_compiled)]
+            loader.shutdown(wait=False)
+    try:
+        return _loading[0].result(seconds)
+    except TimeoutError:
+        raise StillLoadingError(NOT_LOADED) from None
+
+
+def _load_if_compiled() -> Callable[..., None]:
+    if not missing_loops():
+        return load_search()
+    if cache_folder() is None:
+        raise UnavailableError(NO_FOLDER)
+    check_runtime()
+    _start_in_background()
+    raise UnavailableError(
+        "the fast one is being compiled for this computer, which takes about half a minute"
+        " and is done once; `ppplugin prepare` waits for it"
+    )
+
+
+def check_runtime() -> None:
+    """Raise if numba cannot load for want of a library that is no part of its package."""
+    if windows.lacks_runtime():
+        raise UnavailableError(f"numba cannot load on this computer; {windows.RUNTIME_CURE}")
 
 
 def load_search() -> Callable[..., None]:
@@ -71,6 +119,7 @@ def load_search() -> Callable[..., None]:
             if loop in missing:
                 seal(loop)
     except Exception as error:
+        check_runtime()
         cause = f"{type(error).__name__}: {error}".splitlines()[0][:200]
         raise UnavailableError(f"numba fails ({cause}); install ppplugin again") from error
     finally:
@@ -82,7 +131,7 @@ def load_search() -> Callable[..., None]:
 
 def compile_steps(threads: int | None = None, wait: bool = True) -> Iterator[None]:
     """Fill the cache from other processes, yielding ten times a second. It may fail in silence."""
-    if _failed or not (folder := cache_folder()) or not missing_loops():
+    if _failed or not (folder := cache_folder()) or not is_compile_due():
         return
     import filelock
 

@@ -8,6 +8,9 @@ MOST_PLAIN_STEPS = 1_500_000  # About a second, which is what loading the compil
 SECONDS_TO_LOAD, SECONDS_TO_START = 0.35, 0.05  # The second is for a search that is loaded.
 # Of a time limit: for listing the plain DP's states, and for that and valuing them.
 FIRST_PLAIN_SHARES, RESUMED_PLAIN_SHARES = (0.1, 0.4), (0.2, 0.6)
+LOADING_PLAIN_SHARES, LAST_PLAIN_SHARES = (0.1, 0.3), (0.5, 0.5)
+# In seconds, while the compiled search loads: the waits for it, and the plain search between them.
+FIRST_WAIT, LATER_WAIT, SECONDS_BETWEEN_WAITS = 1.0, 3.0, 1.5
 MOST_ENTRY_PAIRS = 200_000
 MOST_FIRST_ROUTE_TRIALS = 150_000
 MOST_SELECTION_WORK = 300_000  # Operations looked at, in search of links that suit the groups.

@@ -3,10 +3,13 @@
 import json
 import math
 import shutil
+import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import filelock
+import platformdirs
 import pytest
 
 import ppplugin
@@ -30,8 +33,9 @@ SEARCH = ["convert", SAMPLES / "shaft.json", "-", "--engine", "search"]
 def own_cache(tmp_path, monkeypatch):
     """A copy of the compiled loops, which the processes that the test starts use."""
     assert run("prepare").returncode == 0
+    folder = cache.cache_folder()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    return shutil.copytree(cache.cache_folder(), tmp_path / cache.cache_folder().name)
+    return shutil.copytree(folder, tmp_path / folder.name)
 
 
 def damage(folder, content=b""):
@@ -78,10 +82,10 @@ def test_a_folder_that_will_not_do_is_passed_over(refused, monkeypatch, tmp_path
     real = Path.touch
     monkeypatch.setattr(Path, "touch", touch)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / ("deep" * 20)) * (refused != "install"))
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(platformdirs, "user_cache_path", lambda name, **_: tmp_path / name)
     assert cache.cache_folder.__wrapped__().parent == tmp_path / "ppplugin"
     (tmp_path / "file").touch()
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))
+    monkeypatch.setattr(platformdirs, "user_cache_path", lambda name, **_: tmp_path / "file" / name)
     assert cache.cache_folder.__wrapped__() is None
 
 
@@ -93,6 +97,56 @@ def test_a_numba_that_fails_costs_only_a_slower_search(limit, monkeypatch):
     monkeypatch.setitem(sys.modules, "ppplugin.engines.portfolio.loops", None)
     routing = ppplugin.solve(generate(60), time_limit=limit)
     assert "numba fails" in routing.notes[-1] and routing.result.bound > 0
+
+
+SLOW_START = """
+import sys, threading
+from ppplugin.cli import main
+from ppplugin.engines import preparing
+preparing.missing_loops = list
+preparing.load_search = threading.Event().wait
+main()
+"""
+
+
+def test_a_search_that_never_loads_costs_neither_the_route_nor_the_exit(tmp_path):
+    ppplugin.write(network := generate(60), tmp_path / "part.json")
+    problem = problem_for(network, SolveSettings())
+    command = [sys.executable, "-c", SLOW_START, "convert", "part.json", "-", "--time-limit", "4"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=300)
+    routing = json.loads(done.stdout)
+    assert done.returncode == 0 and "was not loaded within the time limit" in routing["warnings"][0]
+    assert routing["result"]["value"] < problem.value(first_route(problem))
+
+
+def test_a_search_that_loads_late_still_runs(monkeypatch):
+    searched, ran = threading.Event(), []
+
+    def load_after_the_plain_search():
+        searched.wait()
+        preparing._loaded.append(lambda *_: ran.append(True))
+        return preparing._loaded[0]
+
+    monkeypatch.setattr(preparing, "_loaded", [])
+    monkeypatch.setattr(preparing, "missing_loops", list)
+    monkeypatch.setattr(preparing, "load_search", load_after_the_plain_search)
+    monkeypatch.setattr("ppplugin.engines.search.plain.search_plainly", lambda *_: searched.set())
+    assert not ppplugin.solve(generate(60), time_limit=600).notes and ran
+
+
+def test_a_limit_too_short_to_load_the_search_earns_a_warning(monkeypatch):
+    monkeypatch.setattr(preparing, "_loaded", [])
+    assert "raise --time-limit" in ppplugin.solve(generate(60), time_limit=0.2).notes[-1]
+
+
+@pytest.mark.parametrize(
+    "setting", ["NUMBA_ENABLE_AVX=0", "NUMBA_CPU_NAME=generic", "NUMBA_CPU_FEATURES=-avx"]
+)
+def test_code_for_other_instructions_is_kept_apart(setting, monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    usual = cache.cache_folder.__wrapped__()
+    monkeypatch.setenv(*setting.split("="))
+    assert cache.cache_folder.__wrapped__() != usual
 
 
 def test_with_no_folder_a_limit_is_still_kept(monkeypatch):

@@ -8,12 +8,12 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-import llvmlite.binding as llvm
 import platformdirs
 
 LOOPS = ("anneal", "expand", "bound_itineraries", "anneal_exchanges", "walk_on")
 """The compiled functions that Python calls, slowest to compile first."""
 
+_PROCESSOR_SETTINGS = ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX")
 # numba adds a folder and a file name of up to this length. Windows refuses a path past 260.
 _LONGEST_NAME = 125
 
@@ -29,7 +29,7 @@ def cache_folder() -> Path | None:
     sources = [path for path in here.parent.rglob("*.py") if _is_compiled(path)]
     sources += [Path(spec.origin) for spec in [find_spec("numba")] if spec and spec.origin]
     stamps = [(path, path.stat().st_mtime_ns, path.stat().st_size) for path in sorted(sources)]
-    key = f"{stamps} {sys.version} {llvm.get_host_cpu_name()}"
+    key = f"{stamps} {sys.version} {_processor()}"
     name = f"compiled-{hashlib.sha256(ascii(key).encode()).hexdigest()[:12]}"
     places = [here / "__pycache__", platformdirs.user_cache_path("ppplugin", appauthor=False)]
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
@@ -42,6 +42,16 @@ def cache_folder() -> Path | None:
             probe.unlink()
             return probe.parent
     return None
+
+
+def _processor() -> list[str | None]:
+    """Return all that decides which instructions numba uses. It keeps its code apart by these."""
+    import llvmlite.binding as llvm
+
+    found = [llvm.get_host_cpu_name()]
+    with contextlib.suppress(RuntimeError):  # On some systems LLVM cannot tell.
+        found.append(llvm.get_host_cpu_features().flatten())
+    return [*found, *map(os.environ.get, _PROCESSOR_SETTINGS)]
 
 
 def _is_compiled(source: Path) -> bool:
