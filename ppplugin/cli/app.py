@@ -11,6 +11,7 @@ from importlib import import_module
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 import ppplugin
 from ppplugin.cli.commands import COMMANDS
@@ -22,6 +23,7 @@ from ppplugin.errors import (
     UsageError,
     as_own_error,
 )
+from ppplugin.io import files
 
 _JSON_ERRORS = "--json-errors"
 _JSON_ERRORS_HELP = "Report an error as one line of JSON, the last on standard error."
@@ -36,6 +38,24 @@ class _InterruptedError(PppluginError):
 
 class _ClosedPipeError(UnavailableError):
     """The reader has gone, as `head` does once it has seen enough."""
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_plain_switches(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_plain_switches(super().get_params(ctx))
+
+
+def _with_plain_switches(parameters: list[Any]) -> list[Any]:
+    """Keep Typer from showing `<bool>` in the help, as if a switch took a value."""
+    for each in parameters:
+        if getattr(each, "is_flag", False):
+            each.metavar = ""
+    return parameters
 
 
 def _show_version(asked: bool) -> None:
@@ -55,12 +75,12 @@ def _program(
 
 def build_app(arguments: list[str]) -> typer.Typer:
     """The program, with only the named command loaded: a post-processor starts it once per part."""
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(cls=_Group, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_program)
     for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
         command = import_module(f"ppplugin.cli.{COMMANDS[name]}").command
         epilog = f"{_JSON_ERRORS}: {_JSON_ERRORS_HELP}" if name == "convert" else None
-        app.command(name, epilog=epilog)(command)
+        app.command(name, cls=_Command, epilog=epilog)(command)
     return app
 
 
@@ -74,12 +94,15 @@ def run() -> None:
         code = _run_command()
     except (Exception, KeyboardInterrupt, SystemExit) as raised:
         error = _as_own_error(raised)
+        error = _misquoted(error, sys.argv[1:]) or error
         code = error.exit_code
         with contextlib.suppress(OSError):
             if os.environ.get(_DEBUG):
                 traceback.print_exc()
             _report(error, as_json)
     _drop_unwritable_output()
+    if (preparing := sys.modules.get("ppplugin.engines.preparing")) and preparing.is_loading():
+        os._exit(code)  # Python would wait for that thread, long past the time limit.
     # Spares Python the search for cycles among all that numba has loaded.
     gc.freeze()
     sys.exit(code)
@@ -96,7 +119,11 @@ def _prepare_streams() -> None:
         os.close(null)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # Windows gives a file or a pipe a code page, which has no letters for most names.
+            is_code_page = sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ
+            stream.reconfigure(
+                encoding="utf-8" if is_code_page else None, errors="backslashreplace"
+            )
 
 
 def _take_flag(arguments: list[str], flag: str) -> bool:
@@ -109,9 +136,8 @@ def _take_flag(arguments: list[str], flag: str) -> bool:
 
 def _run_command() -> int:
     # On Windows the parser would expand patterns and variables in every argument, ids included.
-    expand = sys.argv[1:2] == ["validate"]
     app = build_app(sys.argv[1:])
-    code = app(prog_name="ppplugin", standalone_mode=False, windows_expand_args=expand)
+    code = app(prog_name="ppplugin", standalone_mode=False, windows_expand_args=False)
     if code == _INTERRUPTED:  # How Typer reports Ctrl-C.
         raise KeyboardInterrupt
     if sys.stdout:
@@ -120,7 +146,7 @@ def _run_command() -> int:
 
 
 def _as_own_error(raised: BaseException) -> PppluginError:
-    if any(isinstance(each, BrokenPipeError) for each in (raised, raised.__context__)):
+    if any(map(files.is_closed_pipe, (raised, raised.__context__))):
         return _ClosedPipeError("standard output was closed before all was written to it")
     if isinstance(raised, SystemExit):
         raise raised
@@ -135,6 +161,19 @@ def _as_own_error(raised: BaseException) -> PppluginError:
     if isinstance(raised, OSError) and raised.strerror:
         return UnavailableError(f"{raised.filename or 'input or output'}: {raised.strerror}")
     return PppluginError(f"{as_own_error(raised)} and with what a run under {_DEBUG}=1 prints")
+
+
+def _misquoted(error: PppluginError, arguments: list[str]) -> UsageError | None:
+    """Return the real fault, if Windows has read the end of `"my out\\"` as a quotation mark."""
+    if sys.platform != "win32" or not isinstance(error, UsageError | UnavailableError):
+        return None
+    for each in arguments:
+        name, mark, rest = each.partition('"')
+        is_to_blame = str(error).startswith(each) or os.path.isdir(name)
+        if mark and '"' not in rest and rest[:1] in ("", " ") and is_to_blame:
+            problem = f'Windows reads the \\" at the end of "{name}\\" as a quotation mark'
+            return UsageError(f'{problem}; write "{name}/", or "{name}\\\\"')
+    return None
 
 
 def _report(error: PppluginError, as_json: bool) -> None:

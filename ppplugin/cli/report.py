@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 import typer
 
 from ppplugin.io import files
+from ppplugin.io.windows import without_long_forms
 from ppplugin.model.gains import no_gain_words
 from ppplugin.model.network import Network
 from ppplugin.model.phrases import (
@@ -34,9 +35,10 @@ MOST_WARNINGS = 20
 
 def say(message: str) -> None:
     """Print a message, with no control code in it. Standard output is kept for documents."""
+    lines = without_long_forms(message).split("\n")
     # A message that cannot be shown must not turn a written routing into a failure.
     with contextlib.suppress(OSError):
-        typer.echo("\n".join(map(printable, message.split("\n"))), err=True)
+        typer.echo("\n".join(map(printable, lines)), err=True)
 
 
 class FileWarnings:

@@ -26,6 +26,7 @@ def command(
     quiet: Quiet = False,
 ) -> None:
     """Check files and report every fault, without solving or writing anything."""
+    sources = files.expanded(sources)
     reading, _ = load_settings(flags.keywords)
     failures: list[PppluginError] = []
     for source in sources:

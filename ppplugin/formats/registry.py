@@ -11,7 +11,7 @@ from ppplugin.errors import PppluginError, UnavailableError, UsageError, did_you
 from ppplugin.formats.base import Format
 from ppplugin.formats.builtin import BUILTIN, DEFAULT, SOURCE
 from ppplugin.io.document import Document
-from ppplugin.io.files import PathLike, is_stream
+from ppplugin.io.files import PathLike, is_null, is_stream
 from ppplugin.model.network import Network
 from ppplugin.settings import (
     LoadSettings,
@@ -159,7 +159,7 @@ def for_output(target: PathLike, name: str | None = None, network: Network | Non
     Where formats share an extension, the one that the routed `network` was read from wins, and
     then the one that is named after the extension.
     """
-    if name is not None or is_stream(target):
+    if name is not None or is_stream(target) or is_null(target):
         named = DEFAULT if name is None else by_name(name)
         return for_network(named, network) if network else named
     suffix = Path(target).suffix.casefold()

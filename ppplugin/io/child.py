@@ -188,8 +188,11 @@ def serve() -> None:
         answers.write(pickle.dumps(message))
         answers.flush()
 
-    folder, lifeline, parent = pickle.load(sys.stdin.buffer)
-    send(None)
+    try:
+        folder, lifeline, parent = pickle.load(sys.stdin.buffer)
+        send(None)
+    except (EOFError, OSError, pickle.UnpicklingError):
+        os._exit(1)  # The parent has ended while this process was starting.
     if folder:
         os.chdir(folder)
     elif sys.platform == "linux":

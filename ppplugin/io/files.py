@@ -1,12 +1,13 @@
 """Reading and writing files: bounded reads, atomic writes, and `-` for the standard streams."""
 
 import contextlib
+import errno
 import glob
 import os
 import re
 import stat
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -16,6 +17,7 @@ from ppplugin.io.document import Document
 from ppplugin.io.staging import PathLike as PathLike
 from ppplugin.io.staging import reporting as reporting
 from ppplugin.io.staging import staged, status_of
+from ppplugin.io.windows import long_form
 
 STREAM = "-"
 
@@ -25,6 +27,11 @@ def is_stream(path: PathLike) -> bool:
     return os.fspath(path) == STREAM
 
 
+def is_null(path: PathLike) -> bool:
+    """Whether the path names the null device: `/dev/null`, or `NUL` on Windows."""
+    return os.path.normcase(os.path.abspath(path)) == os.path.normcase(os.path.abspath(os.devnull))
+
+
 def load(path: PathLike, encoding: str | None = None) -> Document:
     """Read a file, or standard input, without ever reading far past the size limit."""
     name = "standard input" if is_stream(path) else os.fspath(path)
@@ -32,7 +39,7 @@ def load(path: PathLike, encoding: str | None = None) -> Document:
         if is_stream(path):
             data = _bytes_of(sys.stdin, name).read(limits.FILE_BYTES + 1)
         else:
-            with open(path, "rb") as file:
+            with open(long_form(Path(path)), "rb") as file:
                 data = file.read(limits.FILE_BYTES + 1)
     except OSError as error:
         cure = "name a file" if os.path.isdir(path) else "check the name and your access to it"
@@ -43,18 +50,28 @@ def load(path: PathLike, encoding: str | None = None) -> Document:
     return document
 
 
-def expanded(names: Iterable[str]) -> list[str]:
-    """Replace each name with `*` or `?` by the files that fit it, as a Windows shell does not.
+def expanded(names: Sequence[str]) -> list[str]:
+    """Replace each pattern by the files that fit it, as a Windows shell does not.
 
-    A name that exists is never a pattern. The lock files of Office, `~$...`, fit no pattern.
+    A name that exists is never a pattern. The lock files of Office, `~$...`, fit no pattern, and
+    are left out from among several names too, since another shell may have put them there.
     """
     found: list[str] = []
     for name in names:
-        fitting = []
-        if re.search(r"[*?]", name) and not os.path.lexists(name):
-            fitting = sorted(glob.glob(name.replace("[", "[[]")))
-        found += [each for each in fitting if not Path(each).name.startswith("~$")] or [name]
-    return found
+        is_pattern = not os.path.lexists(name) and re.search(r"[*?[]|^~", name)
+        found += (_fitting(name) if is_pattern else []) or [name]
+    return _without_lock_files(found) or found
+
+
+def _fitting(pattern: str) -> list[str]:
+    """Return the files that fit. Brackets are first taken as they stand, as in `lot [1]/*.csv`."""
+    whole = os.path.expanduser(pattern)
+    found = glob.glob(whole.replace("[", "[[]"), recursive=True) or glob.glob(whole, recursive=True)
+    return _without_lock_files(sorted(found))
+
+
+def _without_lock_files(names: Iterable[str]) -> list[str]:
+    return [each for each in names if not Path(each).name.startswith("~$")]
 
 
 def check_targets(targets: Iterable[PathLike], inputs: Iterable[PathLike | None]) -> None:
@@ -66,7 +83,7 @@ def check_targets(targets: Iterable[PathLike], inputs: Iterable[PathLike | None]
         if key in seen:
             raise UsageError(f"{target}: named twice as an output; give each its own name")
         seen.add(key)
-        if is_stream(target):
+        if is_stream(target) or is_null(target):
             continue
         if any(_same_file(target, source) for source in sources):
             raise UsageError(f"{target}: this is also an input; choose another name for the output")
@@ -109,10 +126,22 @@ def _is_device(path: PathLike) -> bool:
 def _write_device(path: PathLike, data: bytes) -> None:
     if is_stream(path):
         stream = _bytes_of(sys.stdout, "standard output")
-        stream.write(data)
-        stream.flush()
+        try:
+            stream.write(data)
+            stream.flush()
+        except OSError as error:
+            if is_closed_pipe(error):
+                raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from None
+            raise
     else:
         Path(path).write_bytes(data)
+
+
+def is_closed_pipe(error: BaseException | None) -> bool:
+    """Whether a stream's reader has gone. Windows calls that an invalid argument."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.filename is None:
+        return error.errno in (errno.EINVAL, errno.EPIPE)
+    return isinstance(error, BrokenPipeError)
 
 
 def _bytes_of(stream: object, name: str) -> BinaryIO:

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 
 from ppplugin.errors import UnavailableError
 from ppplugin.io import mounts
+from ppplugin.io.windows import long_form, without_long_forms
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -42,7 +43,7 @@ class NewFile:
         self.path = path
         self.data = data
         self.earlier = status_of(path)
-        self._target = Path(os.path.realpath(path))
+        self._target = long_form(Path(os.path.realpath(path)))
         self._hidden = self._hidden_name()
         self._backup: Path | None = None
         if self.earlier and stat.S_ISDIR(self.earlier.st_mode):
@@ -62,12 +63,16 @@ class NewFile:
                 raise OSError(errno.EBUSY, os.strerror(errno.EBUSY))
 
     def write(self) -> None:
-        """Put the contents on disk, under a hidden name."""
+        """Put the contents on disk under a hidden name, with the earlier file's owner and mode."""
         with reporting(self.path), open(self._hidden, "xb") as file:
             file.write(self.data)
             file.flush()
             os.fsync(file.fileno())
         if self.earlier and sys.platform != "win32":
+            # A user who may not give a file away may still give it one of their groups.
+            for owner, group in ((-1, self.earlier.st_gid), (self.earlier.st_uid, -1)):
+                with contextlib.suppress(OSError):
+                    os.chown(self._hidden, owner, group)
             with contextlib.suppress(OSError):
                 os.chmod(self._hidden, stat.S_IMODE(self.earlier.st_mode))
 
@@ -115,7 +120,7 @@ class NewFile:
 def status_of(path: PathLike) -> os.stat_result | None:
     """None only on a clear "not there": a share that stumbles must not cost a file."""
     with reporting(path), contextlib.suppress(FileNotFoundError):
-        return os.stat(path)
+        return os.stat(long_form(Path(path)))
     return None
 
 
@@ -128,4 +133,5 @@ def reporting(path: PathLike, problem: str = "cannot be written") -> Iterator[No
         cure = (
             "check your access, that its folder exists and has room, and that nothing has it open"
         )
-        raise UnavailableError(f"{path}: {problem} ({error.strerror}); {cure}") from error
+        shown = without_long_forms(os.fspath(path))
+        raise UnavailableError(f"{shown}: {problem} ({error.strerror}); {cure}") from error

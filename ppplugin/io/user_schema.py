@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import islice
 from pathlib import Path, PureWindowsPath
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 from urllib.request import url2pathname
 
 from lxml import etree
@@ -53,7 +53,7 @@ class _FilesOnly(etree.Resolver):
         try:
             if system_url not in self._held:
                 self._held[system_url] = files.load(self._path(system_url))
-            data = etree.tostring(parse_xml(self._held[system_url]))
+            data = _with_addresses(self._held[system_url])
         except PppluginError as error:
             self.error = self.error or error
             data = b"<refused/>"
@@ -73,6 +73,18 @@ class _FilesOnly(etree.Resolver):
         raise InvalidInputError(self.main.name, [Fault(f"{problem}; {cure}")])
 
 
+def _with_addresses(schema: Document) -> bytes:
+    """Return a schema that names its includes by addresses, as the compiler needs them.
+
+    People write a file's name there, with its spaces, accents and backslashes.
+    """
+    root = parse_xml(schema)
+    for each in root.iterfind("*[@schemaLocation]"):
+        name = each.get("schemaLocation", "").strip().replace("\\", "/")
+        each.set("schemaLocation", quote(re.sub("%(?![0-9A-Fa-f]{2})", "%25", name), safe="%/:"))
+    return etree.tostring(root)
+
+
 def _host(location: str) -> str:
     """The computer in `//host/share` or `////host/share`; nothing for `///local/path`."""
     found = re.match(r"(?://|/{4,})([^/]+)", unquote(location).replace("\\", "/"))
@@ -83,7 +95,7 @@ def _compile(held: dict[str, Document]) -> etree.XMLSchema:
     resolver = _FilesOnly(held)
     parser = etree.XMLParser(resolve_entities=False, no_network=True)
     parser.resolvers.add(resolver)
-    root = etree.fromstring(etree.tostring(parse_xml(resolver.main)), parser, base_url=resolver.url)
+    root = etree.fromstring(_with_addresses(resolver.main), parser, base_url=resolver.url)
     try:
         schema = etree.XMLSchema(root)
     except etree.XMLSchemaParseError as error:

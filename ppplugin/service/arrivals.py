@@ -10,7 +10,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
 
-from ppplugin.io import files
+from ppplugin.io import files, windows
 from ppplugin.service import names
 from ppplugin.service.task import Outcome
 
@@ -81,9 +81,9 @@ class Arrivals:
 
 
 def seems_open_for_writing(path: Path) -> bool:
-    """Whether Linux refuses a read lease on the file. Some shares refuse every lease.
+    """Whether Windows knows of a writer, or Linux refuses a read lease on the file.
 
-    Windows needs no such test, since it refuses to rename a file that is being written.
+    Some shares refuse every lease.
     """
     if sys.platform == "linux":
         import fcntl
@@ -96,4 +96,4 @@ def seems_open_for_writing(path: Path) -> bool:
             except BlockingIOError:
                 return True
             fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_UNLCK)
-    return False
+    return windows.has_writer(path)

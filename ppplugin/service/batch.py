@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ppplugin.errors import UnavailableError
 from ppplugin.io import files
+from ppplugin.io.windows import long_form
 from ppplugin.service import folders, summary
 from ppplugin.service.job_settings import JobSettings
 from ppplugin.service.journal import Entry, Journal
@@ -30,7 +31,7 @@ class Batch:
         self.exit_code = 0
         self.summary_path = out / summary.FILE_NAME
         self._inputs = inputs
-        self._out = out
+        self._out = long_form(out)
         self._job = job
         self._unknown: set[str] | None = None
         self._running: dict[Future[Outcome], Task] = {}

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from ppplugin.io import files
+from ppplugin.io.windows import without_long_forms
 from ppplugin.model.phrases import count, number, printable, status_words
 from ppplugin.service.summary import about, rows_of
 from ppplugin.service.task import Outcome
@@ -34,6 +35,7 @@ class Log:
 
     def say(self, event: str, message: str, **fields: Any) -> None:
         """Log one line. Only a JSON line shows the fields."""
+        message = without_long_forms(message)
         now = datetime.now().astimezone().isoformat(timespec="seconds")
         if self._as_json:
             line = json.dumps({"time": now, "event": event, "message": message, **fields})

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ppplugin.errors import UnavailableError
 from ppplugin.io import files, mounts
+from ppplugin.io.windows import without_long_forms
 from ppplugin.service import folders
 
 
@@ -14,7 +15,7 @@ class MountedFolder:
     """Remembers the mount that a folder lay on: for one run, or in `record` for later ones too."""
 
     def __init__(self, path: Path, record: Path | None = None) -> None:
-        self.path = path
+        self.path = Path(without_long_forms(str(path)))
         self._record = record
         self._known: dict[str, str] = {}
 

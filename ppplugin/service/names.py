@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import stat
 from collections.abc import Sequence
 from pathlib import PurePosixPath
@@ -19,6 +20,7 @@ _IGNORED_ENDS = (
     *("~", ".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".swp"),
     *(".lock", ".lck", ".bak", ".fcbak", ERROR_SUFFIX),
 )
+_FREECAD_BACKUP = re.compile(r"\.fcstd\d+$")
 # File systems allow 255 bytes; the rest is room for our own suffixes.
 _LONGEST = 200
 
@@ -26,9 +28,8 @@ _LONGEST = 200
 def is_ignored(name: str) -> bool:
     """Whether the name is that of a lock, hidden, temporary or backup file."""
     folded = name.casefold()
-    return (
-        folded.startswith((".", "~")) or folded.endswith(_IGNORED_ENDS) or folded in _IGNORED_NAMES
-    )
+    is_marked = folded.startswith((".", "~")) or folded.endswith(_IGNORED_ENDS)
+    return is_marked or folded in _IGNORED_NAMES or _FREECAD_BACKUP.search(folded) is not None
 
 
 def is_hidden(status: os.stat_result) -> bool:

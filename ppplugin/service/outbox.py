@@ -12,6 +12,7 @@ from pathlib import Path
 
 from ppplugin.errors import UnavailableError
 from ppplugin.io import files, staging
+from ppplugin.io.windows import without_long_forms
 from ppplugin.service import folders
 from ppplugin.service.mounted import MountedFolder
 
@@ -48,13 +49,15 @@ class Outbox:
             self._delivered[name] = folders.read_record(self._receipt(name))
         delivered = self._delivered[name]
         paths = {self.path / each: data for each, data in outputs.items()}
-        due = {path: data for path, data in paths.items() if delivered.get(str(path)) != _sha(data)}
+        due = {
+            path: data for path, data in paths.items() if delivered.get(_key(path)) != _sha(data)
+        }
         try:
             folders.make_parents(self.path, outputs)
             with staging.staged(due) as new_files:
                 for each in new_files:
                     each.put_in_place()
-                    delivered[str(each.path)] = _sha(each.data)
+                    delivered[_key(each.path)] = _sha(each.data)
             for folder in {path.parent for path in due}:
                 folders.flush(folder)
             yield
@@ -78,6 +81,10 @@ class Outbox:
 
     def _receipt(self, name: str) -> Path:
         return self._state / f"delivered-{_sha(os.fsencode(name))[:24]}.json"
+
+
+def _key(path: staging.PathLike) -> str:
+    return without_long_forms(str(path))
 
 
 def _sha(data: bytes) -> str:

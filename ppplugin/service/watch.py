@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ppplugin.errors import UnavailableError, UsageError
+from ppplugin.io.windows import long_form
 from ppplugin.model.phrases import count, printable
 from ppplugin.service.arrivals import Arrival, Arrivals, Attempt, seems_open_for_writing
 from ppplugin.service.inbox import Inbox
@@ -47,14 +48,14 @@ class Watcher:
         settle: float,
         ours: Sequence[Path] = (),
     ) -> None:
-        self._inbox = Inbox(inbox.absolute())
-        self._outbox = Outbox(outbox.absolute(), self._inbox.state)
+        self._inbox = Inbox(long_form(inbox.absolute()))
+        self._outbox = Outbox(long_form(outbox.absolute()), self._inbox.state)
         _check(self._inbox, self._outbox.path)
         self._job_source = job_source
         self._job = job_source.current()
         self._log = log
         self._settle = settle
-        self._arrivals = Arrivals(self._inbox.path, [*ours, *job_source.paths])
+        self._arrivals = Arrivals(self._inbox.path, map(long_form, (*ours, *job_source.paths)))
         self._retries = Retries(log, _RETRY * settle)
         self._taken: dict[str, Attempt | None] = {}
         self._running: dict[Future[Outcome], str] = {}
@@ -168,13 +169,17 @@ class Watcher:
             self._take(name, trial if ran and not reads else None)
 
     def _take(self, name: str, failed_trial: Attempt | None) -> None:
-        if self._sees_writers and seems_open_for_writing(self._inbox.path / name):
-            raise UnavailableError(f"{name}: a program is still writing it; let it close the file")
+        self._refuse_writer(self._inbox.path / name)
         self._outbox.forget(name)
         self._inbox.take(name)
         del self._arrivals.waiting[name]
         self._taken[name] = failed_trial
         self._advance(name)
+
+    def _refuse_writer(self, path: Path) -> None:
+        if self._sees_writers and seems_open_for_writing(path):
+            cure = "let it close the file"
+            raise UnavailableError(f"{path.name}: a program is still writing it; {cure}")
 
     def _advance(self, name: str) -> None:
         """Start a taken file's task, or file its result if file and settings are still the same."""
@@ -186,6 +191,8 @@ class Watcher:
         if self._inbox.has_lost(name):
             del self._taken[name]
             return
+        # A writer may have opened it in the moment before it was taken.
+        self._refuse_writer(self._inbox.working / name)
         task = load_task(self._inbox.working / name, name, self._job)
         if attempt is None or attempt.key != task.key:
             self._taken[name] = self._submit(task)

@@ -73,7 +73,6 @@ def test_ctrl_c_ends_with_130():
     assert (done.returncode, done.stderr) == (130, "error: interrupted\n")
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Windows reports a closed pipe as another error")
 @pytest.mark.parametrize("arguments", [["convert", BRACKET, "-", "-q"], ["--version"], ["formats"]])
 def test_a_closed_pipe_ends_quietly(arguments):
     reader, writer = os.pipe()
@@ -116,3 +115,39 @@ class TestWithoutStandardStreams:
         done = without("<&- >&-", "convert", source, "-", "--also", tmp_path / "a.json")
         assert done.returncode == 5 and "started without a standard" in done.stderr
         assert not os.listdir(tmp_path)
+
+
+@pytest.mark.parametrize("command", [[], ["convert"], ["open"], ["watch"]])
+def test_the_help_shows_no_value_beside_a_switch(command):
+    shown = run(*command, "--help").stdout.decode()
+    assert "--help" in shown and "bool" not in shown.casefold()
+
+
+@pytest.mark.parametrize("flags", [[], ["--to", "html"]])
+def test_an_output_may_go_to_the_null_device(flags, tmp_path):
+    done = run("convert", BRACKET, os.devnull, "--also", "a.json", *flags, cwd=tmp_path)
+    assert (done.returncode, os.listdir(tmp_path)) == (0, ["a.json"])
+    assert (
+        run("lots", BRACKET, os.devnull.upper() if os.name == "nt" else os.devnull).returncode == 0
+    )
+
+
+def test_a_redirected_message_keeps_a_chinese_name(tmp_path):
+    (tmp_path / "零件.json").write_bytes(BRACKET.read_bytes())
+    assert run("validate", "零件.json", cwd=tmp_path).stderr.startswith("零件.json: valid")
+
+
+def test_a_name_that_exists_is_no_pattern(tmp_path):
+    (tmp_path / "p1.json").write_bytes(BRACKET.read_bytes())
+    (tmp_path / "p[1].json").write_text("{")
+    done = run("validate", "p[1].json", cwd=tmp_path)
+    assert done.returncode == 3 and "p1.json" not in done.stderr
+    assert run("validate", "p[12].json", cwd=tmp_path).stderr.startswith("p1.json: valid")
+
+
+@pytest.mark.parametrize("names", [["*.xlsx"], ["a.xlsx", "~$a.xlsx"]])
+def test_excels_lock_files_are_not_validated(names, tmp_path):
+    (tmp_path / "a.xlsx").write_bytes((SAMPLES / "gearbox-cover.xlsx").read_bytes())
+    (tmp_path / "~$a.xlsx").write_bytes(b"\x05owner")
+    done = run("validate", *names, cwd=tmp_path)
+    assert done.returncode == 0 and "a.xlsx: valid" in done.stderr

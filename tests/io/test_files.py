@@ -10,6 +10,7 @@ import pytest
 import ppplugin
 from ppplugin import UnavailableError, UsageError, limits
 from ppplugin.io import files
+from ppplugin.io.windows import long_form
 from tests.support import SAMPLES, run
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX links and modes")
@@ -59,7 +60,7 @@ def test_the_new_file_is_whole_before_it_takes_the_name(earlier, monkeypatch):
 
     monkeypatch.setattr(os, "replace", watch)
     files.save(earlier, b"new")
-    assert seen == [(b"new", b"earlier", earlier.parent.resolve())]
+    assert seen == [(b"new", b"earlier", long_form(earlier.parent.resolve()))]
 
 
 def test_no_output_is_replaced_unless_all_can_be_written(earlier):
@@ -101,6 +102,23 @@ def test_a_link_and_the_permissions_are_kept(earlier):
     files.save(link, b"new")
     assert link.is_symlink()
     assert (earlier.read_bytes(), stat.S_IMODE(earlier.stat().st_mode)) == (b"new", 0o640)
+
+
+@pytest.mark.skipif(os.name != "posix" or os.geteuid(), reason="only root can give a file away")
+@pytest.mark.parametrize("may_give_away", [True, False])
+def test_the_owner_and_the_group_are_kept_where_that_is_allowed(
+    earlier, may_give_away, monkeypatch
+):
+    def chown_as_user(path, owner, group):
+        if owner != -1:
+            raise PermissionError
+        chown(path, owner, group)
+
+    (chown := os.chown)(earlier, 1234, 5678)
+    monkeypatch.setattr(os, "chown", chown if may_give_away else chown_as_user)
+    files.save(earlier, b"new")
+    status = earlier.stat()
+    assert (status.st_uid, status.st_gid) == (1234 if may_give_away else 0, 5678)
 
 
 @posix_only

@@ -13,7 +13,7 @@ NATIVE = SAMPLES / "bracket.xml"
 
 def schema(path, body):
     path.parent.mkdir(exist_ok=True)
-    path.write_text(f'<schema xmlns="http://www.w3.org/2001/XMLSchema">{body}</schema>')
+    path.write_text(f'<schema xmlns="http://www.w3.org/2001/XMLSchema">{body}</schema>', "utf-8")
     return path
 
 
@@ -61,3 +61,22 @@ def test_a_schema_that_is_missing_or_is_none(tmp_path):
         )
     with pytest.raises(InvalidInputError, match="no usable XML schema"):
         ppplugin.read(NATIVE, schema=PUMP)
+
+
+@pytest.mark.parametrize(
+    ("file", "location"),
+    [
+        ("common types.xsd", "common types.xsd"),
+        ("common types.xsd", "common%20types.xsd"),
+        ("Maße/零件.xsd", "Maße/零件.xsd"),
+        ("more/a.xsd", "more\\a.xsd"),
+        ("100% #1.xsd", "100% #1.xsd"),
+    ],
+)
+def test_an_include_is_followed_however_its_name_is_written(tmp_path, file, location):
+    included = schema(tmp_path / file, '<element name="other"/>')
+    schema(tmp_path / "second.xsd", f'<include schemaLocation="{location}"/>')
+    for name in (location, "second.xsd", included):
+        main = schema(tmp_path / "main.xsd", f'<include schemaLocation="{name}"/>')
+        with pytest.raises(InvalidInputError, match=r"against main\.xsd"):
+            ppplugin.read(NATIVE, schema=main)

@@ -55,7 +55,7 @@ def test_text_survives_its_encoding(name, declared, saved_as, flag):
         ("铣刀", None, "gbk"),
         ("Фреза", "UTF-8", "cp1251"),
         ("Fräser", "ISO-8859-1", "utf-8"),
-        ("Fräser", "ANSI", "cp1252"),
+        ("Fräser", "Western", "cp1252"),
         ("Fräser", "zlib", "cp1252"),
     ],
 )

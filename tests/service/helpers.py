@@ -11,6 +11,7 @@ from concurrent.futures import Future
 import psutil
 import pytest
 
+from ppplugin.io.windows import long_form
 from ppplugin.service.job_settings import JobSettingsSource
 from ppplugin.service.log import Log
 from ppplugin.service.task import task_steps
@@ -133,7 +134,7 @@ def deliveries(outbox):
         with io.FileIO(source) as file:
             data = file.read()
         replace(source, target)
-        if target.parent == outbox:
+        if target.parent == long_form(outbox):
             seen.append((target.name, data))
 
     with pytest.MonkeyPatch.context() as patch:

@@ -59,7 +59,7 @@ def failing(folder, first, many=1):
 
     def guard(name, real, wrap=lambda result: result):
         def guarded(path, *arguments, **keywords):
-            if name != "fsync" and not str(path).startswith(f"{folder}{os.sep}"):
+            if name != "fsync" and f"{folder}{os.sep}" not in str(path):
                 return real(path, *arguments, **keywords)
             call(name)
             return wrap(real(path, *arguments, **keywords))

@@ -1,5 +1,6 @@
 """The watcher's rules, with the solving done in this process."""
 
+import contextlib
 import errno
 import os
 import sys
@@ -164,6 +165,27 @@ def test_a_file_that_is_open_for_writing_waits_however_long(inbox, outbox):
             file.write(part(1)[50:])
         until(lambda: watching.events("done"))
     assert value(outbox / "a.json.routing.json") == 3
+
+
+@pytest.mark.skipif(sys.platform not in ("linux", "win32"), reason="the system does not tell")
+def test_a_writer_that_comes_as_the_file_is_taken_is_waited_for(inbox, outbox):
+    (inbox / "a.json").write_bytes(part(1))
+    with contextlib.ExitStack() as writers:
+
+        def open_it(task):
+            if not task.trial:
+                writers.enter_context((inbox / ".ppplugin/working/a.json").open("ab"))
+
+        assert drain(inbox, outbox, InlinePool(after=open_it)) == 5
+    assert not contents(outbox)
+
+
+def test_freecads_backups_are_left_alone(inbox, outbox):
+    backups = {"plate.FCStd1": b"old", "plate.fcstd12": b"older", "plate.20260101.FCBak": b"new"}
+    for name, data in backups.items():
+        (inbox / name).write_bytes(data)
+    assert drain(inbox, outbox) == 0
+    assert {each.name: each.read_bytes() for each in inbox.glob("plate*")} == backups
 
 
 def test_a_huge_file_fails_alone(inbox, outbox):

@@ -1,75 +1,72 @@
-"""The Windows branches, against stand-ins that follow Microsoft's documentation.
+"""What only Windows does. CI runs these in Windows' Python under Wine."""
 
-MoveFileEx and DeleteFile refuse a file that is open without FILE_SHARE_DELETE. A read-only file
-can be neither deleted nor replaced. A plain rename never replaces. `_locking` gives EACCES for
-bytes that are locked already.
-"""
-
-import errno
+import contextlib
+import ctypes
+import json
 import os
-import stat
+import re
+import socket
 import subprocess
 import sys
-from types import SimpleNamespace
+from pathlib import Path
+from urllib.request import urlopen
 
 import psutil
 import pytest
 
 from ppplugin import UnavailableError
-from ppplugin.io import child, files, interpreter, mounts, staging
-from ppplugin.service import arrivals, folders, inbox, names
-from tests.service.helpers import contents, deliveries, drain, is_gone, part, running, until
+from ppplugin.io import child, files, interpreter, windows
+from ppplugin.service import folders, inbox
+from ppplugin.service.batch import Batch
+from ppplugin.service.job_settings import JobSettingsSource
+from tests.service.helpers import (
+    InlinePool,
+    contents,
+    deliveries,
+    drain,
+    is_gone,
+    part,
+    running,
+    until,
+)
+from tests.support import SAMPLES, run
 
-fcntl = pytest.importorskip("fcntl", reason="Windows needs no stand-ins")
+pytestmark = pytest.mark.skipif(sys.platform != "win32", reason="this is not Windows")
+
+SHARE_READ, SHARE_WRITE, SHARE_DELETE = 1, 2, 4
+HIDDEN = 2
 
 
-class WindowsSys:
-    platform = "win32"
+@contextlib.contextmanager
+def writing(path, sharing):
+    """Write a new file as another program would, which lets others do this much with it."""
+    import _winapi
+    import msvcrt
 
-    def __getattr__(self, name):
-        return getattr(sys, name)
+    create_always = 2
+    handle = _winapi.CreateFile(str(path), _winapi.GENERIC_WRITE, sharing, 0, create_always, 0, 0)
+    with open(msvcrt.open_osfhandle(handle, os.O_WRONLY), "wb", buffering=0) as file:
+        yield file
 
 
-@pytest.fixture(autouse=True)
-def open_files(monkeypatch):
-    """Makes this Windows. The paths in the returned set count as open in another program."""
-    held, replace, unlink = set(), os.replace, os.unlink
+@pytest.mark.parametrize("sharing", [SHARE_READ, SHARE_READ | SHARE_WRITE | SHARE_DELETE])
+def test_half_a_table_is_not_planned_whatever_its_writer_allows(inbox, outbox, sharing):
+    lines = (SAMPLES / "drive-shaft.csv").read_bytes().splitlines(keepends=True)
+    with running(inbox, outbox, to=["json"]) as watching:
+        with writing(inbox / "a.csv", sharing) as file:
+            file.write(b"".join(lines[:-3]))
+            until(lambda: watching.events("waiting") or watching.events("done"))
+            file.write(b"".join(lines[-3:]))
+        until(lambda: watching.events("done"))
+    assert json.loads((outbox / "a.csv.routing.json").read_bytes())["result"]["value"] == 18.3
 
-    def refuse_if(condition):
-        if condition:
-            raise PermissionError(errno.EACCES, "Access is denied")
 
-    def is_pinned(path):
-        return path in held or (os.path.exists(path) and not os.stat(path).st_mode & stat.S_IWRITE)
-
-    def windows_rename(source, target):
-        refuse_if(source in held)
-        if source != target and os.path.lexists(target):
-            raise FileExistsError(errno.EEXIST, "Cannot create a file when it already exists")
-        replace(source, target)
-
-    def windows_replace(source, target):
-        refuse_if(source in held or is_pinned(target))
-        replace(source, target)
-
-    def windows_unlink(path, **keywords):
-        refuse_if(is_pinned(path))
-        unlink(path, **keywords)
-
-    def locking(handle, mode, length):
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            refuse_if(True)
-
-    for module in (child, interpreter, mounts, staging, arrivals, folders, inbox):
-        monkeypatch.setattr(module, "sys", WindowsSys())
-    monkeypatch.setattr(os, "rename", windows_rename)
-    monkeypatch.setattr(os, "replace", windows_replace)
-    monkeypatch.setattr(os, "unlink", windows_unlink)
-    monkeypatch.setattr(subprocess, "CREATE_NO_WINDOW", 0x08000000, raising=False)
-    monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(locking=locking, LK_NBLCK=2))
-    return held
+def test_a_reader_is_no_writer(tmp_path):
+    (path := tmp_path / "零件.csv").write_bytes(b"a")
+    with path.open("rb"):
+        assert not windows.has_writer(path)
+    with path.open("ab"):
+        assert windows.has_writer(path)
 
 
 def test_a_read_only_output_is_named_and_leaves_no_hidden_file(tmp_path):
@@ -80,27 +77,19 @@ def test_a_read_only_output_is_named_and_leaves_no_hidden_file(tmp_path):
     assert contents(tmp_path) == {"a.json": b"earlier"}
 
 
-def test_no_output_appears_while_one_is_open(inbox, outbox, open_files):
+def test_no_output_appears_while_one_is_open(inbox, outbox):
     outbox.mkdir()
     before = {"a.json.routing.json": b"earlier", "a.json.routing.xml": b"earlier"}
     for name, data in before.items():
         (outbox / name).write_bytes(data)
     (inbox / "a.json").write_bytes(part(1))
-    open_files.add(outbox / "a.json.routing.xml")
-    assert drain(inbox, outbox, to=["json", "xml"]) == 5
+    with (outbox / "a.json.routing.xml").open("rb"):
+        assert drain(inbox, outbox, to=["json", "xml"]) == 5
     assert contents(outbox) == before
     assert (inbox / "a.json").read_bytes() == part(1)
-    open_files.clear()
     with deliveries(outbox) as delivered:
         assert drain(inbox, outbox, to=["json", "xml"]) == 0
     assert [name for name, _ in delivered] == list(before)
-
-
-def test_an_input_that_is_open_waits(inbox, outbox, open_files):
-    (inbox / "a.json").write_bytes(part(1))
-    open_files.add(inbox / "a.json")
-    assert drain(inbox, outbox) == 5
-    assert not contents(outbox)
 
 
 def test_a_file_given_back_replaces_no_newer_one(tmp_path):
@@ -118,27 +107,113 @@ def test_a_second_watcher_refuses_to_start(inbox, outbox, monkeypatch):
         drain(inbox, outbox)
 
 
-def test_the_hidden_attribute_counts():
-    assert names.is_hidden(SimpleNamespace(st_file_attributes=0x22))
-    assert not names.is_hidden(SimpleNamespace(st_file_attributes=0x20))
+def test_a_hidden_file_is_left_alone(inbox, outbox):
+    (inbox / "a.json").write_bytes(part(1))
+    assert ctypes.windll.kernel32.SetFileAttributesW(str(inbox / "a.json"), HIDDEN)
+    assert drain(inbox, outbox) == 0 and (inbox / "a.json").exists()
 
 
-def test_a_child_has_no_window_and_its_own_children_end_with_it(monkeypatch):
-    popen, asked = subprocess.Popen, {}
+@pytest.fixture
+def short_paths_only(monkeypatch):
+    """Refuses a plain path past 260 characters, as Windows does by default and Wine does not."""
 
-    def start(command, **keywords):
-        asked.update(keywords)
-        return popen(["sh", "-c", "sleep 60 & wait"])
+    def guard(real):
+        def call(*arguments, **keywords):
+            for each in (str(e) for e in arguments if isinstance(e, str | Path)):
+                assert len(each) < 260 or each.startswith("\\\\?\\"), each
+            return real(*arguments, **keywords)
 
-    monkeypatch.setattr(subprocess, "Popen", start)
-    with child.Child() as process:
-        (solver,) = until(psutil.Process(process._process.pid).children)
-    assert (asked["creationflags"], asked["pass_fds"]) == (0x08000000, ())
-    until(lambda: is_gone(solver.pid), 30)
+        return call
+
+    for name in ("stat", "lstat", "open", "rename", "replace", "link", "unlink", "mkdir"):
+        monkeypatch.setattr(os, name, guard(getattr(os, name)))
+    for name in ("builtins.open", "io.open"):
+        monkeypatch.setattr(name, guard(open))
 
 
-def test_the_python_beside_a_host_is_found(tmp_path, monkeypatch):
-    (tmp_path / "python.exe").symlink_to(sys.executable)
+def test_long_names_under_a_deep_folder_are_converted(tmp_path, short_paths_only):
+    deep, name = tmp_path / ("share" * 12), f"{'n' * 195}.json"
+    whole = windows.long_form(deep)
+    (whole / "in").mkdir(parents=True)
+    (whole / "in" / name).write_bytes(part(1))
+    assert drain(deep / "in", deep / "watched") == 0
+    job = JobSettingsSource({}).current()
+    batch = Batch({name: deep / "in" / "done" / name}, deep / "batched", job)
+    batch.run(InlinePool(), False, lambda rows: None)
+    files.save(deep / name, b"converted")
+    assert batch.exit_code == 0 and (whole / name).read_bytes() == b"converted"
+    assert all((whole / each / f"{name}.routing.json").exists() for each in ("watched", "batched"))
+
+
+@pytest.mark.parametrize("path", ["C:\\a\\b", "\\\\server\\share\\b"])
+def test_a_long_form_is_shown_as_the_user_wrote_it(path):
+    form = windows.long_form(Path(path))
+    assert str(form).startswith("\\\\?\\") and windows.long_form(form) == form
+    assert windows.without_long_forms(f"in {form}: a fault") == f"in {path}: a fault"
+
+
+@pytest.mark.parametrize(
+    "line",
+    ['convert a.json "my out\\"', 'batch a.json --out "my out\\" -q', 'watch "my out\\" other'],
+)
+def test_a_folder_whose_backslash_ate_its_quotation_mark_is_named(line, tmp_path):
+    (tmp_path / "a.json").write_bytes(part(1))
+    (tmp_path / "my out").mkdir()
+    command = f'"{sys.executable}" -m ppplugin {line}'
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 2 and 'write "my out/"' in done.stderr
+
+
+def test_an_inch_mark_in_an_id_is_not_taken_for_that(tmp_path):
+    done = run("solve", SAMPLES / "bracket.json", "--exclude-machine", 'Saw 12"')
+    assert done.returncode == 2 and "quotation" not in done.stderr
+
+
+def starts_a_solver():
+    yield subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"]).pid
+
+
+def test_a_childs_own_children_end_with_it():
+    with child.Child().start(starts_a_solver) as process:
+        solver = next(process.receive(120))
+        assert not is_gone(solver)
+    until(lambda: is_gone(solver), 30)
+
+
+def test_a_python_is_found_within_a_host(tmp_path, monkeypatch):
+    python = sys.executable
     monkeypatch.setattr(sys, "executable", str(tmp_path / "FreeCAD.exe"))
-    monkeypatch.setattr(interpreter, "_runs_ppplugin", lambda *_: True)
-    assert interpreter.python_command()[0][0] == str(tmp_path / "python.exe")
+    assert Path(interpreter.python_command()[0][0]) == Path(python)
+
+
+def test_the_page_starts_from_its_icon_without_a_console():
+    icon = Path(sys.prefix, "Scripts", "ppplugin-open.exe")
+    header = icon.read_bytes()
+    subsystem = header[int.from_bytes(header[0x3C:0x40], "little") + 0x5C]
+    assert subsystem == 2, "Windows gives any other kind of program a console"
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    started = psutil.Popen([icon, "--no-browser", f"--port={port}"], close_fds=True)
+
+    def is_guarded():
+        try:
+            urlopen(f"http://127.0.0.1:{port}/", timeout=60)
+        except OSError as error:
+            return getattr(error, "code", None) == 403
+
+    try:
+        until(is_guarded)
+    finally:
+        for each in (*started.children(recursive=True), started):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                each.kill()
+
+
+@pytest.mark.skipif(not windows.lacks_runtime(), reason="the Visual C++ runtime is installed")
+@pytest.mark.parametrize("limit", [[], ["--time-limit", "3"]])
+def test_without_the_runtime_its_cure_is_named(limit):
+    refused = run("prepare")
+    assert refused.returncode == 5 and "Visual C++ Redistributable" in refused.stderr
+    done = run("convert", SAMPLES / "shaft.json", "-", "--engine", "search", *limit)
+    assert "Visual C++ Redistributable" in json.loads(done.stdout)["warnings"][0]
+    assert not re.search("Compiling|install ppplugin", done.stderr)

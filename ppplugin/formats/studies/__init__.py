@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from ppplugin.errors import UsageError
-from ppplugin.io.files import PathLike, is_stream
+from ppplugin.io.files import PathLike, is_null, is_stream
 from ppplugin.model.load_plan import LoadPlan
 from ppplugin.model.studies import Study
 
@@ -67,7 +67,7 @@ _WRITERS: dict[str, Callable[[Answer], bytes]] = {
 
 def study_writer(target: PathLike, format: str | None = None) -> Callable[[Answer], bytes]:
     """The writer of the named format, or of the target's extension; JSON for standard output."""
-    name = format or ("json" if is_stream(target) else Path(target).suffix)
+    name = format or ("json" if is_stream(target) or is_null(target) else Path(target).suffix)
     name = name.casefold().removeprefix(".")
     if writer := _WRITERS.get("html" if name == "htm" else name):
         return writer
