@@ -24,6 +24,7 @@ _LEAST_PART = 0.25
 _SLENDER = 24
 # In mm: how far cuts may be out of line and still part the stock together, and what is touching.
 _OUT_OF_LINE, _TOUCHING = 10.0, 0.01
+_WIDENINGS = (1.0, 2.5, 6.0, 15.0)  # In mm, on each side.
 _COARSENESS = 0.3  # In mm. Rounder outlines only take longer.
 
 _Box = tuple[float, float, float, float]
@@ -57,8 +58,11 @@ def weak_pieces(kerfs: Sequence[Kerf], stock: Stock) -> Iterator[list[WeakPiece]
     cuts = [_Cut.of(each) for each in kerfs]
     stretches: list[_Box] = []
     for index, kerf in enumerate(kerfs):
-        groups = _groups(cuts[index], cuts[:index])
-        pieces = [piece for each in groups for piece in _nearly_enclosed(*each, blank)]
+        pieces: list[WeakPiece] = []
+        for rim, opened in _groups(cuts[index], cuts[:index]):
+            pieces += _nearly_enclosed(rim, opened, blank)
+            if rim.length**2 > _SLENDER * rim.area:
+                pieces += _behind_narrow_gaps(rim, opened)
         if blank:
             own = _parting_stretches(kerf, blank, stock.floor)
             pieces += _nearly_parted(own, stretches, blank)
@@ -119,6 +123,8 @@ def _nearly_enclosed(
     """
     for points in _points_on_edges(opened.bounds, blank.bounds if blank else None):
         hull = shapely.convex_hull(shapely.GeometryCollection([opened, shapely.MultiPoint(points)]))
+        # Else slivers along the cuts' outer sides would join the pieces, and count as bridges.
+        hull = hull.buffer(-2 * _COARSENESS, join_style="mitre")
         within = hull.intersection(blank) if blank and points else hull
         for piece in shapely.get_parts(within.difference(opened)):
             if piece.area > CHIP_AREA and rim.intersects(piece.exterior):
@@ -126,6 +132,19 @@ def _nearly_enclosed(
                 share = 1 - standing / max(piece.convex_hull.length - free, _TOUCHING)
                 if share > 0.5 and piece.exterior.intersection(rim).length > _LEAST_PART * standing:
                     yield WeakPiece(shapely.Polygon(piece.exterior), share, bool(points))
+
+
+def _behind_narrow_gaps(rim: BaseGeometry, opened: BaseGeometry) -> Iterator[WeakPiece]:
+    """Yield the pieces that wider cuts would enclose. The hull misses bridges in a concave edge."""
+    beside = opened.buffer(_COARSENESS, 2)
+    for widening in _WIDENINGS:
+        widened = shapely.get_parts(opened.buffer(widening, 4))
+        for core in (shapely.Polygon(ring) for each in widened for ring in each.interiors):
+            edge = core.buffer(widening, 4).exterior
+            share = edge.intersection(beside).length / edge.length
+            if share > 0.5 and rim.dwithin(edge, _COARSENESS):
+                piece = core.buffer(widening, join_style="mitre", mitre_limit=2)
+                yield WeakPiece(piece, share, at_edge=False)
 
 
 def _uncut_lengths(
@@ -180,12 +199,13 @@ def _nearly_parted(
 def _parting_stretches(kerf: Kerf, blank: BaseGeometry, floor: float) -> list[_Box]:
     """Return a box round each connected stretch of a cut that goes through, or is a line.
 
-    A wider one that leaves a floor is a pocket, and parts nothing.
+    A wide or closed one that leaves a floor is a pocket or its wall, and parts nothing.
     """
     deepest = shapely.get_parts(kerf.least(0.0).intersection(blank))
     through = list(deepest) if kerf.lowest <= floor + WEB else []
     stretches = (*deepest, *shapely.get_parts(kerf.widest.intersection(blank)))
-    lines = [each for each in stretches if each.length**2 > _SLENDER * each.area]
+    filled = (shapely.Polygon(each.exterior) for each in stretches if each.area > 0)
+    lines = [each for each in filled if each.length**2 > _SLENDER * each.area]
     return [each.bounds for each in (*through, *lines) if each.area > 0]
 
 

@@ -5,6 +5,8 @@ import random
 from itertools import combinations, pairwise, permutations
 
 import pytest
+from shapely import LineString
+from shapely.ops import substring
 
 import ppplugin
 from ppplugin.cam.job import Stock
@@ -60,6 +62,21 @@ def test_work_on_a_part_stays_before_the_cut_that_leaves_it_on_bridges(name, fac
     found = order(*operations)
     assert found.index("hole") < found.index(operations[-1].id)
     assert ("hole", operations[-1].id) in held(*operations).pairs()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_an_outline_of_any_shape_with_bridges_anywhere_holds_the_work_within(seed):
+    chance = random.Random(seed)
+    corners, roughness = chance.choice([3, 4, 5, 8, 24]), chance.choice([0, 0.5])
+    angles = (seed + math.tau * n / corners for n in range(corners))
+    radii = ((a, 44 * (1 - roughness * chance.random())) for a in angles)
+    points = [(round(100 + r * math.cos(a), 3), round(50 + r * math.sin(a), 3)) for a, r in radii]
+    twice_round, bridges = LineString([*points, *points, points[0]]), chance.randint(1, 5)
+    pitch, gap = twice_round.length / 2 / bridges, 6 + chance.choice([2.5, 4, 7])
+    starts = (pitch * (n + seed / 31) for n in range(bridges))
+    trails = (substring(twice_round, each, each + pitch - gap).coords for each in starts)
+    cuts = [mill("", 1, *((round(x, 3), round(y, 3)) for x, y in e), depth=10) for e in trails]
+    assert ("hole", "cut") in held(drill("hole", 2, (100, 50), diameter=2), *in_one(*cuts)).pairs()
 
 
 def test_a_shallow_outline_on_round_stock_weakens_too():
