@@ -13,6 +13,7 @@ from ppplugin.formats.systems import recognised
 from ppplugin.formats.table.columns import Table, names_plainly, texts
 from ppplugin.io import files
 from ppplugin.io.document import Document
+from ppplugin.io.windows import long_form
 from ppplugin.model.phrases import some_names
 from ppplugin.pipeline.order_book import orders_from
 from ppplugin.pipeline.reading import parts_from
@@ -56,7 +57,7 @@ class InputFile:
 def last_saved(path: Path) -> object:
     """Return what changes whenever the file is saved, or None if it is not there."""
     try:
-        status = path.stat()
+        status = long_form(path).stat()
     except OSError:
         return None
     return status.st_mtime_ns, status.st_size, status.st_ino
@@ -100,11 +101,8 @@ def _evident_kind(document: Document) -> Kind | None:
         shop_in_file(document, ReadSettings())
         if not seen.tables:
             return "shop"
-    return (
-        "shop"
-        if any(each.columns.keys() - _IN_ANY_TABLE for each in seen.tables.values())
-        else None
-    )
+    has_own_roles = any(each.columns.keys() - _IN_ANY_TABLE for each in seen.tables.values())
+    return "shop" if has_own_roles else None
 
 
 def _lists_steps(table: Table) -> bool:

@@ -59,11 +59,10 @@ class Reading:
     @cached_property
     def lacks_lot_sizes(self) -> bool:
         """Whether every part is planned for one piece, although set-up times count."""
-        networks = [each.read.network for each in self.parts if not each.read.faults]
-        options = (
-            o for e in map(with_stand_ins, networks) for s in e.operations for o in s.options
-        )
-        return all(each.lot_size == 1 for each in networks) and any(o.setup_time for o in options)
+        networks = [each.network for each in self.parts if not each.read.faults]
+        operations = (e for network in map(with_stand_ins, networks) for e in network.operations)
+        has_set_ups = (option.setup_time for each in operations for option in each.options)
+        return all(each.lot_size == 1 for each in networks) and any(has_set_ups)
 
 
 def read_routings(files: Sequence[InputFile], decisions: Decisions) -> Reading:

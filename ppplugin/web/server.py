@@ -97,8 +97,6 @@ def _loopback_socket(port: int) -> socket.socket:
         listener.listen()
     except OSError as error:
         listener.close()
-        cure = "leave --port out, to take a free one"
-        raise UnavailableError(
-            f"the port {port} cannot be used ({error.strerror}); {cure}"
-        ) from None
+        problem = f"the port {port} cannot be used ({error.strerror})"
+        raise UnavailableError(f"{problem}; leave --port out, to take a free one") from None
     return listener
