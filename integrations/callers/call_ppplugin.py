@@ -54,7 +54,7 @@ def main(arguments: list[str]) -> int:
         with open(arguments[0], "rb") as file:
             order = best_order(json.load(file), arguments[1] if arguments[1:] else "ppplugin")
     except (PppluginFailed, OSError, ValueError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        sys.stderr.buffer.write(f"error: {error}\n".encode(errors="backslashreplace"))
         return getattr(error, "code", 5 if isinstance(error, OSError) else 3)
     sys.stdout.buffer.write("".join(f"{each}\n" for each in order).encode())
     return 0

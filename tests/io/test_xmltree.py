@@ -1,4 +1,5 @@
 import codecs
+import os
 
 import pytest
 
@@ -49,13 +50,16 @@ def test_text_survives_its_encoding(name, declared, saved_as, flag):
     assert (root.get("name"), notes) == (name, ())
 
 
+_NOT_ON_WINDOWS = pytest.mark.skipif(os.name == "nt", reason="there it names the local code page")
+
+
 @pytest.mark.parametrize(
     ("name", "declared", "saved_as"),
     [
         ("铣刀", None, "gbk"),
         ("Фреза", "UTF-8", "cp1251"),
         ("Fräser", "ISO-8859-1", "utf-8"),
-        ("Fräser", "Western", "cp1252"),
+        pytest.param("Fräser", "ANSI", "cp1252", marks=_NOT_ON_WINDOWS),
         ("Fräser", "zlib", "cp1252"),
     ],
 )

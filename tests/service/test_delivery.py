@@ -9,6 +9,7 @@ import sys
 import pytest
 
 from ppplugin.io import mounts
+from ppplugin.io.windows import long_form
 from tests.service.helpers import contents, deliveries, drain, drop, part, running, until, value
 from tests.support import ROOT, SAMPLES
 
@@ -22,7 +23,7 @@ def locked(path):
     replace = os.replace
 
     def refusing(source, target):
-        if target == path:
+        if target == long_form(path):
             raise OSError(errno.EBUSY, os.strerror(errno.EBUSY))
         replace(source, target)
 

@@ -1,3 +1,4 @@
+import ctypes
 import json
 import random
 import re
@@ -89,7 +90,9 @@ def test_any_time_survives(time, unit):
     network = Network(Part("<&>"), [Operation("a]]>", [Option("M", time=time)])], time_unit=unit)
     root = written(ppplugin.solve(network))
     assert read(etree.tostring(root)).operations == network.operations
-    assert_valid(root)
+    # The validator counts a duration's hours in a C `long`, which has 32 bits on Windows.
+    if time < 1e9 or ctypes.sizeof(ctypes.c_long) > 4:
+        assert_valid(root)
 
 
 def test_ids_that_b2mml_cannot_tell_apart_are_refused():
