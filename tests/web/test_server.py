@@ -127,7 +127,10 @@ def test_too_many_files_are_refused(server):
 def test_a_dropped_name_is_only_a_label_and_nothing_is_stored(server):
     before = sorted(server.folder.rglob("*"))
     files = {
-        "files": (str(server.folder / "other.csv"), b"machine,hours\nDROPPED,8\n" + b" " * 900_000)
+        "files": (
+            (server.folder / "other.csv").as_posix(),
+            b"machine,hours\nDROPPED,8\n" + b" " * 900_000,
+        )
     }
     assert ask(server, "drop", "POST", files=files, data={"kind": "shop"}).status_code == 204
     wait_for(server, "DROPPED")
