@@ -180,20 +180,19 @@ def _nearly_parted(
     """
     for stretch, (along, across) in product(own, ((0, 1), (1, 0))):
         (low, high), (start, end) = stretch[across::2], blank.bounds[across::2]
-        own_in_line, in_line = (
-            [
-                e
-                for e in each
-                if e[across] < high + _OUT_OF_LINE and e[across + 2] > low - _OUT_OF_LINE
-            ]
-            for each in (own, others)
-        )
+        own_in_line, in_line = (_in_line(stretch, each, across) for each in (own, others))
         width = blank.bounds[along + 2] - blank.bounds[along]
         before, now = _covered(in_line, along), _covered([*own_in_line, *in_line], along)
         has_two_sides = low > start + WEB and high < end - WEB
         if has_two_sides and now > width / 2 and now - before > _LEAST_PART * (width - now):
             yield WeakPiece(blank, now / width, at_edge=True)
             return
+
+
+def _in_line(stretch: _Box, boxes: Sequence[_Box], across: int) -> list[_Box]:
+    """Return the boxes that lie about where the stretch does, on the axis across it."""
+    low, high = stretch[across] - _OUT_OF_LINE, stretch[across + 2] + _OUT_OF_LINE
+    return [each for each in boxes if each[across] < high and each[across + 2] > low]
 
 
 def _parting_stretches(kerf: Kerf, blank: BaseGeometry, floor: float) -> list[_Box]:

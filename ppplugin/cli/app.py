@@ -121,9 +121,8 @@ def _prepare_streams() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # Windows gives a file or a pipe a code page, which has no letters for most names.
             is_code_page = sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ
-            stream.reconfigure(
-                encoding="utf-8" if is_code_page else None, errors="backslashreplace"
-            )
+            encoding = "utf-8" if is_code_page else None
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def _take_flag(arguments: list[str], flag: str) -> bool:
@@ -146,7 +145,7 @@ def _run_command() -> int:
 
 
 def _as_own_error(raised: BaseException) -> PppluginError:
-    if any(map(files.is_closed_pipe, (raised, raised.__context__))):
+    if files.is_closed_pipe(raised) or isinstance(raised.__context__, BrokenPipeError):
         return _ClosedPipeError("standard output was closed before all was written to it")
     if isinstance(raised, SystemExit):
         raise raised

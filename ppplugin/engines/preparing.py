@@ -15,6 +15,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
+from typing import NoReturn
 
 from ppplugin.engines.compiled.cache import LOOPS, cache_folder, discard, missing_loops, seal
 from ppplugin.engines.incumbent import Incumbent
@@ -24,7 +25,7 @@ from ppplugin.io.cores import usable_cores
 
 NOTICE = "Compiling the search for this computer. This is done once, and takes about half a minute."
 NO_FOLDER = "no folder can keep the compiled search; set NUMBA_CACHE_DIR to one with a short path"
-NOT_LOADED = "the fast one was not loaded within the time limit; raise --time-limit"
+NOT_LOADED = "the time limit ended before the fast one could start; raise --time-limit"
 
 _PATIENCE_SECONDS = 900
 _IN_BACKGROUND = f"from {__name__} import compile_steps as steps; list(steps(wait=False))"
@@ -32,7 +33,7 @@ _CREATE_BREAKAWAY_FROM_JOB = 0x01000000
 
 _loaded: list[Callable[..., None]] = []
 _loading: list[Future[Callable[..., None]]] = []
-_lock = threading.Lock()
+_starting, _looking = threading.Lock(), threading.Lock()
 _failed: list[str] = []
 """The loops that this process could not get into the cache. It does not try again."""
 
@@ -43,8 +44,12 @@ def is_search_loaded() -> bool:
 
 
 def is_loading() -> bool:
-    """Whether the compiled search is still being loaded, on a thread of its own."""
-    return any(not each.done() for each in _loading)
+    """Whether another thread is still loading the compiled search, which nobody need wait for.
+
+    This first waits until that thread has looked at the cache, and has started any compile.
+    """
+    with _looking:
+        return any(not each.done() for each in _loading)
 
 
 def is_compile_due() -> bool:
@@ -74,7 +79,7 @@ def compiled_search(incumbent: Incumbent, threads: int, patience: float) -> Call
 
 def _loaded_within(seconds: float) -> Callable[..., None]:
     """Load the search on another thread, since under a virus scanner that can take very long."""
-    with _lock:
+    with _starting:
         if not _loading or _loading[0].done():
             loader = ThreadPoolExecutor(1)
             _loading[:] = [loader.submit(_load_if_compiled)]
@@ -86,8 +91,14 @@ def _loaded_within(seconds: float) -> Callable[..., None]:
 
 
 def _load_if_compiled() -> Callable[..., None]:
-    if not missing_loops():
-        return load_search()
+    with _looking:
+        if missing_loops():
+            _compile_in_background()
+    return load_search()
+
+
+def _compile_in_background() -> NoReturn:
+    """Start the compile if it can be done, and raise why the search cannot be had now."""
     if cache_folder() is None:
         raise UnavailableError(NO_FOLDER)
     check_runtime()

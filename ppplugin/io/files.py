@@ -137,7 +137,7 @@ def _write_device(path: PathLike, data: bytes) -> None:
         Path(path).write_bytes(data)
 
 
-def is_closed_pipe(error: BaseException | None) -> bool:
+def is_closed_pipe(error: BaseException) -> bool:
     """Whether a stream's reader has gone. Windows calls that an invalid argument."""
     if sys.platform == "win32" and isinstance(error, OSError) and error.filename is None:
         return error.errno in (errno.EINVAL, errno.EPIPE)
