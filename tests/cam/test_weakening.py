@@ -14,6 +14,8 @@ from tests.cam.jobs import STOP, drill, held, job, mill, operation, order, ring,
 from tests.support import CASES
 
 HOLE = drill("hole", 2, (100, 50))
+# So large that no outline nearly parts it.
+SHEET = Stock(0, -10, (-900, -900, 900, 900))
 FACE = mill("face", 3, *zigzag(0, 0, 200, 100), depth=1)
 
 
@@ -32,6 +34,16 @@ def in_one(*cuts):
 def circle(degrees):
     angles = map(math.radians, degrees)
     return [(round(100 + 30 * math.cos(a), 3), round(50 + 30 * math.sin(a), 3)) for a in angles]
+
+
+def star_points():
+    """Each point of a star, with a bridge in the hollow between it and the next."""
+    for middle in range(0, 360, 45):
+        spots = ((math.radians(middle + a), r) for a, r in ((-12, 24), (0, 44), (12, 24)))
+        points = [
+            (round(100 + r * math.cos(a), 3), round(50 + r * math.sin(a), 3)) for a, r in spots
+        ]
+        yield mill("", 1, *points, depth=10)
 
 
 WEAKENING = {
@@ -76,7 +88,23 @@ def test_an_outline_of_any_shape_with_bridges_anywhere_holds_the_work_within(see
     starts = (pitch * (n + seed / 31) for n in range(bridges))
     trails = (substring(twice_round, each, each + pitch - gap).coords for each in starts)
     cuts = [mill("", 1, *((round(x, 3), round(y, 3)) for x, y in e), depth=10) for e in trails]
-    assert ("hole", "cut") in held(drill("hole", 2, (100, 50), diameter=2), *in_one(*cuts)).pairs()
+    found = held(drill("hole", 2, (100, 50), diameter=2), *in_one(*cuts), stock=SHEET)
+    assert ("hole", "cut") in found.pairs()
+
+
+@pytest.mark.parametrize("first", range(0, 15, 3))
+def test_an_oval_with_six_wide_bridges_holds_the_work_within(first):
+    corners = [math.radians(first + 15 * n) for n in range(49)]
+    oval = LineString([(100 + 48 * math.cos(a), 50 + 120 * math.sin(a)) for a in corners])
+    pitch = oval.length / 12
+    starts = (pitch * (n + first / 15) for n in range(6))
+    trails = (substring(oval, each, each + pitch - 41).coords for each in starts)
+    cuts = [mill("", 1, *((round(x, 3), round(y, 3)) for x, y in e), depth=10) for e in trails]
+    assert held(HOLE, *in_one(*cuts), stock=SHEET).weakens
+
+
+def test_bridges_in_the_hollows_of_an_outline_hold_the_work_within():
+    assert held(HOLE, *in_one(*star_points()), stock=SHEET).weakens
 
 
 def test_a_shallow_outline_on_round_stock_weakens_too():
