@@ -17,6 +17,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import NoReturn
 
+from ppplugin.engines import tuning
 from ppplugin.engines.compiled.cache import LOOPS, cache_folder, discard, missing_loops, seal
 from ppplugin.engines.incumbent import Incumbent
 from ppplugin.errors import UnavailableError
@@ -61,7 +62,9 @@ class StillLoadingError(UnavailableError):
     """The compiled search is on its way, and the caller should use the time."""
 
 
-def compiled_search(incumbent: Incumbent, threads: int, patience: float) -> Callable[..., None]:
+def compiled_search(
+    incumbent: Incumbent, threads: int, patience: float = tuning.FIRST_WAIT
+) -> Callable[..., None]:
     """`solve_large`, ready to run.
 
     Under a time limit this never waits for a compile, and for the loading only `patience` seconds.
