@@ -89,7 +89,7 @@ def test_no_extra_is_proven_against_an_unproven_route():
 
 def test_an_unproven_alternative_is_marked(monkeypatch):
     solve = explaining.solve_network
-    monkeypatch.setattr(explaining, "solve_network", lambda *given: unproven(solve(*given)))
+    monkeypatch.setattr(explaining, "solve_network", lambda *a, **k: unproven(solve(*a, **k)))
     found, text = told(ppplugin.solve(parts.sample()))
     assert {each.proven for each in found if each.routing} == {False}
     assert "* not proven: at most 10.0% above the optimum" in text
@@ -98,11 +98,11 @@ def test_an_unproven_alternative_is_marked(monkeypatch):
 def test_ctrl_c_keeps_the_figures_so_far(monkeypatch):
     solve, calls = explaining.solve_network, []
 
-    def only_once(*given):
+    def only_once(*given, **named):
         calls.append(given)
         if calls[1:]:
             raise KeyboardInterrupt
-        return solve(*given)
+        return solve(*given, **named)
 
     monkeypatch.setattr(explaining, "solve_network", only_once)
     arguments = ["explain", str(BRACKET), "--json"]
@@ -111,7 +111,7 @@ def test_ctrl_c_keeps_the_figures_so_far(monkeypatch):
 
 
 def test_an_engine_that_gives_up_proves_nothing(monkeypatch):
-    def give_up(*_):
+    def give_up(*_, **__):
         raise ppplugin.NoRouteError("out of time")
 
     monkeypatch.setattr(explaining, "solve_network", give_up)
