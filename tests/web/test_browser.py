@@ -304,7 +304,7 @@ def test_the_keyboard_alone_leads_from_a_file_to_its_sheet(open_page, tmp_path):
     expect(page.locator("#out-1")).to_be_focused()
     tab_to(page, "#out-2")
     page.keyboard.press("Space")
-    expect(page.locator(".remark.fault")).to_contain_text("no route exists")
+    expect(page.locator(".remark.fault")).to_contain_text("No route exists")
     assert_accessible(page)
     page.keyboard.press("Space")
     settle(page)
