@@ -17,7 +17,7 @@ from ppplugin.io.document import Document
 from ppplugin.model.graph import node_ids
 from ppplugin.model.lot_sizes import lot_size
 from ppplugin.model.network import Network, Objective, TimeUnit
-from ppplugin.model.part_codes import part_spellings
+from ppplugin.model.part_codes import part_spellings, pin_prefixes
 from ppplugin.model.shop import Shop, with_shop
 
 Engine: TypeAlias = Literal["auto", "exact", "milp", "search"]
@@ -31,6 +31,8 @@ SideFiles: TypeAlias = Mapping[str, Document]
 FILE_NAME = "ppplugin.toml"
 READING, SOLVING, STEERING = "Reading", "Solving", "Steering"
 JOBS, CLUSTER, WATCHING, ORDERS = "Jobs", "Cluster", "Watching", "Orders and hours"
+KEYWORD_GROUPS = (READING, SOLVING, STEERING, ORDERS)
+"""The groups whose settings are keywords of `ppplugin.convert` or `ppplugin.load`."""
 LIST, PAIRS, FILES, HOURS = list[str], dict[str, str], list[Path], dict[str, float]
 EVERY_MACHINE = ""
 """Its key in a setting of `HOURS`."""
@@ -303,9 +305,9 @@ class SolveSettings(_Checked):
         if not self.pin_of:
             return self
         pin = dict(self.pin)
-        for name in part_spellings(network.part.id, network.part.revision):
+        for prefix in pin_prefixes(network.part.id, network.part.revision):
             for key, machine in self.pin_of.items():
-                step = key.removeprefix(f"{name}:")
+                step = key.removeprefix(prefix)
                 # The ids of parts and of operations may both hold a colon.
                 if step != key and (":" not in step or step in node_ids(network)):
                     pin[step] = machine

@@ -11,7 +11,7 @@ from ppplugin.cli.report import FileWarnings, run_with_progress, say, standing, 
 from ppplugin.errors import InvalidInputError, PppluginError
 from ppplugin.formats.builtin import SOURCE
 from ppplugin.model.gains import Gain, gain_of, summary_lines
-from ppplugin.model.part_codes import part_spellings
+from ppplugin.model.part_codes import part_spellings, pin_prefixes
 from ppplugin.model.phrases import some_names
 from ppplugin.model.routing import Routing
 from ppplugin.pipeline.conversion import Conversion, Converted, handed_back_notes, plan
@@ -64,10 +64,10 @@ def command(
 
 def _warn_of_absent_parts(request: Request, conversions: Sequence[Conversion]) -> None:
     """Warn of a setting for a part that is not there. It may be meant for another file."""
-    parts = (each.network.part for each in conversions)
+    parts = [each.network.part for each in conversions]
     names = {name for each in parts for name in part_spellings(each.id, each.revision)}
     sized = [each for each in request.reading.lot_size_of if each not in names]
-    prefixes = tuple(f"{name}:" for name in names)
+    prefixes = tuple(prefix for each in parts for prefix in pin_prefixes(each.id, each.revision))
     pinned = [each for each in request.solving.pin_of if not each.startswith(prefixes)]
     for flag, absent in (("--lot-size-of", sized), ("--pin-of", pinned)):
         if absent and request.reading.part is None:

@@ -22,6 +22,7 @@ from ppplugin.settings import (
     FILE_NAME,
     HOURS,
     JOBS,
+    KEYWORD_GROUPS,
     LIST,
     ORDERS,
     PAIRS,
@@ -95,7 +96,7 @@ def with_flags(*groups: str) -> Callable[[Callable[..., None]], Callable[..., No
             for each in shared:
                 typed = arguments.pop(each.keyword)
                 if (value := stored.get(each.key) if typed in (None, []) else typed) is not None:
-                    (keywords if each.group in _TABLES["load"] else service)[each.keyword] = value
+                    (keywords if each.group in KEYWORD_GROUPS else service)[each.keyword] = value
             command(flags=Flags(keywords, ServiceSettings(**service), path), **arguments)
 
         own = [p for p in inspect.signature(command).parameters.values() if p.name != "flags"]

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from ppplugin.model.fixed_route import FixedRoute
 from ppplugin.model.network import Network, Option
 from ppplugin.model.phrases import number
+from ppplugin.model.routing import Routing
+from ppplugin.model.weighting import Weighting
 
 OTHER_ORDER = "another order"
 _NAMES_SHOWN = 4
@@ -40,6 +42,12 @@ def differences(network: Network, old: FixedRoute, new: FixedRoute) -> tuple[str
     if [e for e in old_order if e in shared] != [e for e in new_order if e in shared]:
         phrases.append(OTHER_ORDER)
     return tuple(phrases)
+
+
+def routing_differences(old: Routing, new: Routing) -> tuple[str, ...]:
+    """Return the `differences` of two routings of a part, at the new one's lot size."""
+    plain = Weighting([new.network], [1.0])
+    return differences(new.network, FixedRoute.of(old, plain), FixedRoute.of(new, plain))
 
 
 def option_words(option: Option, network: Network) -> str:

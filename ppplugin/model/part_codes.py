@@ -21,3 +21,8 @@ def bill_reference(name: str) -> str | None:
 def part_spellings(name: str, revision: str | None) -> tuple[str, str]:
     """Return the two ways in which `--part` may give a name: alone, and with the revision."""
     return name, f"{name}@{revision}"
+
+
+def pin_prefixes(name: str, revision: str | None) -> tuple[str, ...]:
+    """Return what a `--pin-of` for this part may start with, before its operation."""
+    return tuple(f"{each}:" for each in part_spellings(name, revision))

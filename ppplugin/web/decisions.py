@@ -13,28 +13,22 @@ from ppplugin.formats.table.assigned import EACH_ROW, NO_MACHINE, SEVERAL, read_
 from ppplugin.io.document import Document
 from ppplugin.io.toml import parse_toml
 from ppplugin.model.network import Network
-from ppplugin.model.part_codes import part_spellings
+from ppplugin.model.part_codes import part_spellings, pin_prefixes
 from ppplugin.pipeline.request import load_settings
 from ppplugin.settings import (
     FILES,
     HOURS,
+    KEYWORD_GROUPS,
     LIST,
     ORDERS,
     PAIRS,
-    READING,
-    SOLVING,
-    STEERING,
     LoadSettings,
     ReadSettings,
     SolveSettings,
 )
 from ppplugin.web.inputs import VOCABULARIES, InputFile
 
-SETTINGS = {
-    each.key: each
-    for each in registry.all_settings()
-    if each.group in (READING, SOLVING, STEERING, ORDERS)
-}
+SETTINGS = {each.key: each for each in registry.all_settings() if each.group in KEYWORD_GROUPS}
 COLUMN_KEYS = {(each.flag or "").removeprefix("--"): each for each in VOCABULARIES.values()}
 
 # A decision in words: by its key and value, or else by its key. `name=rest` splits a pair.
@@ -107,10 +101,10 @@ class Decision(NamedTuple):
 
     def is_of(self, network: Network) -> bool:
         """Return whether a decision about one part may be about this one."""
-        names = part_spellings(network.part.id, network.part.revision)
+        part = network.part
         if self.key == "pin-of":
-            return self.value.startswith(tuple(f"{name}:" for name in names))
-        return self.pair[0] in names
+            return self.value.startswith(pin_prefixes(part.id, part.revision))
+        return self.pair[0] in part_spellings(part.id, part.revision)
 
     def contradicts(self, other: "Decision") -> bool:
         """Return whether both settle the same thing, so that only one of them can hold."""

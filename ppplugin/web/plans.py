@@ -15,15 +15,13 @@ from ppplugin.engines.lots import find_lots
 from ppplugin.formats import registry
 from ppplugin.formats.builtin import SOURCE
 from ppplugin.formats.observing import observing
-from ppplugin.model.differences import differences
+from ppplugin.model.differences import routing_differences
 from ppplugin.model.explanation import Alternative, Explanation
-from ppplugin.model.fixed_route import FixedRoute
 from ppplugin.model.gains import Gain, gain_of
 from ppplugin.model.listed_route import ready_to_solve
 from ppplugin.model.load_plan import LoadPlan
 from ppplugin.model.progress import ProgressCallback
 from ppplugin.model.routing import Routing
-from ppplugin.model.weighting import Weighting
 from ppplugin.pipeline.conversion import Conversion, handed_back_notes, settings_of_part
 from ppplugin.pipeline.loading import LoadRequest, plan_load
 from ppplugin.settings import SolveSettings
@@ -65,14 +63,8 @@ def route_of(part: Part, decisions: Decisions, progress: ProgressCallback) -> Ro
     conversion = Conversion(network, solving, {}, None, reading.strict, 0.0, faults)
     # A server loads numpy only once, so even a single solve gains by it.
     routing = conversion.run(progress, Series()).routing
-    listed = routing.baseline
-    return Route(routing, solving, gain_of(routing), changes(listed, routing) if listed else ())
-
-
-def changes(old: Routing, new: Routing) -> Sequence[str]:
-    """Return, in words, how one route of a part differs from another."""
-    plain = Weighting([new.network], [1.0])
-    return differences(new.network, FixedRoute.of(old, plain), FixedRoute.of(new, plain))
+    changes = routing_differences(routing.baseline, routing) if routing.baseline else ()
+    return Route(routing, solving, gain_of(routing), changes)
 
 
 def sheet_of(route: Route, _: ProgressCallback) -> str:

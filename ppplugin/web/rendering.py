@@ -9,6 +9,7 @@ from flask import g
 
 from ppplugin import limits
 from ppplugin.errors import faults_of
+from ppplugin.model.differences import routing_differences
 from ppplugin.model.gains import no_gain_words
 from ppplugin.model.routing import Routing
 from ppplugin.sheet import explanation
@@ -16,7 +17,6 @@ from ppplugin.sheet.page import environment
 from ppplugin.web.actions import TOO_LARGE
 from ppplugin.web.decisions import Decision
 from ppplugin.web.inputs import TITLES
-from ppplugin.web.plans import changes
 from ppplugin.web.reading import Part
 from ppplugin.web.remarks import Remark, in_page_words, remarks_of
 
@@ -45,7 +45,7 @@ def _templates() -> jinja2.Environment:
         "TOO_LARGE": TOO_LARGE,
         "Decision": Decision,
         "address_of": address_of,
-        "changes": changes,
+        "changes": routing_differences,
         "explanation": explanation,
         "no_gain_words": no_gain_words,
         "remarks_of_error": _remarks_of_error,

@@ -11,8 +11,7 @@ from ppplugin.engines.load.kinds import Column, LotKind
 from ppplugin.engines.load.master import Goal
 from ppplugin.engines.load.standing import Standing
 from ppplugin.errors import PppluginError
-from ppplugin.model.differences import OTHER_ORDER, differences
-from ppplugin.model.fixed_route import FixedRoute
+from ppplugin.model.differences import OTHER_ORDER, routing_differences
 from ppplugin.model.gains import is_as_listed
 from ppplugin.model.graph import bits
 from ppplugin.model.load_plan import FixedWork, LoadPlan, MachineLoad, PlannedLots, step_hours
@@ -20,7 +19,6 @@ from ppplugin.model.phrases import count
 from ppplugin.model.routing import Routing, Status, tidy
 from ppplugin.model.verify import IllegalRouteError, verify
 from ppplugin.model.warnings import note_in_files
-from ppplugin.model.weighting import Weighting
 
 _NO_SCHEDULE = (
     "This is not a schedule: it chooses routes and sets no dates. Due dates in the orders are not"
@@ -138,8 +136,7 @@ def _routing(kind: LotKind, column: Column) -> Routing:
 
 
 def _changes(alone: Routing, routing: Routing) -> tuple[str, ...]:
-    weighting = Weighting([routing.network], [1.0])
-    found = differences(routing.network, *(FixedRoute.of(e, weighting) for e in (alone, routing)))
+    found = routing_differences(alone, routing)
     # Here an order is something else.
     return tuple("steps in another sequence" if each == OTHER_ORDER else each for each in found)
 

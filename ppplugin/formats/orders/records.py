@@ -33,7 +33,7 @@ def _order_kinds(
     outline: Outline, assigned: Sequence[Assigned], settings: ReadSettings, log: Log
 ) -> list[Kind]:
     """Return the records that are orders. They may stand in several places, under one name."""
-    kinds = [each for each in outline.root.walk() if each.children and not each.is_wrapper]
+    kinds = outline.record_kinds()
     fitting = [each for each in kinds if _is_order(each, assigned, settings)]
     if not fitting:
         flags = as_flag("--orders-column", "part=FIELD", "quantity=FIELD", open=True)

@@ -18,6 +18,8 @@ from ppplugin.formats.table.columns import (
     find_header,
     names_plainly,
     note_hidden_columns,
+    note_hidden_sheet,
+    note_unknown_sheet,
     ranked_columns,
     sheets_with_data,
     texts,
@@ -65,7 +67,7 @@ def _candidates(sheets: Sequence[Sheet], log: Log) -> list[Sheet]:
         others = [e for e in filled if not (kind_of(e) or find_header(e, OPERATIONS))]
         filled = list(filter(is_named_orders, filled)) or others
     for sheet in (each for each in filled if each.hidden):
-        log.note(sheet.place(), "the sheet is hidden, and is left out; show or delete it")
+        note_hidden_sheet(sheet, log)
     return [each for each in filled if not each.hidden]
 
 
@@ -80,7 +82,7 @@ def _lists(
             raise log.error("", "it holds no list of orders; name the sheet with them 'Orders'")
         found = [(closest[0], header_or_letters(*closest[:2]))]
     for sheet in (each for each in sheets if all(each is not own for own, _ in found)):
-        log.note(sheet.place(), "the sheet is left out; name it 'Notes' if that is right")
+        note_unknown_sheet(sheet, log)
     if found[1:]:
         names = ", ".join(quoted(sheet.name or "") for sheet, _ in found)
         log.note("", f"the orders of all these sheets count together: {names}")

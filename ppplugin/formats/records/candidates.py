@@ -59,7 +59,6 @@ class Candidate:
 
 def candidates_in(outline: Outline) -> list[Candidate]:
     """Return the kinds of record that have fields, the most numerous first."""
-    kinds = [each for each in outline.root.walk() if each.children and not each.is_wrapper]
-    kinds.sort(key=lambda each: -len(each.nodes))
+    kinds = sorted(outline.record_kinds(), key=lambda each: -len(each.nodes))
     found = (Candidate(each, outline) for each in kinds[:_MOST_KINDS])
     return [each for each in found if each.fields]

@@ -91,8 +91,7 @@ class Layouts:
 
     def every(self, outline: Outline) -> list[Layout]:
         """What lies within each kind that could be a record."""
-        kinds = (each for each in outline.root.walk() if each.children and not each.is_wrapper)
-        return list(map(self._within, kinds))
+        return list(map(self._within, outline.record_kinds()))
 
     def _within(self, kind: Kind) -> Layout:
         layout = Layout(kind, {})

@@ -87,6 +87,10 @@ class Outline:
     root: Kind
     kinds: Mapping[Node, Kind]
 
+    def record_kinds(self) -> list[Kind]:
+        """Return the kinds that could be records, each before those within it."""
+        return [each for each in self.root.walk() if each.children and not each.is_wrapper]
+
 
 def outline_of(tree: Tree, given: Mapping[Node, tuple[int, ...]]) -> Outline:
     """The outline. `given` holds the nodes that flags name."""

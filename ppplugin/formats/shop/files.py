@@ -16,6 +16,8 @@ from ppplugin.formats.systems import recognised
 from ppplugin.formats.table.columns import (
     find_header,
     names_plainly,
+    note_hidden_sheet,
+    note_unknown_sheet,
     sheets_with_data,
     texts,
     why_no_header,
@@ -78,9 +80,9 @@ def _sorted_sheets(
         found = [(kind or _list_kind(s, settings, not found[1:]), s) for kind, s in found]
     for kind, sheet in found:
         if kind and sheet.hidden:
-            log.note(sheet.place(), "the sheet is hidden, and is left out; show or delete it")
+            note_hidden_sheet(sheet, log)
         elif not (kind or sheet.hidden or holds_orders(sheet)):
-            log.note(sheet.place(), "the sheet is left out; name it 'Notes' if that is right")
+            note_unknown_sheet(sheet, log)
     if shown := [(kind, sheet) for kind, sheet in found if kind and not sheet.hidden]:
         return shown
     place, problem = why_no_header([each for each in filled if not each.hidden], MACHINES)

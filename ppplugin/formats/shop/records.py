@@ -20,7 +20,7 @@ def list_sheet(format: str, document: Document, settings: ReadSettings, log: Log
     """Return a row for each work centre, and one for each machine that is described within it."""
     tree = tree_of(format, document, log)
     outline = outline_of(tree, {})
-    kinds = [each for each in outline.root.walk() if each.children and not each.is_wrapper]
+    kinds = outline.record_kinds()
     outer = next((each for each in kinds if _is_work_centre(each, settings)), None)
     if outer is None:
         lists = "; ".join(f"{e.path} with {', '.join(_titles(e, ()).values())}" for e in kinds[-3:])

@@ -83,13 +83,16 @@ def load_tree(plan: LoadPlan) -> Tree:
         )
         for each in plan.lots
     ]
-    return {
-        **stated(format="ppplugin-load", version=VERSION, timeUnit=plan.time_unit, result=result),
-        **stated(complete=plan.complete, remarks=list(map(printable, plan.remarks))),
-        **stated(warnings=list(map(printable, plan.notes))),
-        "machines": list(map(_machine_load, plan.machines)),
-        "lots": lots,
-    }
+    head = stated(
+        format="ppplugin-load",
+        version=VERSION,
+        timeUnit=plan.time_unit,
+        result=result,
+        complete=plan.complete,
+        remarks=list(map(printable, plan.remarks)),
+        warnings=list(map(printable, plan.notes)),
+    )
+    return {**head, "machines": list(map(_machine_load, plan.machines)), "lots": lots}
 
 
 def _machine_load(machine: MachineLoad) -> Tree:

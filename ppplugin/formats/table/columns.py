@@ -378,6 +378,16 @@ def both_give(table: Table, name: str, columns: Sequence[int]) -> str:
     return f"the columns {both} both give the {name}"
 
 
+def note_hidden_sheet(sheet: Sheet, log: Log) -> None:
+    """Log a sheet that is not read because nobody sees it."""
+    log.note(sheet.place(), "the sheet is hidden, and is left out; show or delete it")
+
+
+def note_unknown_sheet(sheet: Sheet, log: Log) -> None:
+    """Log a sheet that is not read because it holds none of what was looked for."""
+    log.note(sheet.place(), "the sheet is left out; name it 'Notes' if that is right")
+
+
 def note_hidden_columns(table: Table) -> None:
     """Log each column that is read although nobody sees it."""
     for column in (each for columns in table.columns.values() for each in columns):

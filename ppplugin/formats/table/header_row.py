@@ -12,6 +12,7 @@ from ppplugin.formats.table.columns import (
     find_header,
     has_figures,
     names_plainly,
+    note_hidden_sheet,
     sheets_with_data,
     texts,
 )
@@ -32,7 +33,7 @@ def sorted_sheets(
         kind = None if sheet.name is None else kind_of(sheet)
         header = _header(sheet, assigned, system, is_shop_data=bool(kind))
         if sheet.hidden and (kind or header):
-            log.note(sheet.place(), "the sheet is hidden, and is left out; show or delete it")
+            note_hidden_sheet(sheet, log)
         elif header:
             tables.append((sheet, header))
         elif kind:
