@@ -42,12 +42,16 @@ def run(*arguments, stdin=b"", **keywords):
     return done
 
 
-def check_independently(network, routing):
-    """The value that the independent checker gives to a JSON routing."""
-    command = [sys.executable, shared("tools/check_route.py"), network, routing]
+def _checked_value(checker, *paths):
+    command = [sys.executable, shared(f"tools/{checker}"), *paths]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return float(done.stdout.split()[-1])
+
+
+def check_independently(network, routing):
+    """The value that the independent checker gives to a JSON routing."""
+    return _checked_value("check_route.py", network, routing)
 
 
 def check_load_independently(plan, networks, folder):
@@ -55,7 +59,4 @@ def check_load_independently(plan, networks, folder):
     paths = [folder / f"{number}.json" for number in range(len(networks) + 1)]
     for document, path in zip([plan, *networks], paths, strict=True):
         ppplugin.write(document, path)
-    command = [sys.executable, shared("tools/check_load.py"), *paths]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return float(done.stdout.split()[-1])
+    return _checked_value("check_load.py", *paths)

@@ -3,13 +3,12 @@
 import json
 
 import pytest
-from openpyxl import Workbook
 
 import ppplugin
 from ppplugin import InvalidInputError, Order, limits
 from ppplugin.formats import Document, ReadSettings
 from ppplugin.pipeline.order_book import orders_from
-from tests.formats.table.support import rows_of
+from tests.formats.table.support import book, rows_of
 from tests.support import SAMPLES
 
 
@@ -29,13 +28,7 @@ def fault(data, *flags):
 
 
 def workbook(path, **sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for name, text in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows_of(text):
-            sheet.append(row)
-    book.save(path)
+    book(**{name: rows_of(text) for name, text in sheets.items()}).save(path)
     return path
 
 
@@ -137,20 +130,20 @@ def test_too_many_orders_are_refused(monkeypatch):
 def test_one_workbook_may_hold_all_three_tables(tmp_path):
     names = {"Routings": "routings", "Machines": "work-centres", "Orders": "orders"}
     texts = {sheet: (SAMPLES / f"week-{name}.csv").read_text() for sheet, name in names.items()}
-    book = workbook(tmp_path / "week.xlsx", **texts)
-    plan = ppplugin.load(book, orders=book)
+    path = workbook(tmp_path / "week.xlsx", **texts)
+    plan = ppplugin.load(path, orders=path)
     assert (round(plan.value), plan.notes) == (7852, ())
 
 
 def test_unread_routings_on_a_sheet_named_orders_still_earn_a_warning(tmp_path):
     routings = (SAMPLES / "week-routings.csv").read_text()
-    book = workbook(tmp_path / "a.xlsx", Routings=routings, Orders="Part,Where,How long\nP9,SAW,1")
-    assert "'Orders': the sheet is left out" in ppplugin.read_all(book)[0].source.notes[0]
+    path = workbook(tmp_path / "a.xlsx", Routings=routings, Orders="Part,Where,How long\nP9,SAW,1")
+    assert "'Orders': the sheet is left out" in ppplugin.read_all(path)[0].source.notes[0]
 
 
 def test_the_orders_of_several_sheets_count_together(tmp_path):
-    book = workbook(tmp_path / "o.xlsx", W1="Part,Qty\nP1,5", W2="Part,Qty\nP2,6", X="a,b\n1,2")
-    found = listed(book.read_bytes())
+    path = workbook(tmp_path / "o.xlsx", W1="Part,Qty\nP1,5", W2="Part,Qty\nP2,6", X="a,b\n1,2")
+    found = listed(path.read_bytes())
     assert [each.id for each, _ in found] == ["sheet 'W1', row 2", "sheet 'W2', row 2"]
     assert "'X': the sheet is left out" in found.notes[0] and "count together" in found.notes[1]
 
