@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 
 import ppplugin
+from tests.checkers import load as load_checker
+from tests.checkers import route as route_checker
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = ROOT / "samples"
@@ -42,16 +44,15 @@ def run(*arguments, stdin=b"", **keywords):
     return done
 
 
-def _checked_value(checker, *paths):
-    command = [sys.executable, shared(f"tools/{checker}"), *paths]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return float(done.stdout.split()[-1])
+def _to_ten_digits(value):
+    return float(f"{value:.10g}")
 
 
 def check_independently(network, routing):
-    """The value that the independent checker gives to a JSON routing."""
-    return _checked_value("check_route.py", network, routing)
+    """The value that the independent checker gives to the JSON file of a routing."""
+    return _to_ten_digits(
+        route_checker.check(route_checker.read(network), route_checker.read(routing))
+    )
 
 
 def check_load_independently(plan, networks, folder):
@@ -59,4 +60,5 @@ def check_load_independently(plan, networks, folder):
     paths = [folder / f"{number}.json" for number in range(len(networks) + 1)]
     for document, path in zip([plan, *networks], paths, strict=True):
         ppplugin.write(document, path)
-    return _checked_value("check_load.py", *paths)
+    written, *parts = map(route_checker.read, paths)
+    return _to_ten_digits(load_checker.check_plan(written, parts))

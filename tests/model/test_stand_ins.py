@@ -1,7 +1,6 @@
 """Machines that stand in for each other, in networks and shops."""
 
 import json
-import runpy
 from dataclasses import replace
 
 import pytest
@@ -11,6 +10,7 @@ from hypothesis import strategies as st
 import ppplugin
 from ppplugin import InvalidInputError, Machine, Network, Operation, Option, Part, Shop
 from ppplugin.formats.native.trees import network_tree, routing_tree
+from tests.checkers.route import check
 from tests.engines.networks import (
     brute_force,
     random_network,
@@ -18,7 +18,7 @@ from tests.engines.networks import (
     with_stand_in_fields,
     written_out,
 )
-from tests.support import run, shared
+from tests.support import run
 
 seeds = st.integers(0, 10**9)
 plain = st.builds(with_lots, st.builds(random_network, seeds, st.integers(1, 5)), seeds)
@@ -60,7 +60,6 @@ def test_random_networks_agree_with_brute_force(network):
 @settings(max_examples=200)
 @given(networks)
 def test_random_networks_agree_with_the_independent_checker(network):
-    check = runpy.run_path(str(shared("tools/check_route.py")))["check"]
     routing = ppplugin.solve(network)
     value = check(network_tree(network), routing_tree(routing))
     assert value == pytest.approx(routing.result.value)

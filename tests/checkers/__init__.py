@@ -1,0 +1,1 @@
+"""Checkers of routes and load plans. They work on the JSON documents, and import no ppplugin."""
