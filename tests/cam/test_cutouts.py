@@ -86,6 +86,13 @@ def test_later_work_stays_behind_only_on_what_may_be_freed(points, behind):
     assert held(mill("cut", 1, *points, depth=10), *later).frees["cut"].later == behind
 
 
+@pytest.mark.parametrize(("x", "behind"), [(79.5, ("near",)), (80.5, ())])
+def test_later_work_within_the_margin_of_what_may_be_freed_stays_behind(x, behind):
+    # The piece ends at 76, the drill's radius is 3, and the margin is 1.
+    cut, near = mill("cut", 1, *ring(20, 20, 80, 80), depth=10), drill("near", 2, (x, 50))
+    assert held(cut, near).frees["cut"].later == behind
+
+
 @pytest.mark.parametrize("edge", [10, -2], ids=["with a rim", "without"])
 def test_a_nest_takes_one_tool_change(edge):
     operations = []

@@ -182,19 +182,29 @@ def changeover_value(network: dict, before: dict | None, after: dict, objective:
     return value
 
 
-def check(network: dict, routing: dict) -> float:
-    """Return the route's value; raise Illegal if anything is wrong."""
-    steps, result = routing["steps"], routing["result"]
+def check_rules(network: dict, steps: list[dict]) -> None:
+    """Raise Illegal unless the operations, their order and their clampings are allowed."""
     route = [step["operation"] for step in steps]
     require(len(set(route)) == len(route), "an operation appears twice")
     check_selection(network, set(route))
     check_order(network, route)
     check_same_setup(network, steps)
-    objective = result["objective"]
-    network = {**offered(network), "lotSize": routing.get("lotSize", network.get("lotSize", 1))}
+
+
+def route_value(network: dict, steps: list[dict], objective: str) -> float:
+    """Return the value for each piece; raise Illegal if a step matches no option."""
+    network = offered(network)
     value = sum(step_value(network, step, objective) for step in steps)
     pairs = itertools.pairwise([None, *steps])
-    value += sum(changeover_value(network, a, b, objective) for a, b in pairs)
+    return value + sum(changeover_value(network, a, b, objective) for a, b in pairs)
+
+
+def check(network: dict, routing: dict) -> float:
+    """Return the route's value; raise Illegal if anything is wrong."""
+    steps, result = routing["steps"], routing["result"]
+    check_rules(network, steps)
+    network = {**network, "lotSize": routing.get("lotSize", network.get("lotSize", 1))}
+    value = route_value(network, steps, result["objective"])
     require(math.isclose(value, result["value"], abs_tol=1e-6), f"the route is worth {value:g}")
     require(result["bound"] <= value + 1e-6, "the bound is above the value")
     if result["status"] == "optimal":

@@ -77,7 +77,7 @@ def _ways(network, by_time, operation):
 
 def _orders(network):
     before = networks._precedence(network)
-    for selection in set(networks._selections(network)):
+    for selection in set(networks.selections(network)):
         for order in itertools.permutations(sorted(selection)):
             if not any((b, a) in before for a, b in itertools.combinations(order, 2)):
                 yield order

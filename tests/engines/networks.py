@@ -140,6 +140,22 @@ def with_groups(network, seed):
     return replace(network, operations=operations, same_setup=groups[: chance.randint(1, 3)])
 
 
+def group_worth_splitting():
+    """Splitting the group on the mill would save a set-up of the lathe, and no arc forbids it."""
+    places = {"face": "mill", "groove": "lathe", "turn": "lathe", "bore": "mill"}
+    return Network(
+        Part("worth-splitting"),
+        [Operation(name, [Option(machine, time=1, cost=0)]) for name, machine in places.items()],
+        arcs=[("face", "groove"), ("turn", "bore")],
+        machines=[
+            Machine("mill", cost=0, hourly_rate=0),
+            Machine("lathe", cost=0, hourly_rate=0, setup_time=30),
+        ],
+        changeover=Changeover(Rates(1, 0, 0, {"mill": {}, "lathe": {}})),
+        same_setup=[("face", "bore")],
+    )
+
+
 def with_stand_in_fields(network, seed):
     """The network with alternatives, groups, efficiencies, step set-ups and machine capacities."""
     chance = random.Random(seed)
@@ -228,7 +244,7 @@ def _reach(network, start, stop=None):
     return seen
 
 
-def _selections(network):
+def selections(network):
     links = [
         [_reach(network, head, node.join) for tail, head in network.arcs if tail == node.id]
         for node in network.or_nodes
@@ -308,7 +324,7 @@ def brute_force(network):
             if not any((other, name) in before for other in left)
         )
 
-    return min(finish(selection, [(None, 0)]) for selection in set(_selections(network)))
+    return min(finish(selection, [(None, 0)]) for selection in set(selections(network)))
 
 
 def subset_dp(network):
@@ -316,7 +332,7 @@ def subset_dp(network):
     steps = {each.id: list(_steps(network, each)) for each in network.operations}
     before, change = _precedence(network), _changeovers(network)
     best = math.inf
-    for selection in set(_selections(network)):
+    for selection in set(selections(network)):
         needs = {b: {a for a in selection if (a, b) in before} for b in selection}
         layer = {frozenset(): {None: 0}}
         for _ in selection:

@@ -24,6 +24,7 @@ from ppplugin.model.verify import verify
 from ppplugin.settings import SolveSettings
 from tests.engines.networks import (
     brute_force,
+    group_worth_splitting,
     random_network,
     with_groups,
     with_lots,
@@ -69,6 +70,8 @@ def test_the_milp_engine_proves_the_optimum(network):
 @settings(max_examples=120)
 @given(networks, st.booleans())
 @example(random_network(221, 6), False)  # The first route is worth 0, and others are not.
+@example(group_worth_splitting(), False)
+@example(group_worth_splitting(), True)
 def test_the_model_has_the_optimum_with_triangles_and_with_ranks(network, ranks):
     problem = problem_for(network, SolveSettings())
     optimum = brute_force(network)
@@ -79,6 +82,7 @@ def test_the_model_has_the_optimum_with_triangles_and_with_ranks(network, ranks)
         verify(network, problem.assignments(news.route(problem)))
         assert news.bound / network.lot_size <= optimum + TINY
     assert problem.value(told[-1].route(problem)) / network.lot_size == pytest.approx(optimum)
+    assert told[-1].bound / network.lot_size == pytest.approx(optimum, abs=1e-3)
 
 
 @settings(max_examples=80)

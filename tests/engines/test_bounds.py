@@ -28,6 +28,12 @@ def test_forced_visits(ways, chain, visits):
     assert found[-1] == visits[-1] and all(map(int.__le__, found, visits))
 
 
+@pytest.mark.parametrize("budget", [1, 1000, 1e9])
+def test_a_count_of_visits_that_is_cut_short_claims_no_more_than_a_whole_one(budget):
+    arrays, _, _ = from_a_poor_route(small_part("A1 A2 B1 C1 D1"))
+    assert finish(forced_visits(arrays, budget)).tolist() == [1, 1, 1, 1, 4]
+
+
 def test_the_itineraries_of_one_length_are_listed_in_full():
     arrays, _, _ = from_a_poor_route(small_part("A1 B1|C1 A1", chain=True))
     found, complete = finish(list_itineraries(arrays, whole_walk(arrays, 5), ints(()), 3, 9, 1e9))

@@ -109,6 +109,14 @@ def test_a_capacity_that_every_route_shares_leaves_the_break_even_points_exact()
             )
 
 
+@pytest.mark.parametrize("capacity", [2, 3, 5])
+def test_an_oven_wins_only_at_the_sizes_that_fill_it(capacity):
+    oven = Option("OVEN", time=capacity - 0.1, capacity=capacity)
+    found = ppplugin.lots(one_operation(Option("A", time=1), oven), sizes=range(1, 7))
+    assert not found.every_size
+    assert spans(found) == [(n, n, "A" if n % capacity else "OVEN") for n in range(1, 7)]
+
+
 def test_without_sizes_a_capacity_gives_round_ones():
     network = one_operation(Option("A", time=1), Option("OVEN", time=8, capacity=10))
     assert spans(ppplugin.lots(network, up_to=15)) == [
@@ -184,7 +192,7 @@ def every_route(network):
             }
             yield from finish(left - {name}, onward)
 
-    selections = set(networks._selections(network))
+    selections = set(networks.selections(network))
     return {point for each in selections for point in finish(each, {(None, 0, 0)})}
 
 

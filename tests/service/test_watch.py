@@ -10,6 +10,7 @@ import pytest
 
 import ppplugin
 from ppplugin import limits
+from ppplugin.service.arrivals import Arrivals
 from ppplugin.service.log import Log
 from tests.service.helpers import (
     BROKEN,
@@ -154,6 +155,16 @@ def test_half_a_file_gets_longer_than_the_settling_time(inbox, outbox):
         until(lambda: watching.events("done"))
     assert contents(inbox / "done") == {"a.json": part(1)}
     assert not contents(inbox / "failed")
+
+
+def test_a_file_that_is_written_over_at_the_same_size_settles_anew(inbox):
+    (inbox / "a.json").write_bytes(part(1))
+    arrivals = Arrivals(inbox, ours=())
+    first = arrivals.look_at("a.json")
+    assert arrivals.look_at("a.json") is first
+    (inbox / "a.json").write_bytes(part(2))
+    os.utime(inbox / "a.json", (time.time() + 10,) * 2)
+    assert arrivals.look_at("a.json") is not first
 
 
 @pytest.mark.skipif(sys.platform not in ("linux", "win32"), reason="the system does not tell")

@@ -115,6 +115,17 @@ def test_a_doubt_is_asked_about_and_a_printed_flag_settles_it(doubt):
     assert read_all(DOUBTS[doubt], columns=shlex.split(flags[0]))
 
 
+@pytest.mark.parametrize(("slips", "is_asked"), [(0, True), (1, True), (2, False)])
+def test_a_column_of_predecessors_is_asked_about_though_a_quarter_are_slips(slips, is_asked):
+    named = ["", *["zz"] * slips, *"abcd"[slips:]]
+    rows = (f"{op},M,1,{before}" for op, before in zip("abcde", named, strict=True))
+    text = "\n".join(["op,machine,time,zorp", *rows])
+    if is_asked:
+        assert "holds the ids of other rows" in fault(text)
+    else:
+        assert "columns left out: 'zorp'" in notes(read(text))
+
+
 def test_a_column_that_cannot_change_the_route_only_earns_a_warning():
     text = "op,name,machine,time,operator,zorp\n10,a,A,1,Ann,x1\n10,a,B,1,Bo,x2\n20,b,A,1,Ann,x3\n"
     assert "columns left out: 'operator', 'zorp'" in notes(read(text))
