@@ -53,7 +53,21 @@ _FOR_ORDERS = ("part", "encoding", "decimal")
 def read(
     source: PathLike, *, format: str | None = None, **keywords: Unpack[ReadKeywords]
 ) -> Network:
-    """Read and check the network in a file. The format is found from the content."""
+    """Read and check the network of one part.
+
+    Args:
+        source: The file's name.
+        format: The file's format, if its content does not tell. `ppplugin formats` lists them.
+        **keywords: Those that `convert` lists for reading. Pass `part` for a file of several.
+
+    Returns:
+        The network, with the shop's machines and tools if `shop` is given.
+
+    Raises:
+        UsageError: An argument is wrong, or the file holds several parts and none is named.
+        InvalidInputError: The file is at fault, or can be read in more than one way.
+        UnavailableError: The file cannot be opened.
+    """
     return only_network(read_all(source, format=format, **keywords))
 
 
@@ -61,7 +75,21 @@ def read(
 def read_all(
     source: PathLike, *, format: str | None = None, **keywords: Unpack[ReadKeywords]
 ) -> list[Network]:
-    """Read and check every part in a file."""
+    """Read and check every part in a file.
+
+    Args:
+        source: The file's name.
+        format: The file's format, if its content does not tell.
+        **keywords: Those that `convert` lists for reading.
+
+    Returns:
+        A network for each part.
+
+    Raises:
+        UsageError: An argument is wrong.
+        InvalidInputError: The file is at fault, or can be read in more than one way.
+        UnavailableError: The file cannot be opened.
+    """
     request = load_request(arguments.path(source, "source"), {**keywords, "format": format})
     return networks_from(request.document, request.reading)
 
@@ -73,7 +101,23 @@ def solve(
     progress: ProgressCallback | None = None,
     **keywords: Unpack[ConvertKeywords],
 ) -> Routing:
-    """Find the best route. Ctrl-C raises `Interrupted`, which holds the best route so far."""
+    """Find the fastest or cheapest route of one part.
+
+    Args:
+        network: A network, or the name of a file to read it from.
+        progress: Is called with a `Progress`, at most ten times a second.
+        **keywords: Those that `convert` lists for reading, solving and steering.
+
+    Returns:
+        The verified route. Its `result.status` is "optimal" only if that is proven.
+
+    Raises:
+        UsageError: An argument is wrong, or names something that the part does not have.
+        InvalidInputError: The network or its file is at fault.
+        NoRouteError: No route exists, or the search gave up.
+        UnavailableError: A file cannot be opened, or the chosen solver is missing.
+        Interrupted: Ctrl-C. Its `routing` is the best route so far.
+    """
     return _solved(_planned(network, keywords), arguments.callback(progress))
 
 
@@ -84,9 +128,22 @@ def explain(
     progress: ProgressCallback | None = None,
     **keywords: Unpack[ConvertKeywords],
 ) -> Explanation:
-    """Find the best route, then the best through each other link and without each of its machines.
+    """Find the best route, and what each alternative to it would add.
 
-    The keywords, the time limit among them, hold for each of these solves.
+    The alternatives are the best routes through each link that was not taken, without each
+    machine that is used, and without each group that must share a clamping.
+
+    Args:
+        network: A network, or the name of a file to read it from.
+        progress: Is called with a `Progress`, at most ten times a second.
+        **keywords: Those of `solve`. `time_limit` is for each of the solves.
+
+    Returns:
+        The chosen `routing` and its `alternatives`.
+
+    Raises:
+        PppluginError: As for `solve`.
+        KeyboardInterrupt: Ctrl-C.
     """
     from ppplugin.engines.explaining import alternatives
 
@@ -104,10 +161,22 @@ def lots(
     progress: ProgressCallback | None = None,
     **keywords: Unpack[ConvertKeywords],
 ) -> Lots:
-    """Find the best route for each lot size from 1 to `up_to`, and a quote for each of `sizes`.
+    """Find the best route for each lot size, and the sizes at which that route changes.
 
-    The keywords hold for each of several solves. Ctrl-C raises `Interrupted`, whose `found` is
-    the answer so far.
+    Args:
+        network: A network, or the name of a file to read it from.
+        up_to: The largest lot size to look at. Without it: 1000, or the part's lot size or the
+            largest of `sizes` if that is more.
+        sizes: Lot sizes to give a quote for.
+        progress: Is called with a `Progress`, at most ten times a second.
+        **keywords: Those of `solve`. `time_limit` is for each of several solves.
+
+    Returns:
+        The `ranges` of lot sizes, each with its route, and the `quotes`.
+
+    Raises:
+        PppluginError: As for `solve`.
+        Interrupted: Ctrl-C. Its `found` is the answer so far.
     """
     from ppplugin.engines.lots import find_lots
 
@@ -124,9 +193,21 @@ def tradeoff(
     progress: ProgressCallback | None = None,
     **keywords: Unpack[ConvertKeywords],
 ) -> Tradeoff:
-    """Find the routes, from the fastest to the cheapest, that a weighting of the two makes best.
+    """Find the routes between the fastest and the cheapest.
 
-    The keywords and Ctrl-C work as for `lots`.
+    Each of them is the best route for some weighting of time against cost.
+
+    Args:
+        network: A network with times and costs, or the name of a file to read it from.
+        progress: Is called with a `Progress`, at most ten times a second.
+        **keywords: Those of `solve`. `time_limit` is for each of several solves.
+
+    Returns:
+        The `points`, each with its route, from the fastest to the cheapest.
+
+    Raises:
+        PppluginError: As for `solve`.
+        Interrupted: Ctrl-C. Its `found` is the answer so far.
     """
     from ppplugin.engines.tradeoff import find_tradeoff
 
@@ -149,18 +230,20 @@ def load(
     Args:
         routings: A file with any number of parts, a network, or a list of either.
         format: The files' format, if their content does not tell.
-        progress: Is told about ten times a second how the plan stands.
+        progress: Is called with a `Progress`, at most ten times a second.
         orders: A file, or a list of `Order`. Without it each part is made once.
         orders_columns: The column for each role in that file, as `{"quantity": "Open"}`.
         hours: A number for every machine, or `{"CNC": 32}`. They replace the shop's.
-        **keywords: Those of `convert`. `time_limit` is for the whole plan.
+        **keywords: Those of `solve`. `time_limit` is for the whole plan.
 
     Returns:
         The plan with the least overload, and then the least time or cost.
 
     Raises:
+        UsageError: An argument is wrong.
         InvalidInputError: A file is at fault, or an order names an unknown part.
         NoRouteError: The restrictions leave an ordered part no route.
+        UnavailableError: A file cannot be opened, or the chosen solver is missing.
         Interrupted: Ctrl-C. Its `found` is the best plan so far.
     """
     from ppplugin.pipeline.loading import plan_load, request_for_load
@@ -179,7 +262,22 @@ def load(
 def check(
     network: Network | PathLike, routing: Routing | PathLike, *, encoding: str | None = None
 ) -> Routing:
-    """Verify and value a route. `InvalidInputError` lists each broken rule."""
+    """Verify that a route keeps every rule of a network, and work out its time and cost.
+
+    Args:
+        network: A network, or the name of a file to read it from.
+        routing: A routing, which may be of another network, or the name of a file that holds one.
+        encoding: The text encoding of those files, such as "cp1252".
+
+    Returns:
+        The route, valued on this network.
+
+    Raises:
+        UsageError: An argument is wrong.
+        InvalidInputError: The route is illegal, or a file is at fault. Its `faults` list each
+            broken rule.
+        UnavailableError: A file cannot be opened.
+    """
     if not isinstance(network, Network):
         network = read(arguments.path(network, "network", _NETWORK), encoding=encoding)
     check_network(network)
@@ -198,9 +296,20 @@ def write(
     format: str | None = None,
     baseline: Routing | PathLike | None = None,
 ) -> None:
-    """Write a routing, a network, or what `lots`, `tradeoff` or `load` found, whole or not at all.
+    """Save a routing, a network, or what `lots`, `tradeoff` or `load` found.
 
-    The extension gives the format. A folder gets the routing sheets of a load plan.
+    The file is written whole or not at all, and never over the file that the network came from.
+
+    Args:
+        document: What to save.
+        target: The file's name. A folder gets the routing sheets of a load plan.
+        format: The format to write, if the extension of `target` does not tell.
+        baseline: The routing in use, or its file's name, to compare a routing with.
+
+    Raises:
+        UsageError: An argument is wrong, or the format cannot hold this document.
+        InvalidInputError: The network or the baseline is at fault.
+        UnavailableError: The file cannot be written.
     """
     if not isinstance(document, Routing | Network | Lots | Tradeoff | LoadPlan):
         kinds = "a Routing, a Network, Lots, a Tradeoff or a LoadPlan"
@@ -243,7 +352,69 @@ def convert(
     progress: ProgressCallback | None = None,
     **keywords: Unpack[ConvertKeywords],
 ) -> Routing:
-    """Read a network, solve it, and write the routing."""
+    """Read a part, find its fastest or cheapest route, and write the routing.
+
+    The keywords mean the same as the flags of `ppplugin convert`. `ppplugin.toml` is not read.
+
+    Args:
+        source: The name of the file to read.
+        target: The name of the file to write.
+        from_format: The format of `source`, if its content does not tell.
+        to_format: The format of `target`, if its extension does not tell. "source" gives a copy
+            of `source` with the new route in it. `ppplugin formats` lists the others.
+        also: Further files to write. All files are written, or none.
+        baseline: The routing in use, or its file's name, to show the saving against.
+        progress: Is called with a `Progress`, at most ten times a second.
+
+    Keywords for reading:
+        shop: The work centres, tools and changeovers: a file's name, a `Shop`, or a list of them.
+        part: The part to take from a file of several, as "ID" or "ID@REVISION".
+        objective: "time" or "cost", in place of the file's own.
+        lot_size: How many pieces to plan for, in place of the file's own.
+        lot_size_of: The same for single parts, as `{"P-100": 50}`.
+        order: "listed" if the operations must keep their listed order, or "free". A file that
+            states no order keeps it.
+        columns: The column for each role, as `{"time": "Minutes"}`.
+        shop_columns: The same for a list of work centres.
+        system: Whose export this is, if its headers do not tell: "odoo", "erpnext" or "none".
+        rows: The path to the records of an XML or JSON export.
+        strict: Refuse an input that earns a warning.
+        encoding: The text encoding, such as "cp1252" or "gbk".
+        decimal: The decimal mark, "." or ",", where it is unclear.
+        time_unit: "s", "min" or "h", for times that state no unit.
+        schema: An XSD file to validate an XML input against.
+        dependency: Whether a B2MML dependency names the "predecessor" or the "successor".
+        equipment: Whether several pieces of B2MML equipment are "alternatives" or used "together".
+        rules: A file of further order rules for a CAM job.
+
+    Keywords for solving:
+        time_limit: The seconds to search for. Without it a fixed amount of work is done, and the
+            same input gives the same route.
+        engine: "auto" (the default), "exact", "search" or "milp".
+        solver: The MILP's solver, "cbc" (the default) or "gurobi".
+        seed: Varies the search's random choices.
+        threads: The most cores to use.
+
+    Keywords for steering:
+        exclude_machines: Machines to plan without.
+        require: Operations that must be on the route.
+        forbid: Operations that must not.
+        pin: Operations that must be done on a certain machine, as `{"drill": "VMC"}`.
+        pin_of: The same for one part of several, as `{"P-100:drill": "VMC"}`.
+        take: The link to take at an OR node, named by its first node, as `{"hole": "drill"}`.
+
+    Returns:
+        The verified route that was written. Its `result.status` is "optimal" only if that is
+        proven.
+
+    Raises:
+        UsageError: An argument is wrong, or names something that the part does not have.
+        InvalidInputError: An input is at fault, or can be read in more than one way. Its
+            `faults` name each place.
+        NoRouteError: No route exists, or the search gave up.
+        UnavailableError: A file cannot be read or written, or the chosen solver is missing.
+        Interrupted: Ctrl-C. The best route so far has been written, and is its `routing`.
+    """
     if "format" in keywords:
         raise UsageError("convert() has two formats; write from_format or to_format, not format")
     source = arguments.path(source, "source", "a file's name (for a Network, use solve and write)")

@@ -3,6 +3,7 @@
 import inspect
 import io
 import json
+import re
 import typing
 from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
@@ -81,6 +82,19 @@ def foreign_error(function, *arguments, **keywords):
 
 def test_every_function_is_tried():
     assert set(CALLS) == {n for n in ppplugin.__all__ if inspect.isfunction(getattr(ppplugin, n))}
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_help_explains_each_parameter_the_result_and_the_errors(name):
+    function = getattr(ppplugin, name)
+    expected = {*inspect.signature(function).parameters, "Raises"}
+    if name != "write":
+        expected.add("Returns")
+    if name == "convert":
+        expected = expected - {"keywords"} | set(ConvertKeywords.__annotations__)
+    if name == "load":
+        expected |= set(LoadKeywords.__annotations__) - set(ConvertKeywords.__annotations__)
+    assert expected - set(re.findall(r"^[ *]*(\w+):", function.__doc__, re.MULTILINE)) == set()
 
 
 @pytest.mark.parametrize("name", CALLS)
