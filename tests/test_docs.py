@@ -112,7 +112,7 @@ def test_the_python_examples_run(page, printed, clone):
 
 def test_every_link_leads_somewhere():
     folders = ("docs", "samples", "integrations", "benchmarks")
-    for page in [ROOT / "README.md", *(p for f in folders for p in (ROOT / f).rglob("*.md"))]:
+    for page in [*ROOT.glob("*.md"), *(p for f in folders for p in (ROOT / f).rglob("*.md"))]:
         for target, anchor in re.findall(
             r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text("utf-8")
         ):
