@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import groupby
 
 import pytest
 from hypothesis import example, given, settings
@@ -144,6 +145,8 @@ def test_no_bound_exceeds_the_optimum(network, most_listed, always_probe):
         finish(tree.close(Labelling(arrays, incumbent), 1e12))
     assert max(*bounds, incumbent.bound) <= optimum * (1 + 1e-12)
     assert not incumbent.proven or incumbent.value == pytest.approx(optimum)
+    made = [machine for machine, _ in groupby(mode.machine for mode in incumbent.route)]
+    assert all(visits <= [*map(made.count, range(len(visits) - 1)), len(made)])
 
 
 @settings(max_examples=40)

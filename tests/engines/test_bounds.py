@@ -19,13 +19,13 @@ from tests.engines.support import finish, from_a_poor_route, small_part
         ("A1 B1 A1 B1 A1", True, [3, 2, 5]),
         ("A1 B1 A1 B1 A1", False, [1, 1, 2]),
         ("A1 A1|B1 A1", True, [1, 0, 1]),
-        ("A1 B1|C1 A1", True, [1, 0, 0, 3]),
+        ("A1 B1|C1 A1", True, [2, 0, 0, 3]),
+        ("B1 A1 A1|B1 B1 A1 A2 B1", True, [3, 2, 5]),
     ],
 )
 def test_forced_visits(ways, chain, visits):
     arrays, _, _ = from_a_poor_route(small_part(ways, chain))
-    found = finish(forced_visits(arrays, 1e9)).tolist()
-    assert found[-1] == visits[-1] and all(map(int.__le__, found, visits))
+    assert finish(forced_visits(arrays, 1e9)).tolist() == visits
 
 
 @pytest.mark.parametrize("budget", [1, 1000, 1e9])

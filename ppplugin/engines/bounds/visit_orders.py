@@ -23,6 +23,7 @@ class Walk(NamedTuple):
 
     `left[d]` holds the operations that are still to do after d visits. A row of `memory` is such a
     set, followed by one more than the most visits that are known to be too few for it.
+    `may_repeat` lets a machine follow itself, as it can if the part visits a free one in between.
     """
 
     first_operation: Ints
@@ -33,27 +34,42 @@ class Walk(NamedTuple):
     fruitful: Ints
     memory: Words
     tally: Ints
+    may_repeat: bool
 
 
 def new_walk(problem: Problem, group: Sequence[int], most_stops: int, memory_rows: int) -> Walk:
-    """A walk over visits to the machines in the group. All other machines are free of charge."""
+    """Start a walk over visits to the machines in the group.
+
+    Visits to all other machines are free: they are not counted. What those machines can do is
+    done before the first visit and after each one, but never in the middle of one.
+    """
     size, certain = len(problem.operations), problem.certain
     free = 0
     for machine in set(range(len(problem.machines))).difference(group):
         free |= problem.on_machine[machine]
-    doable = [(problem.on_machine[machine] | free) & certain for machine in group]
-    lists = [[j for j in problem.order if mask >> j & 1] for mask in doable]
+    between_visits = _in_order(problem, free & certain)
+    lists = [_in_order(problem, problem.on_machine[m] & certain) + between_visits for m in group]
+    left = certain
+    for operation in between_visits:
+        if not problem.before[operation] & left:
+            left ^= 1 << operation
     only = bit_rows([problem.only_on_machine[machine] & certain for machine in group], size)
     return Walk(
         first_operation=ints(accumulate([0, *map(len, lists)])),
         operations=ints(operation for each in lists for operation in each),
         only=only,
-        left=bit_rows([certain if certain & ~free else 0] + [0] * most_stops, size),
+        left=bit_rows([left] + [0] * most_stops, size),
         machine=np.zeros(most_stops + 1, np.int64),
         fruitful=np.zeros(most_stops + 1, np.int64),
         memory=np.zeros((memory_rows, only.shape[1] + 1), np.uint64),
         tally=np.zeros(2, np.int64),
+        may_repeat=bool(between_visits),
     )
+
+
+def _in_order(problem: Problem, operations: int) -> list[int]:
+    """List a set of operations so that each comes after its predecessors."""
+    return [each for each in problem.order if operations >> each & 1]
 
 
 def restart(walk: Walk) -> None:
@@ -78,7 +94,7 @@ def walk_on(tables: Tables, walk: Walk, prefix: Ints, found: Ints, budget: int) 
         elif (
             machine == prefix[depth]
             if depth < len(prefix)
-            else not depth or machine != walk.machine[depth - 1]
+            else not depth or walk.may_repeat or machine != walk.machine[depth - 1]
         ):
             work += 60 + (
                 machines + walk.first_operation[machine + 1] - walk.first_operation[machine]
@@ -100,7 +116,7 @@ def walk_on(tables: Tables, walk: Walk, prefix: Ints, found: Ints, budget: int) 
 
 @inline
 def _visit(tables: Tables, walk: Walk, depth: int, machine: int) -> int:
-    """Do all that the machine can do, and return a least number of visits for the rest."""
+    """Do all that the machine and then the free ones can do. Return how many visits must follow."""
     left = walk.left[depth + 1]
     for word in range(len(left)):
         left[word] = walk.left[depth, word]
