@@ -25,6 +25,8 @@ SECONDS_AT_100 = 8.0  # At 100 operations. It grows with the square root of the 
 EXACT_FACTOR, EXACT_SEARCH_SHARE = 12, 0.05
 MOST_THREADS, MOST_FOR_FOUR_LANES = 16, 150
 FIRST_DP_SHARE, ROOT_SHARE, FLOW_SHARE = 1 / 25, 1 / 12, 0.6
+EARLY_FLOW_SHARE, EARLY_FLOW_ROUNDS = 0.1, 5
+LEAST_WORK_FOR_EARLY_FLOW = 3e9  # With less, the solver would hardly have started in its share.
 SECOND_DP_SHARE = 0.15  # Of what is left, before the flow bound.
 FIRST_TREE_SHARE, SCOUT_SHARE = 1 / 15, 1 / 6
 TREE_SHARE, CLOSING_SHARE = 0.7, 0.6  # Of what is left by then.
@@ -43,7 +45,8 @@ MOST_LISTED, MOST_SCOUTED = 1000, 5000
 HINTS = 25  # The itineraries that the search starts runs from.
 
 # The compiled DP.
-MOST_LABEL_BYTES = 512 * 2**20
+# Its memory: the usual amount, what each second of a long time limit may fill, and the most.
+LABEL_BYTES, LABEL_BYTES_A_SECOND, MOST_LABEL_BYTES = 512 * 2**20, 48 * 2**20, 8 * 2**30
 FIRST_TRY_WORK = 40_000_000  # Before each round of probing.
 PROBE_ROUNDS = (100, 300)
 DP_PATIENCE = 12  # A DP that is nearly through may take this many more budgets.

@@ -9,7 +9,7 @@ depend on the load, nor on how many threads there are.
 import math
 import threading
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Self, TypeAlias
 
@@ -58,6 +58,18 @@ class Turns:
         if self.timed:
             return (self._until - time.monotonic()) * SECOND / self.work
         return 1 - self._spent / self.work
+
+    def share_used_by(self, activity: Iterable[int]) -> Generator[int, None, float]:
+        """Run an activity, and return the share of the budget that it used.
+
+        Under a time limit that goes by the clock, since counted work is too low on a slow or
+        shared core.
+        """
+        left_before, work = self.left, 0
+        for piece in activity:
+            work += piece
+            yield piece
+        return max(work / self.work, left_before - self.left if self.timed else 0)
 
     def take(self, activities: Sequence[tuple[Activity, float]]) -> list[Activity]:
         """Give each activity its share of one core's turn. Returns those that have ended."""

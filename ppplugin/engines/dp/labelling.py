@@ -1,5 +1,6 @@
 """Rules out every better route of one itinerary, or finds the best of them."""
 
+import math
 from collections.abc import Generator
 
 import numpy as np
@@ -16,15 +17,31 @@ from ppplugin.engines.dp.open_work import build_masks
 from ppplugin.engines.incumbent import Incumbent
 from ppplugin.engines.problem import Route
 from ppplugin.engines.turns import PIECE
+from ppplugin.io.cores import free_memory, usable_cores
+
+
+def label_bytes(seconds_left: float, threads: int) -> int:
+    """Return how much memory one DP may use: more under a long time limit, if it is free.
+
+    Without a limit the amount is fixed, so that the result does not depend on the computer.
+    """
+    wanted = seconds_left * tuning.LABEL_BYTES_A_SECOND
+    if not tuning.LABEL_BYTES < wanted < math.inf:
+        return tuning.LABEL_BYTES
+    # The other cores may be solving other parts, and a solve can hold two DPs at once.
+    spare = free_memory() * threads / usable_cores() / 4
+    return int(max(min(wanted, spare, tuning.MOST_LABEL_BYTES), tuning.LABEL_BYTES))
 
 
 class Labelling:
     """The compiled dynamic programme, with one store that it uses again and again."""
 
-    def __init__(self, arrays: Arrays, incumbent: Incumbent) -> None:
+    def __init__(
+        self, arrays: Arrays, incumbent: Incumbent, most_bytes: int = tuning.LABEL_BYTES
+    ) -> None:
         self._arrays, self._incumbent = arrays, incumbent
         self._masks = build_masks(arrays.problem)
-        self._store = new_store(len(self._masks.certain), tuning.MOST_LABEL_BYTES)
+        self._store = new_store(len(self._masks.certain), most_bytes)
         self.progress = 0.0
         """How far the last search got, from 0 to 1; 0 if it ran out of memory."""
 
