@@ -93,14 +93,17 @@ class Setting:
             return self._hours(value)
         if kind == FILES:
             return value if isinstance(value, Shop) else self._files(value)
-        if (meant := _as_kind(value, kind)) is not None and (
-            not self.most or 0 < meant < self.most
-        ):
-            return meant
+        meant = _as_kind(value, kind)
+        if meant is None or (self.most and not 0 < meant < self.most):
+            raise UsageError(f"{name} is {self._wanted()}, not {value!r}")
+        return meant
+
+    def _wanted(self) -> str:
+        """Say what the setting takes, such as `a number of seconds above 0`."""
+        unit = " of seconds" if self.metavar == "SECONDS" else ""
+        above = " above 0" if self.most else ""
         below = f" and below {self.most:,}" if self.most and self.most < math.inf else ""
-        span = f" above 0{below}" if self.most else ""
-        span = " of seconds" * (self.metavar == "SECONDS") + span
-        raise UsageError(f"{name} is {KINDS[kind]}{span}, not {value!r}")
+        return f"{KINDS[self.kind]}{unit}{above}{below}"
 
     def _files(self, value: Any) -> tuple[Path | Shop, ...]:
         given = value if isinstance(value, list | tuple) else [value]
@@ -145,18 +148,26 @@ class Setting:
 
 
 def _as_kind(value: Any, kind: type) -> Any:
-    """What plainly stands for a value of this kind, such as 5.0 or numpy's 5 for 5; else None."""
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    """Return the value in this kind if it plainly stands for one, as 5.0 does for 5; else None."""
     if kind is Path:
         text = os.fspath(value) if isinstance(value, os.PathLike) else value
         return Path(text) if isinstance(text, str) and "\0" not in text else None
-    if kind is str and is_number and isinstance(value, Integral):
-        return str(value)
-    if kind is int:
-        return int(value) if is_number and value % 1 == 0 else None
-    if kind is float:
-        return (value if type(value) is int else float(value)) if is_number else None
+    if isinstance(value, bool):
+        return value if kind is bool else None
+    if isinstance(value, Real):
+        return _number_as_kind(value, kind)
     return value if isinstance(value, kind) else None
+
+
+def _number_as_kind(number: Any, kind: type) -> Any:
+    """Do the same for any number, numpy's too. A whole number also stands for its digits."""
+    if kind is str:
+        return str(number) if isinstance(number, Integral) else None
+    if kind is int:
+        return int(number) if number % 1 == 0 else None
+    if kind is float:
+        return number if type(number) is int else float(number)
+    return None
 
 
 def _setting(

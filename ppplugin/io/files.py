@@ -83,14 +83,17 @@ def check_targets(targets: Iterable[PathLike], inputs: Iterable[PathLike | None]
         if key in seen:
             raise UsageError(f"{target}: named twice as an output; give each its own name")
         seen.add(key)
-        if is_stream(target) or is_null(target):
-            continue
-        if any(_same_file(target, source) for source in sources):
-            raise UsageError(f"{target}: this is also an input; choose another name for the output")
-        if os.path.isdir(target):
-            raise UnavailableError(f"{target}: this is a folder; name a file")
-        if not Path(key).parent.is_dir():
-            raise UnavailableError(f"{target}: its folder does not exist; create it first")
+        if not (is_stream(target) or is_null(target)):
+            _check_file(target, Path(key).parent, sources)
+
+
+def _check_file(target: PathLike, folder: Path, inputs: Iterable[PathLike]) -> None:
+    if any(_same_file(target, each) for each in inputs):
+        raise UsageError(f"{target}: this is also an input; choose another name for the output")
+    if os.path.isdir(target):
+        raise UnavailableError(f"{target}: this is a folder; name a file")
+    if not folder.is_dir():
+        raise UnavailableError(f"{target}: its folder does not exist; create it first")
 
 
 def save(path: PathLike, data: bytes) -> None:
@@ -103,9 +106,10 @@ def save_all(outputs: Mapping[Any, bytes]) -> None:
     devices = {path: data for path, data in outputs.items() if _is_device(path)}
     regular = {path: data for path, data in outputs.items() if path not in devices}
     with staged(regular) as new_files, contextlib.ExitStack() as undo:
-        for each in new_files if len(outputs) > 1 else ():
-            each.keep_earlier()
-            undo.callback(each.take_back)
+        if len(outputs) > 1:
+            for each in new_files:
+                each.keep_earlier()
+                undo.callback(each.take_back)
         for each in new_files:
             each.put_in_place()
         # These come last, since nothing can be taken back from them.

@@ -21,14 +21,16 @@ TEMPORARY_SUFFIX = ".ppplugin.tmp"
 
 @contextlib.contextmanager
 def staged(outputs: Mapping[Any, bytes]) -> Iterator[list["NewFile"]]:
-    """The files, on disk under hidden names, once none of their places is known to be locked.
+    """Write the files under hidden names, after checking that no target is locked.
 
-    Those that replace a file come first: if a lock shows only then, it stops all the new names.
+    Those that replace a file are listed first. If one turns out to be locked after all, no new
+    file has appeared yet.
     """
     new_files = [NewFile(path, data) for path, data in outputs.items()]
     new_files.sort(key=lambda each: each.earlier is None)
-    for each in new_files if len(outputs) > 1 else ():
-        each.check_unlocked()
+    if len(outputs) > 1:
+        for each in new_files:
+            each.check_unlocked()
     with contextlib.ExitStack() as stack:
         for each in new_files:
             stack.callback(each.clear_up)

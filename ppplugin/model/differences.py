@@ -1,6 +1,6 @@
 """How one route differs from another, in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ppplugin.model.fixed_route import FixedRoute
 from ppplugin.model.network import Network, Option
@@ -13,35 +13,43 @@ _NAMES_SHOWN = 4
 
 
 def differences(network: Network, old: FixedRoute, new: FixedRoute) -> tuple[str, ...]:
-    """A phrase for each kind of change, such as `Rough turn: on CNC in place of MANUAL`."""
+    """Return a phrase for each kind of change, such as `Rough turn: on CNC in place of MANUAL`."""
     operations = {each.id: each.name or each.id for each in network.operations}
+    changed: dict[str, list[str]] = {}
+    for operation, change in _changes(network, old, new):
+        changed.setdefault(change, []).append(operations[operation])
+    phrases = [f"{_some(names)}: {change}" for change, names in changed.items()]
+    if _order_of_shared(old, new) != _order_of_shared(new, old):
+        phrases.append(OTHER_ORDER)
+    return tuple(phrases)
+
+
+def _changes(network: Network, old: FixedRoute, new: FixedRoute) -> Iterator[tuple[str, str]]:
+    """Yield each operation that is added, dropped or done in another way, with words for that."""
     machines = {each.id: each.name for each in network.machines if each.name}
     before = {s.operation: (s, o) for s, o in zip(old.steps, old.options, strict=True)}
-    changed: dict[str, list[str]] = {}
     for step, option in zip(new.steps, new.options, strict=True):
         was, old_option = before.pop(step.operation, (None, None))
         machine = machines.get(step.machine, step.machine)
         if was is None:
-            change = f"added, on {machine}"
+            yield step.operation, f"added, on {machine}"
         elif was.machine != step.machine:
-            change = f"on {machine} in place of {machines.get(was.machine, was.machine)}"
+            old_machine = machines.get(was.machine, was.machine)
+            yield step.operation, f"on {machine} in place of {old_machine}"
         elif was.setup != step.setup:
-            change = "in another setup"
+            yield step.operation, "in another setup"
         elif was.tool != step.tool:
-            change = "with another tool"
+            yield step.operation, "with another tool"
         elif old_option != option:
-            change = f"by the option on {machine} with {option_words(option, network)}"
-        else:
-            continue
-        changed.setdefault(change, []).append(operations[step.operation])
-    if before:
-        changed["dropped"] = [operations[each] for each in before]
-    phrases = [f"{_some(names)}: {change}" for change, names in changed.items()]
-    old_order, new_order = ([step.operation for step in each.steps] for each in (old, new))
-    shared = set(old_order) & set(new_order)
-    if [e for e in old_order if e in shared] != [e for e in new_order if e in shared]:
-        phrases.append(OTHER_ORDER)
-    return tuple(phrases)
+            yield step.operation, f"by the option on {machine} with {option_words(option, network)}"
+    for operation in before:
+        yield operation, "dropped"
+
+
+def _order_of_shared(route: FixedRoute, other: FixedRoute) -> list[str]:
+    """List the operations of a route that the other has too."""
+    shared = {step.operation for step in other.steps}
+    return [step.operation for step in route.steps if step.operation in shared]
 
 
 def routing_differences(old: Routing, new: Routing) -> tuple[str, ...]:

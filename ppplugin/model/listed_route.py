@@ -55,11 +55,7 @@ def best_ways(
     totals: dict[Assignment | None, float] = {None: 0.0}
     trail: list[dict[Assignment, Assignment | None]] = []
     for ways in layers:
-        # Only the best of all, or the best with the same tool, setup or both, can lead to a way.
-        best: dict[tuple[object, ...], Assignment | None] = {}
-        for last in sorted(totals, key=totals.__getitem__):
-            for key in _likenesses(last):
-                best.setdefault(key, last)
+        best = _best_of_each_likeness(totals)
         reached: dict[Assignment | None, float] = {}
         trail.append({})
         for way, own in ways.items():
@@ -74,6 +70,20 @@ def best_ways(
         route.append(step)
         step = trail.pop()[step]
     return route[::-1]
+
+
+def _best_of_each_likeness(
+    totals: Mapping[Assignment | None, float],
+) -> dict[tuple[object, ...], Assignment | None]:
+    """Keep the best way of all, and the best with each tool, each setup, and each pair of them.
+
+    Only those can be the best to come from.
+    """
+    best: dict[tuple[object, ...], Assignment | None] = {}
+    for last in sorted(totals, key=totals.__getitem__):
+        for key in _likenesses(last):
+            best.setdefault(key, last)
+    return best
 
 
 def _likenesses(step: Assignment | None) -> list[tuple[object, ...]]:

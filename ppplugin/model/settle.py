@@ -28,9 +28,7 @@ def settle(best: Routing, given: Routing, preferred_links: Mapping[str, str]) ->
             return best
         return candidate if candidate.result.value <= best.result.value else best
 
-    cuts = [0, *_cuts([rank[step.operation] for step in best.steps])]
-    setups = [at for at in cuts[1:-1] if given.steps[at - 1].setup != given.steps[at].setup]
-    for start, end in (*pairwise([0, *setups, len(rank)]), *pairwise(cuts)):
+    for start, end in _blocks(best, given, rank):
         best = attempt(start, end, given.steps[start:end])
     start = 0
     for _, run in groupby(best.steps, key=lambda step: (step.machine, step.tool, step.setup)):
@@ -42,6 +40,13 @@ def settle(best: Routing, given: Routing, preferred_links: Mapping[str, str]) ->
         if swapped_pairs(closest, given.steps) < swapped:
             best = attempt(0, len(closest), closest)
     return best
+
+
+def _blocks(best: Routing, given: Routing, rank: Mapping[str, int]) -> list[tuple[int, int]]:
+    """List the stretches in which both routes have the same operations, whole setups first."""
+    cuts = [0, *_cuts([rank[step.operation] for step in best.steps])]
+    setups = [at for at in cuts[1:-1] if given.steps[at - 1].setup != given.steps[at].setup]
+    return [*pairwise([0, *setups, len(rank)]), *pairwise(cuts)]
 
 
 def _is_cam_job(routing: Routing) -> bool:

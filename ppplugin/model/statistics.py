@@ -24,14 +24,7 @@ class Statistics:
 def statistics_of(network: Network) -> Statistics:
     """Count a well-formed network. `machines` gives the number of operations that each can do."""
     root = link_tree(network)
-    machines = dict.fromkeys((machine.id for machine in network.machines), 0)
-    sole: dict[str, list[str]] = {}
-    for operation in network.operations:
-        able = list(dict.fromkeys(option.machine for option in operation.options))
-        for machine in able:
-            machines[machine] = machines.get(machine, 0) + 1
-        if len(able) == 1:
-            sole.setdefault(able[0], []).append(operation.id)
+    machines, sole = _by_machine(network)
     options = [option for operation in network.operations for option in operation.options]
     return Statistics(
         always=len(root.operations),
@@ -43,6 +36,19 @@ def statistics_of(network: Network) -> Statistics:
         machines=machines,
         sole_machines=sole,
     )
+
+
+def _by_machine(network: Network) -> tuple[dict[str, int], dict[str, list[str]]]:
+    """Count the operations that each machine can do, and list those that only it can."""
+    machines = dict.fromkeys((machine.id for machine in network.machines), 0)
+    sole: dict[str, list[str]] = {}
+    for operation in network.operations:
+        able = list(dict.fromkeys(option.machine for option in operation.options))
+        for machine in able:
+            machines[machine] = machines.get(machine, 0) + 1
+        if len(able) == 1:
+            sole.setdefault(able[0], []).append(operation.id)
+    return machines, sole
 
 
 def _depth(link: Link) -> int:

@@ -84,29 +84,36 @@ def _no_such_option(operation: Operation, step: Assignment) -> str:
 def _selection(
     link: Link, done: set[str], preferred: Mapping[str, str]
 ) -> tuple[list[TakenLink], list[str]]:
-    """The links taken inside a link that is itself taken, and what is wrong with them."""
+    """Find the links taken inside a link that is itself taken, and what is wrong with them."""
     where = f" from the link {link.or_node} -> {link.head}" if link.or_node else ""
     wrong = [
         f"operation {each!r} is missing{where}" for each in link.operations if each not in done
     ]
     taken: list[TakenLink] = []
     for or_node, links in link.choices.items():
-        used = [each for each in links if each.controls & done]
-        if len(used) > 1:
-            mixed = " and ".join(repr(min(each.controls & done)) for each in used)
-            wrong.append(f"{mixed} are alternatives at OR node {or_node!r}; keep only one link")
-            continue
-        candidates = used or sorted(links, key=lambda each: each.head != preferred.get(or_node))
-        for candidate in candidates:
-            inner_taken, inner_wrong = _selection(candidate, done, preferred)
-            if used or not inner_wrong:
-                taken += [TakenLink(or_node, candidate.head), *inner_taken]
-                wrong += inner_wrong
-                break
-        else:
-            heads = " or ".join(repr(each.head) for each in links)
-            wrong.append(f"no link of OR node {or_node!r} is taken; take the one at {heads}")
+        own_taken, own_wrong = _choice(or_node, links, done, preferred)
+        taken += own_taken
+        wrong += own_wrong
     return taken, wrong
+
+
+def _choice(
+    or_node: str, links: Sequence[Link], done: set[str], preferred: Mapping[str, str]
+) -> tuple[list[TakenLink], list[str]]:
+    """Do the same for one OR node.
+
+    If the route has no operation of any link, it takes one that needs none: the preferred, if any.
+    """
+    used = [each for each in links if each.controls & done]
+    if len(used) > 1:
+        mixed = " and ".join(repr(min(each.controls & done)) for each in used)
+        return [], [f"{mixed} are alternatives at OR node {or_node!r}; keep only one link"]
+    for candidate in used or sorted(links, key=lambda each: each.head != preferred.get(or_node)):
+        taken, wrong = _selection(candidate, done, preferred)
+        if used or not wrong:
+            return [TakenLink(or_node, candidate.head), *taken], wrong
+    heads = " or ".join(repr(each.head) for each in links)
+    return [], [f"no link of OR node {or_node!r} is taken; take the one at {heads}"]
 
 
 def _order(network: Network, position: Mapping[str, int]) -> list[tuple[int | None, str]]:

@@ -1,10 +1,10 @@
 """Warnings about a well-formed network that probably does not say what was meant."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import PureWindowsPath
 
 from ppplugin.model.hints import KnownIds
-from ppplugin.model.network import MACHINE_TIMES, MANUAL, Network, Rates
+from ppplugin.model.network import MACHINE_TIMES, MANUAL, Network, Option, Rates
 from ppplugin.model.phrases import some_names
 from ppplugin.model.shop import Shop, machines_used, tools_used
 
@@ -14,7 +14,8 @@ def warnings_for(network: Network, own: Network, shop: Shop | None) -> list[str]
     found = [*_look_alikes(network), *_unpriced(network)]
     if shop is not None:
         found += shop.source.notes if shop.source else ()
-        found += _strangers(network, own, shop)
+        found += _machines_not_in_shop(network, shop)
+        found += _tools_not_in_shop(network, own, shop)
     return found
 
 
@@ -54,28 +55,41 @@ def look_alikes_among(kind: str, ids: Iterable[str]) -> list[str]:
 
 
 def _unpriced(network: Network) -> Iterator[str]:
+    """Warn of the options that would count as free when the cost is minimised."""
     if network.objective != "cost":
         return
-    hourly = {machine.id for machine in network.machines if machine.hourly_rate is not None}
-    machines = {machine.id for machine in network.machines if machine.cost is not None}
-    tools = {tool.id for tool in network.tools if tool.cost is not None}
+    is_priced = _price_test(network)
     free = [
         f"{operation.id!r} on {option.machine!r}"
         for operation in network.operations
         for option in operation.options
-        if option.cost is None
-        and option.setup_cost is None
-        and option.machine not in machines
-        and tools.isdisjoint(option.tools)
-        and (option.time is None or option.machine not in hourly)
+        if not is_priced(option)
     ]
     if free:
         cure = "give a cost, or a time and the machine's hourly rate"
         yield f"no cost is known for {some_names(free)}, so it counts as 0; {cure}"
 
 
-def _strangers(network: Network, own: Network, shop: Shop) -> Iterator[str]:
-    """What the part uses and the shop's data misses."""
+def _price_test(network: Network) -> Callable[[Option], bool]:
+    """Return a test of whether an option, its machine or a tool of it has any cost."""
+    hourly = {machine.id for machine in network.machines if machine.hourly_rate is not None}
+    machines = {machine.id for machine in network.machines if machine.cost is not None}
+    tools = {tool.id for tool in network.tools if tool.cost is not None}
+
+    def is_priced(option: Option) -> bool:
+        return (
+            option.cost is not None
+            or option.setup_cost is not None
+            or option.machine in machines
+            or not tools.isdisjoint(option.tools)
+            or (option.time is not None and option.machine in hourly)
+        )
+
+    return is_priced
+
+
+def _machines_not_in_shop(network: Network, shop: Shop) -> Iterator[str]:
+    """Warn of machines that the part uses, if the shop names others but not these."""
     transfer = shop.changeover.rates(network.objective).transfer
     machines = KnownIds(
         [each.id for each in shop.machines] or set(transfer).union(*transfer.values())
@@ -86,6 +100,10 @@ def _strangers(network: Network, own: Network, shop: Shop) -> Iterator[str]:
             f"{_file_name(shop)} does not know the machine {_hinted(missing, machines)},"
             " so its rates and its transfer table do not apply there"
         )
+
+
+def _tools_not_in_shop(network: Network, own: Network, shop: Shop) -> Iterator[str]:
+    """Warn of tools that neither the part nor the shop's list of tools gives a cost."""
     tools = KnownIds(tool.id for tool in (*shop.tools, *own.tools))
     missing = [each for each in tools_used(own) if each not in tools.ids]
     if missing and shop.tools and network.objective == "cost":
