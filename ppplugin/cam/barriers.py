@@ -25,15 +25,26 @@ def barriers(job: Job, paths: Sequence[Toolpath], fixed: Collection[str]) -> Ite
         stop = "it stops the program" if path.stops else ""
         if why := operation.why or doubts[index] or stop:
             yield Barrier(index, why, f"{operation.name}: {why}")
-        if operation.id in fixed:
-            yield Barrier(index, "your rules fix it", f"{operation.name}: your rules fix it")
-        if why := job.pinned.get(operation.id, ""):
-            yield Barrier(index, why, why)
-        if job.stock is None:
-            why = "the size of the stock is not known"
-            yield Barrier(index, why, why)
+        yield from _held_from_outside(job, index, fixed)
     yield from _shared_numbers(job)
     yield from _after_lasting_change(operations, paths)
+    yield from _beside_doubts(operations, doubts)
+
+
+def _held_from_outside(job: Job, index: int, fixed: Collection[str]) -> Iterator[Barrier]:
+    """Yield the reasons that lie not in the operation, but in the rules, the post or the stock."""
+    operation = job.operations[index]
+    if operation.id in fixed:
+        yield Barrier(index, "your rules fix it", f"{operation.name}: your rules fix it")
+    if why := job.pinned.get(operation.id, ""):
+        yield Barrier(index, why, why)
+    if job.stock is None:
+        why = "the size of the stock is not known"
+        yield Barrier(index, why, why)
+
+
+def _beside_doubts(operations: Sequence[CamOperation], doubts: Sequence[str]) -> Iterator[Barrier]:
+    """Hold the neighbours of each operation whose path is in doubt."""
     for index, doubt in enumerate(doubts):
         if doubt:
             cause = f"{operations[index].name}: {operations[index].why or doubt}"

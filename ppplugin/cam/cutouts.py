@@ -45,26 +45,33 @@ def freeing_cuts(
     found: list[FreeingCut] = []
     blank, milled = _Blank(stock), 0.0
     for index, (operation, sweep) in enumerate(zip(operations, sweeps, strict=True)):
-        path = sweep.path
         if index in kerfs:
-            beside = [
-                each.area
-                for each in found
-                if _may_finish(sweep, sweeps[each.index], stock)
-                and sweep.touches(sweeps[each.index], WEB)
-            ]
+            beside = [e.area for e in found if _may_finish(sweep, sweeps[e.index], stock)]
             why, areas = blank.cut(kerfs[index])
-            if not why and beside:
-                why = "it cuts deep beside a cut that may free the part"
-            elif not why and path.mills and unseen and path.lowest - unseen <= stock.floor + WEB:
-                why = "it may free the part by meeting a cut of another job or clamping"
-            if why:
+            if why := why or _why_with_others(sweep, bool(beside), stock, unseen):
                 found.append(FreeingCut(index, why, shapely.union_all([*areas, *beside])))
         milled = max(milled, _milled_depth(operation, sweep, stock))
-        if operation.stale or path.stops or (path.doubt and path.cuts):
-            # At a stop the operator may turn the blank over.
+        if _hides_earlier_cuts(operation, sweep):
             unseen = max(unseen, milled)
     return found
+
+
+def _why_with_others(cut: Sweep, finishes_another: bool, stock: Stock, unseen: float) -> str:
+    """Say why a cut that encloses nothing may still free the part, if it may."""
+    if finishes_another:
+        return "it cuts deep beside a cut that may free the part"
+    if cut.path.mills and unseen and cut.path.lowest - unseen <= stock.floor + WEB:
+        return "it may free the part by meeting a cut of another job or clamping"
+    return ""
+
+
+def _hides_earlier_cuts(operation: CamOperation, sweep: Sweep) -> bool:
+    """Say whether it is unknown after this operation where the blank has been milled.
+
+    Its own path may be in doubt, and at a stop the operator may turn the blank over.
+    """
+    path = sweep.path
+    return bool(operation.stale or path.stops or (path.doubt and path.cuts))
 
 
 def milled_depth(job: Job, sweeps: Sequence[Sweep]) -> float:
@@ -88,9 +95,20 @@ def _milled_depth(operation: CamOperation, sweep: Sweep, stock: Stock | None) ->
 
 
 def _may_finish(cut: Sweep, earlier: Sweep, stock: Stock) -> bool:
-    """Whether the cut is deep enough to take the tabs or the skin that the earlier one left."""
-    lowest = cut.path.lowest, earlier.path.lowest
-    return max(lowest) <= stock.middle or (cut.path.mills and lowest[0] <= lowest[1] + SAME_HEIGHT)
+    """Say whether a cut is deep and near enough to take the tabs or skin left by an earlier one."""
+    own, other = cut.path.lowest, earlier.path.lowest
+    is_deep = max(own, other) <= stock.middle or (cut.path.mills and own <= other + SAME_HEIGHT)
+    return is_deep and cut.touches(earlier, WEB)
+
+
+def _loose(
+    islands: Sequence[BaseGeometry], splits: Sequence[Sequence[BaseGeometry]]
+) -> list[BaseGeometry]:
+    """Return the areas that may come loose, with their holes filled in."""
+    # An outline leaves the rest of the sheet clamped. After a parting cut, either side may be.
+    clamped = 1 if islands else 0
+    offcuts = [each for pieces in splits for each in pieces[clamped:]]
+    return [shapely.Polygon(shapely.get_exterior_ring(each)) for each in (*islands, *offcuts)]
 
 
 class _Blank:
@@ -116,10 +134,23 @@ class _Blank:
         return verdict
 
     def _judge(self, kerf: Kerf, met: Sequence[int]) -> tuple[str, list[BaseGeometry]]:
+        """Say why a kerf may free something, with the kerfs that it meets, and what it frees."""
         deep = kerf.lowest <= self._stock.middle
         if kerf.intricate:
             why = "its path is too intricate to tell whether it frees the part"
             return why, [_EVERYWHERE if deep else kerf.widest]
+        islands, splits = self._pieces(kerf, met)
+        if islands or splits:
+            return "it may cut the part or a slug loose", _loose(islands, splits if deep else [])
+        if deep and kerf.mills and self._outline is None:
+            why = "it cuts deep into stock of unknown outline, and may free the part"
+            return why, [_EVERYWHERE]
+        return "", []
+
+    def _pieces(
+        self, kerf: Kerf, met: Sequence[int]
+    ) -> tuple[list[BaseGeometry], list[list[BaseGeometry]]]:
+        """Find the islands that a kerf encloses, and the pieces into which it parts the stock."""
         islands: list[BaseGeometry] = []
         splits: list[list[BaseGeometry]] = []
         for opened, cut in self._sections(kerf, met):
@@ -128,16 +159,7 @@ class _Blank:
                 islands += [each for each in pieces if each.bounds[0] > -_FAR]
             if self._outline and not self._outline.contains_properly(opened.union(cut)):
                 splits += _splits(self._outline, opened, cut)
-        # An outline leaves the rest of the sheet clamped. After a parting cut, either side may be.
-        kept = 1 if islands else 0
-        offcuts = [each for pieces in splits if deep for each in pieces[kept:]]
-        if islands or splits:
-            rings = map(shapely.get_exterior_ring, (*islands, *offcuts))
-            return "it may cut the part or a slug loose", [shapely.Polygon(ring) for ring in rings]
-        if deep and kerf.mills and self._outline is None:
-            why = "it cuts deep into stock of unknown outline, and may free the part"
-            return why, [_EVERYWHERE]
-        return "", []
+        return islands, splits
 
     def _sections(
         self, kerf: Kerf, met: Sequence[int]

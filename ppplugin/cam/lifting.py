@@ -43,16 +43,20 @@ def costliest_rule(held: Precedence, own: Sequence[Pair], changes: int) -> Lifte
     lines = [rule for rule in rules if _binds(rule, tools)]
     search = _Search(tools, rules, _WORK // (len(tools) ** 2 * (len(lines[:_MOST_TRIED]) + 6)))
     changes = min(changes, search.fewest_without([]))
-    kinds = dict.fromkeys(rule.kind for rule in rules)
-    for trials in (
-        [(rule.words, [rule]) for rule in lines[:_MOST_TRIED]],
-        [(kind, [rule for rule in rules if rule.kind == kind]) for kind in kinds],
-    ):
+    single = [(rule.words, [rule]) for rule in lines[:_MOST_TRIED]]
+    for trials in (single, _by_kind(rules).items()):
         savings = [(changes - search.fewest_without(lifted), words) for words, lifted in trials]
         saved, words = max(savings, key=lambda each: each[0], default=(0, ""))
         if saved > 0:
             return Lifted(words, saved, search.exact and len(lines) <= _MOST_TRIED)
     return None
+
+
+def _by_kind(rules: Sequence[_Rule]) -> dict[str, list[_Rule]]:
+    kinds: dict[str, list[_Rule]] = {}
+    for rule in rules:
+        kinds.setdefault(rule.kind, []).append(rule)
+    return kinds
 
 
 def _rules(held: Precedence, own: Sequence[Pair]) -> Iterator[_Rule]:

@@ -1,9 +1,9 @@
 """From CAM jobs to the one network that the engines solve."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 
 from ppplugin.cam.cutouts import may_share_blank, milled_depth
 from ppplugin.cam.job import Job
@@ -60,19 +60,35 @@ def make_plan(jobs: Sequence[Job], rules: Rules, others: Sequence[Job] = ()) -> 
     `others` are the document's jobs that are not to be reordered. The order in which jobs are
     machined is not known, so each may have cut the blank before any other.
     """
+    held = tuple(
+        derive(job, rules.margin, rules.fixed, depth)
+        for job, depth in zip(jobs, _depths_cut_before(jobs, others), strict=True)
+    )
+    names = {operation.id: operation.name for job in jobs for operation in job.operations}
+    ids = [operation.id for job in jobs for operation in job.operations]
+    arcs = _with_rules(_reduced(ids, _held_pairs(held)), rules, names)
+    return Plan(held, rules, tuple(dict.fromkeys(arcs)))
+
+
+def _depths_cut_before(jobs: Sequence[Job], others: Sequence[Job]) -> list[float]:
+    """Return for each job how deep another job may already have milled its blank."""
     known = (*jobs, *others)
     sharing = [[e for e in known if e is not job and may_share_blank(job, e)] for job in jobs]
-    needed = {each.id: each for alike in sharing for each in alike}
+    needed = {each.id: each for each in chain.from_iterable(sharing)}
     depths = {name: milled_depth(job, sweeps_of(job)) for name, job in needed.items()}
-    held = tuple(
-        derive(job, rules.margin, rules.fixed, max((depths[e.id] for e in alike), default=0.0))
-        for job, alike in zip(jobs, sharing, strict=True)
-    )
-    ids = [operation.id for job in jobs for operation in job.operations]
+    return [max((depths[each.id] for each in alike), default=0.0) for alike in sharing]
+
+
+def _held_pairs(held: Sequence[Precedence]) -> list[Pair]:
+    """List the pairs that keep their order: from each stretch to the next, and within each."""
     stretches = [stretch for each in held for stretch in each.stretches()]
     across = [pair for earlier, later in pairwise(stretches) for pair in product(earlier, later)]
-    arcs = _reduced(ids, [*across, *(pair for each in held for pair in each.pairs())])
-    names = {operation.id: operation.name for job in jobs for operation in job.operations}
+    return [*across, *(pair for each in held for pair in each.pairs())]
+
+
+def _with_rules(derived: Sequence[Pair], rules: Rules, names: Mapping[str, str]) -> list[Pair]:
+    """Add the user's order rules to the derived arcs, and refuse one that would make a cycle."""
+    arcs = list(derived)
     following = successors(arcs)
     for first, second in rules.order:
         if first not in names or second not in names:
@@ -85,7 +101,7 @@ def make_plan(jobs: Sequence[Job], rules: Rules, others: Sequence[Job] = ()) -> 
             raise InvalidInputError(rules.name, [Fault(message, "order")])
         arcs.append((first, second))
         following.setdefault(first, []).append(second)
-    return Plan(held, rules, tuple(dict.fromkeys(arcs)))
+    return arcs
 
 
 def _reduced(ids: Sequence[str], pairs: Sequence[Pair]) -> list[Pair]:
@@ -166,31 +182,31 @@ def _steps(held: Precedence, own: Mapping[object, Tool]) -> Iterator[tuple[Opera
 
 
 def _notes(plan: Plan) -> Iterator[str]:
-    names = plan.names
+    """Yield the warnings of all jobs, each with its job's name."""
     for held in plan.jobs:
-        job = held.job
-        if job.stock is None:
-            yield f"{job.name}: the size of the stock is not known, so the order stays"
-        if stale := [each.name for each in job.operations if each.stale]:
-            yield (
-                f"{job.name}: out of date, and so held in place: {some_names(stale)};"
-                " recompute the document and save it"
-            )
-        yield from (f"{job.name}: {warning}" for warning in job.warnings)
-        for cut, later in held.cut_out_before.items():
-            yield (
-                f"{job.name}: {names[cut]} may cut a part loose, or leave it on bridges, before"
-                f" {some_names([names[each] for each in later])} on it; if so, move the cut down"
-            )
-        if held.without_feed:
-            unset = some_names([names[each] for each in held.without_feed])
-            yield (
-                f"{job.name}: no feed rate is set for {unset};"
-                f" the times assume {DEFAULT_FEED * 60:g} mm/min"
-            )
-        if job.inactive:
-            inactive = some_names([each.name for each in job.inactive])
-            yield (
-                f"{job.name}: inactive and not planned: {inactive};"
-                " check its place in the list before you activate one"
-            )
+        for note in _notes_of_job(held):
+            yield f"{held.job.name}: {note}"
+
+
+def _notes_of_job(held: Precedence) -> Iterator[str]:
+    job = held.job
+    names = {each.id: each.name for each in job.operations}
+
+    def listed(ids: Iterable[str]) -> str:
+        return some_names([names[each] for each in ids])
+
+    if job.stock is None:
+        yield "the size of the stock is not known, so the order stays"
+    if stale := [each.id for each in job.operations if each.stale]:
+        cure = "recompute the document and save it"
+        yield f"out of date, and so held in place: {listed(stale)}; {cure}"
+    yield from job.warnings
+    for cut, later in held.cut_out_before.items():
+        problem = f"{names[cut]} may cut a part loose, or leave it on bridges"
+        yield f"{problem}, before {listed(later)} on it; if so, move the cut down"
+    if held.without_feed:
+        assumed = f"the times assume {DEFAULT_FEED * 60:g} mm/min"
+        yield f"no feed rate is set for {listed(held.without_feed)}; {assumed}"
+    if job.inactive:
+        cure = "check its place in the list before you activate one"
+        yield f"inactive and not planned: {some_names([e.name for e in job.inactive])}; {cure}"

@@ -1,14 +1,14 @@
 """Which operations of a CAM job must keep their order. When in doubt, they do."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, groupby
 
 import shapely
 
 from ppplugin.cam.barriers import Barrier, barriers
 from ppplugin.cam.cutouts import FreeingCut, freeing_cuts
-from ppplugin.cam.job import Job, Stock
+from ppplugin.cam.job import CamOperation, Job, Stock
 from ppplugin.cam.kerf import SAME_HEIGHT, kerfs_of
 from ppplugin.cam.sweep import Sweep, sweeps_of
 from ppplugin.cam.weakening import WeakPiece, weak_pieces
@@ -88,22 +88,36 @@ def derive(
         for first, second in combinations(swept, 2)
         if swept[first].touches(swept[second], margin)
     )
-    ids, stock = list(swept), job.stock
-    kerfs = kerfs_of(job.operations, sweeps, stock) if stock else {}
-    cuts = freeing_cuts(job.operations, sweeps, kerfs, stock, unseen) if stock else []
-    frees = {ids[cut.index]: _around(cut, swept, margin) for cut in cuts}
-    pieces = weak_pieces(list(kerfs.values()), stock) if stock else ()
-    weakened = {ids[index]: own for index, own in zip(kerfs, pieces, strict=False) if own}
-    return Precedence(
+    held = Precedence(
         job=job,
         causes=tuple(barriers(job, [sweep.path for sweep in sweeps], fixed)),
         touching=touching,
-        frees=frees,
-        weakens={n: wait for n, wait in _weakens(weakened, swept, touching) if n not in frees},
-        rests=dict(_rests(job, stock, swept, touching)) if stock else {},
-        cut_out_before=dict(_cut_out_before(weakened, swept, touching, stock)) if stock else {},
+        frees={},
+        weakens={},
+        rests={},
+        cut_out_before={},
         seconds={name: sweep.path.seconds for name, sweep in swept.items()},
         without_feed=tuple(name for name, sweep in swept.items() if sweep.path.borrows_feed),
+    )
+    return _with_stock(held, job.stock, swept, margin, unseen) if job.stock else held
+
+
+def _with_stock(
+    held: Precedence, stock: Stock, swept: Mapping[str, Sweep], margin: float, unseen: float
+) -> Precedence:
+    """Add the rules that need the stock: cuts that free or weaken a part, and rest machining."""
+    job, ids, sweeps = held.job, list(swept), list(swept.values())
+    kerfs = kerfs_of(job.operations, sweeps, stock)
+    cuts = freeing_cuts(job.operations, sweeps, kerfs, stock, unseen)
+    frees = {ids[cut.index]: _around(cut, swept, margin) for cut in cuts}
+    pieces = weak_pieces(list(kerfs.values()), stock)
+    weakened = {ids[index]: own for index, own in zip(kerfs, pieces, strict=False) if own}
+    return replace(
+        held,
+        frees=frees,
+        weakens={n: wait for n, wait in _weakens(weakened, swept, held.touching) if n not in frees},
+        rests=dict(_rests(job, stock, swept, held.touching)),
+        cut_out_before=dict(_cut_out_before(weakened, swept, held.touching, stock)),
     )
 
 
@@ -167,16 +181,26 @@ def _rests(
         if not rest.rest:
             continue
         earlier = job.operations[:index]
-        first_step = max(
-            (z for z in swept[rest.id].path.heights if z < stock.top), default=stock.top
-        )
-        deep = {e.id for e in earlier if swept[e.id].path.lowest <= first_step + SAME_HEIGHT}
-        shared = [e.id for e in earlier if not rest.features or e.features & rest.features]
-        found, waiting = set(shared), [rest.id, *deep.intersection(shared)]
-        while waiting:
-            joined = deep.intersection(meets[waiting.pop()]) - found
-            found |= joined
-            waiting += joined
-        if found:
+        deep = _as_deep_as_first_step(earlier, swept[rest.id], swept, stock)
+        shared = {e.id for e in earlier if not rest.features or e.features & rest.features}
+        if found := shared | _joined({rest.id, *deep & shared}, deep, meets):
             why = "it machines what the operations before it leave"
             yield rest.id, Wait(why, tuple(e.id for e in earlier if e.id in found))
+
+
+def _as_deep_as_first_step(
+    operations: Sequence[CamOperation], rest: Sweep, swept: Mapping[str, Sweep], stock: Stock
+) -> set[str]:
+    """Return the operations that cut down to the first level of the rest machining, or lower."""
+    first_step = max((z for z in rest.path.heights if z < stock.top), default=stock.top)
+    return {e.id for e in operations if swept[e.id].path.lowest <= first_step + SAME_HEIGHT}
+
+
+def _joined(start: set[str], among: set[str], meets: Mapping[str, list[str]]) -> set[str]:
+    """Return those among the operations that touch the start, directly or through each other."""
+    found, waiting = set[str](), list(start)
+    while waiting:
+        joined = among.intersection(meets[waiting.pop()]) - found
+        found |= joined
+        waiting += joined
+    return found

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from ppplugin.cam.job import Job
+from ppplugin.cam.job import CamOperation, Job
 from ppplugin.cam.precedence import DEFAULT_MARGIN
 from ppplugin.errors import Fault, InvalidInputError, did_you_mean
 from ppplugin.model.network import Pair
@@ -47,19 +47,23 @@ def parse_rules(name: str, table: Mapping[str, Any], jobs: Sequence[Job]) -> Rul
 
 
 def _ids(names: object, key: str, jobs: Sequence[Job], faults: list[Fault]) -> list[str]:
-    """The active operations with these labels, or else internal names."""
+    """Return the ids of the active operations that a rule names."""
     if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
         faults.append(Fault('give names in quotes and brackets: ["Rough", "Finish"]', key))
         return []
     known = [each for job in jobs for each in (*job.operations, *job.inactive)]
     active = {each.id for job in jobs for each in job.operations}
-    ids: list[str] = []
-    for name in names:
-        found = [e.id for e in known if e.name == name] or [e.id for e in known if e.id == name]
-        if not found:
-            hint = did_you_mean(name, (each.name for each in known)) or "; use its label"
-            faults.append(Fault(f"the document has no operation {name!r}{hint}", key))
-        elif found[1:]:
-            faults.append(Fault(f"{len(found)} operations are labelled {name!r}; rename one", key))
-        ids += active.intersection(found[:1])
-    return ids
+    ids = (_id_of(name, known, key, faults) for name in names)
+    return [each for each in ids if each in active]
+
+
+def _id_of(name: str, known: Sequence[CamOperation], key: str, faults: list[Fault]) -> str | None:
+    """Find an operation by its label, or else by its internal name."""
+    found = [e.id for e in known if e.name == name] or [e.id for e in known if e.id == name]
+    if not found:
+        hint = did_you_mean(name, (each.name for each in known)) or "; use its label"
+        faults.append(Fault(f"the document has no operation {name!r}{hint}", key))
+        return None
+    if len(found) > 1:
+        faults.append(Fault(f"{len(found)} operations are labelled {name!r}; rename one", key))
+    return found[0]

@@ -7,7 +7,7 @@ machine and setup in common, since the units can then be done one after another.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 from math import inf
@@ -135,13 +135,25 @@ def _reason(problem: Problem, unit: int) -> str:
 
 
 def regrouped(problem: Problem, route: Route) -> Route | None:
-    """A route with the same operations that splits no group, close to this one; if there is one."""
+    """Return a route with the same operations that splits no group, close to this one, or None."""
     if keeps_groups(problem, route):
         return route
     wished = {mode.operation: mode for mode in route}
-    place = {operation: index for index, operation in enumerate(wished)}
+    place = {operation: index for index, operation in enumerate(wished)}.__getitem__
     found = units(problem, sum(1 << each for each in wished))
-    members = {min(bits(unit), key=place.__getitem__): unit for unit in found}
+    members = {min(bits(unit), key=place): unit for unit in found}
+    among_units = replace(problem, before=_unit_predecessors(problem, members))
+    steps: list[Mode] = []
+    for first in among_units.ordered(sorted(members, key=place)):
+        if not (common := common_clampings(problem, members[first])):
+            return None
+        operations = problem.ordered(sorted(bits(members[first]), key=place))
+        steps += _in_one_clamping(problem, [wished[each] for each in operations], common)
+    return steps
+
+
+def _unit_predecessors(problem: Problem, members: Mapping[int, int]) -> list[int]:
+    """Work out which units come before which. Each is known by its key in `members`."""
     leader = {each: first for first, unit in members.items() for each in bits(unit)}
     leaders = sum(1 << each for each in members)
     before = [0] * len(problem.operations)
@@ -150,15 +162,15 @@ def regrouped(problem: Problem, route: Route) -> Route | None:
         before[first] |= earlier & leaders
         for each in bits(earlier & ~leaders):
             before[first] |= 1 << leader[each] if each in leader else 0
-    steps: list[Mode] = []
-    for first in replace(problem, before=before).ordered(sorted(members, key=place.__getitem__)):
-        if not (common := common_clampings(problem, members[first])):
-            return None
-        operations = problem.ordered(sorted(bits(members[first]), key=place.__getitem__))
-        votes = Counter(wished[each].clamping for each in operations)
-        clamping = max(sorted(common), key=votes.__getitem__)
-        for operation in operations:
-            fitting = (mode for mode in problem.modes[operation] if mode.clamping == clamping)
-            own = wished[operation]
-            steps.append(min(fitting, key=lambda m: (m.tool != own.tool, m.value)))
-    return steps
+    return before
+
+
+def _in_one_clamping(
+    problem: Problem, wished: Route, clampings: Iterable[tuple[int, int]]
+) -> Iterator[Mode]:
+    """Move steps to the clamping that most of them have, each with its own tool if it can."""
+    votes = Counter(each.clamping for each in wished)
+    clamping = max(sorted(clampings), key=votes.__getitem__)
+    for own in wished:
+        fitting = (mode for mode in problem.modes[own.operation] if mode.clamping == clamping)
+        yield min(fitting, key=lambda mode: (mode.tool != own.tool, mode.value))

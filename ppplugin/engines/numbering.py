@@ -1,61 +1,81 @@
 """From a network to its `Problem`."""
 
 import math
+from collections.abc import Iterable, Sequence
 from graphlib import TopologicalSorter
+from typing import TypeAlias
 
 from ppplugin.engines.clampings import common_clampings, firm_units
 from ppplugin.engines.problem import ROOT, Choice, Link, Mode, Problem, nearest_among
 from ppplugin.model import graph
 from ppplugin.model.graph import predecessor_masks
-from ppplugin.model.network import Network
+from ppplugin.model.network import Network, Option
 from ppplugin.model.restrict import Allowed
 from ppplugin.model.value import Valuation
+
+# For an operation's id, the only pairs of machine and setup that its group can use.
+_Clampings: TypeAlias = dict[str, set[tuple[str, str | None]]]
 
 
 def compile_problem(network: Network, allowed: Allowed) -> Problem:
     """Number what the restrictions leave of a well-formed network, less what groups rule out."""
     problem = _numbered(network, allowed, {})
-    clampings: dict[str, set[tuple[str, str | None]]] = {}
-    for unit in firm_units(problem) if problem.groups else ():
+    if problem.groups and (clampings := _forced_clampings(problem)):
+        return _numbered(network, allowed, clampings)
+    return problem
+
+
+def _forced_clampings(problem: Problem) -> _Clampings:
+    """Find the operations that share a clamping on every route, and the clampings that suit."""
+    clampings: _Clampings = {}
+    for unit in firm_units(problem):
         if common := common_clampings(problem, unit):
             named = {(problem.machines[a], problem.setups[b]) for a, b in common}
             clampings |= {problem.operations[each]: named for each in graph.bits(unit)}
-    return _numbered(network, allowed, clampings) if clampings else problem
+    return clampings
 
 
-def _numbered(
-    network: Network, allowed: Allowed, clampings: dict[str, set[tuple[str, str | None]]]
-) -> Problem:
-    kept = [i for i, each in enumerate(network.operations) if each.id in allowed.root.controls]
-    names = [network.operations[index].id for index in kept]
-    machines: dict[str, int] = {}
-    tools: dict[str | None, int] = {}
-    setups: dict[str | None, int] = {}
-    valuation = Valuation(network)
-    modes = []
-    for operation, name in enumerate(names):
+class _Resources:
+    """Numbers the machines, tools and setups in the order in which the options name them."""
+
+    def __init__(self, valuation: Valuation, clampings: _Clampings) -> None:
+        self._valuation, self._clampings = valuation, clampings
+        self.machines: dict[str, int] = {}
+        self.tools: dict[str | None, int] = {}
+        self.setups: dict[str | None, int] = {}
+
+    def modes(self, operation: int, name: str, options: Sequence[Option]) -> list[Mode]:
+        """List an operation's modes. Of two with the same resources, the lower value counts."""
         values: dict[tuple[int, int, int], float] = {}
-        for option in allowed.options[name]:
+        clampings = self._clampings.get(name)
+        for option in options:
             for tool, setup in option.ways():
-                if name in clampings and (option.machine, setup) not in clampings[name]:
+                if clampings and (option.machine, setup) not in clampings:
                     continue
                 key = (
-                    machines.setdefault(option.machine, len(machines)),
-                    tools.setdefault(tool, len(tools)),
-                    setups.setdefault(setup, len(setups)),
+                    self.machines.setdefault(option.machine, len(self.machines)),
+                    self.tools.setdefault(tool, len(self.tools)),
+                    self.setups.setdefault(setup, len(self.setups)),
                 )
-                values[key] = min(valuation.value(option, tool), values.get(key, math.inf))
-        modes.append([Mode(operation, *key, value) for key, value in values.items()])
-    number = {name: index for index, name in enumerate(names)}
+                values[key] = min(self._valuation.value(option, tool), values.get(key, math.inf))
+        return [Mode(operation, *key, value) for key, value in values.items()]
+
+
+def _numbered(network: Network, allowed: Allowed, clampings: _Clampings) -> Problem:
+    kept = [i for i, each in enumerate(network.operations) if each.id in allowed.root.controls]
+    number = {network.operations[old].id: new for new, old in enumerate(kept)}
+    valuation = Valuation(network)
+    resources = _Resources(valuation, clampings)
+    modes = [resources.modes(index, name, allowed.options[name]) for name, index in number.items()]
+    machines = list(resources.machines)
     links, choices = _number_links(allowed.root, number)
-    groups = (sum(1 << number[e] for e in set(g) if e in number) for g in network.same_setup)
     rates = [valuation.change_rates(machine) for machine in machines]
     at_start = [valuation.change_rates(machine, first_step=True) for machine in machines]
     return Problem(
-        operations=names,
-        machines=list(machines),
-        tools=list(tools),
-        setups=list(setups),
+        operations=list(number),
+        machines=machines,
+        tools=list(resources.tools),
+        setups=list(resources.setups),
         modes=modes,
         before=_chained(_keep_bits(predecessor_masks(network), kept), links[ROOT].operations),
         links=links,
@@ -65,8 +85,14 @@ def _numbered(
         setup_change=[each.setup for each in rates],
         first_step=[each.tool + each.setup for each in at_start],
         lot_size=network.lot_size,
-        groups=[each for each in dict.fromkeys(groups) if each.bit_count() > 1],
+        groups=_number_groups(network.same_setup, number),
     )
+
+
+def _number_groups(groups: Iterable[Iterable[str]], number: dict[str, int]) -> list[int]:
+    """Return each different group that still has several operations, as a set of bits."""
+    masks = (sum(1 << number[name] for name in number.keys() & group) for group in groups)
+    return [each for each in dict.fromkeys(masks) if each.bit_count() > 1]
 
 
 def _number_links(root: graph.Link, index: dict[str, int]) -> tuple[list[Link], list[Choice]]:

@@ -68,11 +68,9 @@ class Formulation:
         return first_route(problem) if legal is None else legal
 
     def start(self, route: Route) -> list[tuple[Any, float]]:
-        """The whole-number variables that are not 0 on a route."""
+        """Return a route as a start for the solver: the whole-number variables that are not 0."""
         problem, order, changes = self._problem, self._order, self._changes
-        rank = {operation: index for index, operation in enumerate(problem.order)}
-        runs_of_state = (run for _, run in groupby(route, lambda mode: mode[1:4]))
-        route = [m for run in runs_of_state for m in sorted(run, key=lambda m: rank[m.operation])]
+        route = _with_runs_in_order(problem, route)
         done = sum(1 << mode.operation for mode in route)
         links = problem.links_taken(
             lambda link: -1 if problem.controlled[link] & done else problem.fewest_steps[link]
@@ -80,8 +78,21 @@ class Formulation:
         ones = [changes.y[mode] for mode in route]
         ones += [order.Q[a.operation, b.operation] for a, b in combinations(route, 2)]
         ones += [order.u[link] for link in links if link != ROOT]
-        runs = Counter[Any](("machine", a) for a, _ in groupby(route, attrgetter("machine")))
-        for kind in ("tool", "setup"):
-            runs.update((kind, *key) for key, _ in groupby(route, attrgetter("machine", kind)))
+        runs = _count_runs(route)
         counts = [(variable, float(runs[key])) for key, variable in changes.runs.items()]
         return [(variable, 1.0) for variable in ones] + counts
+
+
+def _with_runs_in_order(problem: Problem, route: Route) -> Route:
+    """Put the steps of each run that needs no changeover into the one order the model allows."""
+    rank = {operation: index for index, operation in enumerate(problem.order)}
+    runs = (run for _, run in groupby(route, attrgetter("machine", "tool", "setup")))
+    return [mode for run in runs for mode in sorted(run, key=lambda m: rank[m.operation])]
+
+
+def _count_runs(route: Route) -> Counter[Any]:
+    """Count the runs of steps on each machine, and with each tool and setup on it."""
+    runs = Counter[Any](("machine", a) for a, _ in groupby(route, attrgetter("machine")))
+    for kind in ("tool", "setup"):
+        runs.update((kind, *key) for key, _ in groupby(route, attrgetter("machine", kind)))
+    return runs

@@ -68,6 +68,7 @@ def tighten_whole(
 
 
 def _broken_rows(arcs: Mapping[tuple[Any, Any], Any], demands: Sequence[Demand]) -> Iterator[Any]:
+    """Yield a row for each different cut through which less flows than a demand needs."""
     leaving: dict[Node, dict[Node, Any]] = defaultdict(dict)
     support: dict[Node, dict[Node, float]] = defaultdict(dict)
     for (tail, head), flow in arcs.items():
@@ -85,17 +86,28 @@ def _broken_rows(arcs: Mapping[tuple[Any, Any], Any], demands: Sequence[Demand])
     for demand in demands:
         if not (inside := _tight_side(support, demand, level_of)):
             continue
-        crossing = [
-            flow
-            for tail in inside
-            for head, flow in leaving[tail].items()
-            if head not in inside and (head in demand.sinks or demand.allowed(head))
-        ]
+        crossing = _crossing(leaving, inside, demand)
         if (key := tuple(flow.idx for flow in crossing)) not in seen:
             seen.add(key)
-            crossing += [used for node, used in demand.sources.items() if node not in inside]
-            crossing += [used for node, used in demand.sinks.items() if node in inside]
-            yield mip.xsum(crossing) >= demand.amount
+            yield mip.xsum(crossing + _not_crossing(inside, demand)) >= demand.amount
+
+
+def _crossing(
+    leaving: Mapping[Node, Mapping[Node, Any]], inside: Collection[Node], demand: Demand
+) -> list[Any]:
+    """Return the flows that can carry the demand out of a set of nodes."""
+    return [
+        flow
+        for tail in inside
+        for head, flow in leaving[tail].items()
+        if head not in inside and (head in demand.sinks or demand.allowed(head))
+    ]
+
+
+def _not_crossing(inside: Collection[Node], demand: Demand) -> list[Any]:
+    """Return the parts of the demand that start outside a set of nodes, or end inside it."""
+    sources = [used for node, used in demand.sources.items() if node not in inside]
+    return sources + [used for node, used in demand.sinks.items() if node in inside]
 
 
 def _tight_side(

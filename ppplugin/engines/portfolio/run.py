@@ -8,7 +8,7 @@ from ppplugin.engines.incumbent import Incumbent
 from ppplugin.engines.portfolio.prover import Prover
 from ppplugin.engines.problem import Problem
 from ppplugin.engines.search.runs import Search
-from ppplugin.engines.turns import SECOND, Turns
+from ppplugin.engines.turns import SECOND, Activity, Turns
 from ppplugin.settings import SolveSettings
 
 
@@ -21,26 +21,40 @@ def solve_large(
     size = len(problem.operations)
     work = tuning.SECONDS_AT_100 * SECOND * min(max(size / 100, 0.1), 16) ** 0.5
     exact = settings.engine == "exact"
-    with contextlib.ExitStack() as stack:
-        turns = Turns(incumbent, work * (tuning.EXACT_FACTOR if exact else 1), threads)
-        search = Search(arrays, turns, incumbent.route, settings.seed)
-        prover = Prover(arrays, incumbent, turns, settings)
-        proving = stack.enter_context(contextlib.closing(prover.run()))
-        stack.enter_context(turns)
-        cores = threads if turns.timed else 2
-        counted = 4 if size <= tuning.MOST_FOR_FOUR_LANES else 2
-        lanes = [search.new_lane() for _ in range(cores if turns.timed else counted)]
-        turns.take([(lane, cores / len(lanes)) for lane in lanes])
+    turns = Turns(incumbent, work * (tuning.EXACT_FACTOR if exact else 1), threads)
+    search = Search(arrays, turns, incumbent.route, settings.seed)
+    prover = Prover(arrays, incumbent, turns, settings)
+    with contextlib.closing(prover.run()) as proving, turns:
+        cores, lanes = _lanes(search, turns, size)
+        turns.take(_shares(lanes, cores, cores))
         incumbent.submit(search.collect())
-        busy = True
-        until = 1 - tuning.EXACT_SEARCH_SHARE if exact else 0
-        while turns.left > (0 if busy else until) and not incumbent.proven:
+        is_proving = True
+        # The exact engine ends with its prover, once the search has had its small share.
+        search_until = 1 - tuning.EXACT_SEARCH_SHARE if exact else 0
+        while turns.left > (0 if is_proving else search_until) and not incumbent.proven:
             # The prover has one core to itself while it has work, or half of the only one.
-            free = max(cores - 1, 0.5) if busy else cores
-            active = lanes[: max(round(len(lanes) * free / cores), 1)]
-            shares = [(proving, min(free, 1.0))] if busy else []
-            if proving in turns.take([*shares, *((lane, free / len(active)) for lane in active)]):
-                busy = False
+            free = max(cores - 1, 0.5) if is_proving else cores
+            searching = _shares(lanes, free, cores)
+            if is_proving:
+                is_proving = proving not in turns.take([(proving, min(free, 1.0)), *searching])
+            else:
+                turns.take(searching)
             incumbent.submit(search.collect())
             while prover.hints:
-                search.hint(prover.hints.pop(0), len(active))
+                search.hint(prover.hints.pop(0), len(searching))
+
+
+def _lanes(search: Search, turns: Turns, size: int) -> tuple[int, list[Activity]]:
+    """Return the number of cores to plan for, and the search's lanes.
+
+    Without a time limit neither depends on the computer, so that the route does not either.
+    """
+    if turns.timed:
+        return turns.threads, [search.new_lane() for _ in range(turns.threads)]
+    return 2, [search.new_lane() for _ in range(4 if size <= tuning.MOST_FOR_FOUR_LANES else 2)]
+
+
+def _shares(lanes: list[Activity], free: float, cores: int) -> list[tuple[Activity, float]]:
+    """Share the free cores equally among as many lanes as they can keep busy."""
+    active = lanes[: max(round(len(lanes) * free / cores), 1)]
+    return [(lane, free / len(active)) for lane in active]

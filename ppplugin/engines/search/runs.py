@@ -96,7 +96,7 @@ class Search:
         return tenths[1], tenths[8]
 
     def _lane(self, number: int) -> Activity:
-        """Runs from hints if there are any; else hot restarts, and milder runs from good routes."""
+        """Anneal again and again: first coldly from the best route, then from various starts."""
         chance, turns = random.Random(f"{self._seed} {number}"), self._turns
         solution = new_solution(
             self._arrays.tables, self._arrays.links, self._arrays.problem.groups
@@ -104,28 +104,33 @@ class Search:
         solution.random[0] = chance.getrandbits(64)
         full = max(tuning.RUN_WORK * self._arrays.tables.size**2, PIECE)
         yield from self._run(number, solution, self.elite[0], 0.0, min(full / 10, turns.work / 30))
-        few_runs = full > turns.work / 3
         methods = list(self._records)
-        for method in methods[::-1] if methods[1:] and not number else ():
+        if number == 0 and len(methods) > 1:
             trial = min(full, turns.work * tuning.TRIAL_SHARE)
-            yield from self._run(number, solution, self._first, 1.0, trial, method)
+            for method in reversed(methods):
+                yield from self._run(number, solution, self._first, 1.0, trial, method)
         while True:
-            start = self.elite[int(len(self.elite) * chance.random() ** 2)]
-            if self._inboxes[number]:
-                start = self._inboxes[number].pop(0)
-                heat, work = tuning.HINT_HEAT, tuning.HINT_WORK * full
-            elif (few_runs and turns.left > 0.5) or (
-                chance.random() < tuning.RESTART_CHANCE and turns.left > tuning.LAST_RESTART
-            ):
-                heat, work = chance.uniform(*tuning.RESTART_HEAT), full
-            else:
-                heat, work = chance.uniform(*tuning.MILD_HEAT), full / 2
+            start, heat, work = self._next_start(number, chance, full)
             method = min(methods, key=self._records.__getitem__)
-            if methods[1:] and chance.random() > tuning.BEST_METHOD_CHANCE:
+            if len(methods) > 1 and chance.random() > tuning.BEST_METHOD_CHANCE:
                 method = chance.choice(methods)
             elif method != _RUIN:
                 work *= max(turns.work * tuning.EXCHANGE_RUN_SHARE / full, 1.0)
             yield from self._run(number, solution, start, heat, work, method)
+
+    def _next_start(
+        self, lane: int, chance: random.Random, full: float
+    ) -> tuple[Member, float, float]:
+        """Choose the next run's route, heat and work: a hint, a hot restart, or a mild run."""
+        start, left = self.elite[int(len(self.elite) * chance.random() ** 2)], self._turns.left
+        if self._inboxes[lane]:
+            return self._inboxes[lane].pop(0), tuning.HINT_HEAT, tuning.HINT_WORK * full
+        has_few_runs = full > self._turns.work / 3
+        if (has_few_runs and left > 0.5) or (
+            chance.random() < tuning.RESTART_CHANCE and left > tuning.LAST_RESTART
+        ):
+            return start, chance.uniform(*tuning.RESTART_HEAT), full
+        return start, chance.uniform(*tuning.MILD_HEAT), full / 2
 
     def _run(
         self,
