@@ -72,16 +72,25 @@ def convert_time(value: float, unit: TimeUnit, to: TimeUnit) -> float:
 
 
 def readings(text: str) -> dict[str, str]:
-    """A number in plain digits, under each decimal mark that can read it."""
-    found = {}
-    for mark, group in ((".", ","), (",", ".")) if len(text) <= _LONGEST else ():
-        gap = f"[{group} '’\u00a0\u202f]"
-        whole = rf"\d*|[1-9]\d{{0,2}}(?:{gap}\d{{3}})+"
-        if re.fullmatch(
-            rf"[-+]?(?=[{mark}]?\d)(?:{whole})(?:[{mark}]\d*)?(?:[eE][-+]?\d{{1,3}})?", text
-        ):
-            found[mark] = re.sub(gap, "", text).replace(",", ".")
-    return found
+    """Return a number in plain digits, for each decimal mark with which it can be read."""
+    if len(text) > _LONGEST:
+        return {}
+    return {
+        mark: separator.sub("", text).replace(",", ".")
+        for mark, (number, separator) in _NUMBER_PATTERNS.items()
+        if number.fullmatch(text)
+    }
+
+
+def _number_patterns(mark: str, thousands: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
+    """Return the patterns of a number with this decimal mark, and of what parts its thousands."""
+    gap = f"[{thousands} '’\u00a0\u202f]"
+    whole = rf"\d*|[1-9]\d{{0,2}}(?:{gap}\d{{3}})+"
+    number = rf"[-+]?(?=[{mark}]?\d)(?:{whole})(?:[{mark}]\d*)?(?:[eE][-+]?\d{{1,3}})?"
+    return re.compile(number), re.compile(gap)
+
+
+_NUMBER_PATTERNS = {".": _number_patterns(".", ","), ",": _number_patterns(",", ".")}
 
 
 def seconds_in(text: str, number: Callable[[str], float | Fraction]) -> Fraction | None:

@@ -137,24 +137,36 @@ def complain(value: Value, message: str, context: Context) -> None:
 
 def put(holder: Element, name: str, values: Sequence[Value], data_type: str) -> Element:
     """Make these the convention's only values here, in the user's own entry if there is one."""
-    entry = next((each for found, each in entries(holder) if found == name), None)
-    if entry is None:
-        is_wrapped = PARAMETER_WRAPPER in allowed_in(holder)
-        entry = add(add(holder, PARAMETER_WRAPPER) if is_wrapped else holder, *_HOLDS)
-        add(entry, "ID", text=name)
+    entry = _entry_for(holder, name)
     present = {each: each.element for each in reversed(_values(entry))}
     kept = {present.get(each) for each in values}
     for old in children(entry, "Value"):
         if old not in kept:
             remove(old)
-    for value in (each for each in values if each not in present):
-        new = add(entry, "Value")
-        add(new, "ValueString", text=value.text)
-        add(new, "DataType", text=data_type)
-        add(new, "UnitOfMeasure", text=value.unit or None)
-        if value.key:
-            add(new, "Key", text=value.key)
+    for value in values:
+        if value not in present:
+            _add_value(entry, value, data_type)
     return entry
+
+
+def _entry_for(holder: Element, name: str) -> Element:
+    """Return the parameter or property of this name, which is added if there is none."""
+    for found, entry in entries(holder):
+        if found == name:
+            return entry
+    is_wrapped = PARAMETER_WRAPPER in allowed_in(holder)
+    entry = add(add(holder, PARAMETER_WRAPPER) if is_wrapped else holder, *_HOLDS)
+    add(entry, "ID", text=name)
+    return entry
+
+
+def _add_value(entry: Element, value: Value, data_type: str) -> None:
+    new = add(entry, "Value")
+    add(new, "ValueString", text=value.text)
+    add(new, "DataType", text=data_type)
+    add(new, "UnitOfMeasure", text=value.unit or None)
+    if value.key:
+        add(new, "Key", text=value.key)
 
 
 def remove_entry(entry: Element) -> None:

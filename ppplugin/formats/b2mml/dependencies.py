@@ -67,6 +67,7 @@ def orderings(references: Sequence[Reference], direction: str) -> Iterator[Order
 def _dependency(
     element: Element, holder: Segment, index: "_Index", context: Context
 ) -> list[Reference]:
+    """Read one `SegmentDependency`, and report a fault if no route could honour it."""
     written = " and ".join(texts(element, "Dependency"))
     kind = _KINDS.get(re.sub(r"[\s_-]", "", written).lower(), "")
     named = filter(content, children(element, *REFERENCES))
@@ -77,24 +78,35 @@ def _dependency(
         context.fault(element, f"{subject} names no segment; add its SegmentID or ProductSegmentID")
     elif not others:
         pass  # Within one operation: it is kept, and the route cannot break it.
-    elif not kind:
+    elif problem := _fault_of_kind(kind, written, (holder, *others)):
+        context.fault(element, f"{subject} {problem}")
+    elif kind != "PossibleParallel":
+        for place, problem in _faults_of_lags(element, kind):
+            context.fault(place, f"{subject} {problem}")
+    return references
+
+
+def _fault_of_kind(kind: str, written: str, segments: Sequence[Segment]) -> str | None:
+    """Say why a dependency of this kind cannot be honoured between these segments, if so."""
+    if not kind:
         problem = f"is of the kind {written[:40]!r}" if written else "states no kind"
         cure = "make it AfterEnd if one segment must come before the other, or remove it"
-        context.fault(element, f"{subject} {problem}, which cannot be honoured; {cure}")
-    elif kind in _NOT_FOR_GROUPS and any(each.role == "group" for each in (holder, *others)):
-        context.fault(
-            element, f"{subject} is {kind}, which cannot be honoured for a group; use AfterEnd"
-        )
-    elif kind != "PossibleParallel":
-        lags = {each: value_of(each).text or content(each) for each in children(element, *FACTORS)}
-        if kind in _LAGGED and not any(lags.values()):
-            problem = f"{subject} is {kind} without its time lag, which cannot be honoured"
-            context.fault(element, f"{problem}; make it AfterEnd if there is no wait")
-        for factor, lag in lags.items():
-            if re.search("[1-9]", lag) or (lag and kind in _LAGGED and "0" not in lag):
-                problem = f"{subject} has the time lag {lag[:30]!r}, which cannot be honoured"
-                context.fault(factor, f"{problem}; remove it, or make the wait a segment")
-    return references
+        return f"{problem}, which cannot be honoured; {cure}"
+    if kind in _NOT_FOR_GROUPS and any(each.role == "group" for each in segments):
+        return f"is {kind}, which cannot be honoured for a group; use AfterEnd"
+    return None
+
+
+def _faults_of_lags(dependency: Element, kind: str) -> Iterator[tuple[Element, str]]:
+    """Yield each time lag that is not plainly 0, since a route has no waits."""
+    lags = {each: value_of(each).text or content(each) for each in children(dependency, *FACTORS)}
+    if kind in _LAGGED and not any(lags.values()):
+        problem = f"is {kind} without its time lag, which cannot be honoured"
+        yield dependency, f"{problem}; make it AfterEnd if there is no wait"
+    for factor, lag in lags.items():
+        if re.search("[1-9]", lag) or (lag and kind in _LAGGED and "0" not in lag):
+            problem = f"has the time lag {lag[:30]!r}, which cannot be honoured"
+            yield factor, f"{problem}; remove it, or make the wait a segment"
 
 
 class _Index:

@@ -7,6 +7,7 @@ The signs that tell the two apart are weighed here, from the plainest to the wea
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import filterfalse
 
 from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.conventions import (
@@ -64,17 +65,22 @@ def needs_role(element: Element) -> bool:
 
 
 def _of_routing(segment: Segment, context: Context) -> list[Equipment] | None:
-    """A routing without roles has its machine at the top, and the time in `Duration`.
+    """Read the equipment of a segment in a routing, or return None if signs must be weighed.
 
-    Each of its steps names its own machine, so what a group lists decides nothing.
+    A routing without roles has its machine at the top, and the time in `Duration`. Each of its
+    steps names its own machine, so what a group lists decides nothing.
     """
     listed = children(segment.element, *EQUIPMENT)
-    inside = (each for top in listed for each in top.iter(*(f"{{*}}{n}" for n in EQUIPMENT)))
-    if segment.is_routed and any(values_named(each, ROLE) for each in inside):
+    if segment.is_routed and any(map(_states_role, listed)):
         return None
     kept = (each for each in listed if needs_role(each) and _role(each, context) != "auxiliary")
     found = [each for element in kept if (each := _read(element, context)).names]
     return None if segment.is_routed and len(found) > 1 else found
+
+
+def _states_role(element: Element) -> bool:
+    """Say whether this equipment, or any inside it, has an `EquipmentRole`."""
+    return any(values_named(each, ROLE) for each in element.iter(*(f"{{*}}{n}" for n in EQUIPMENT)))
 
 
 def _read(element: Element, context: Context) -> Equipment:
@@ -109,6 +115,13 @@ def _role(element: Element, context: Context) -> str:
 
 def _use(equipment: Equipment) -> str:
     return "machine" if _says_machine(equipment.use) else equipment.use.casefold()
+
+
+def _without_other_uses(found: Sequence[Equipment]) -> Sequence[Equipment]:
+    """If any equipment is used as a machine, leave out that which states another use."""
+    if any(_use(each) == "machine" for each in found):
+        return [each for each in found if _use(each) in ("machine", "")]
+    return found
 
 
 def _states_work(equipment: Equipment) -> bool:
@@ -164,26 +177,32 @@ class _Signs:
                 self._context.note(next(iter(doubted)).element, message)
 
     def _among(self, found: Sequence[Equipment], segment: Segment) -> Sequence[Equipment]:
+        """Pick a segment's machines: by their stated role, their use, the flag, or weaker signs."""
         if stated := [each for each in found if each.role]:
             return stated
-        if any(_use(each) == "machine" for each in found):
-            found = [each for each in found if _use(each) in ("machine", "")]
+        found = _without_other_uses(found)
         if not found or self._asked == "alternatives":
             return found
-        found = [each for each in found if not _is_helper(each)] or found
+        found = list(filterfalse(_is_helper, found)) or found
         if self._asked == "together":
             return (self._likeliest(found) or found)[:1]
-        if all(map(_states_work, found)):
-            return found
+        return found if all(map(_states_work, found)) else self._by_weaker_signs(found, segment)
+
+    def _by_weaker_signs(self, found: Sequence[Equipment], segment: Segment) -> Sequence[Equipment]:
+        """Pick the machines by class and use, and keep a note of any doubt for the warning."""
         if self._differ(found):
             found = self._likeliest(found) or self._ask(found, segment)
             self._as_together[segment] = None
-        is_plain = any(_says_alternative(each.use) for each in found) or all(
-            self._working.issuperset(each.names) for each in found if each.names
-        )
-        if not is_plain and (len(found) > 1 or len(found[0].ids) > 1):
+        are_several = len(found) > 1 or len(found[0].ids) > 1
+        if are_several and not self._are_plainly_alternatives(found):
             self._as_alternatives[segment] = None
         return found
+
+    def _are_plainly_alternatives(self, found: Sequence[Equipment]) -> bool:
+        """Say whether a use calls them so, or each has a time or cost of its own somewhere."""
+        if any(_says_alternative(each.use) for each in found):
+            return True
+        return all(self._working.issuperset(each.names) for each in found)
 
     def _classes_of(self, equipment: Equipment) -> set[str]:
         known = (name for each in equipment.ids for name in self._classes.get(each, ()))

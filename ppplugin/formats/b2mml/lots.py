@@ -58,10 +58,7 @@ def with_hours(equipment: Equipment, context: Context) -> Equipment:
 
 def ordered_quantity(segments: Sequence[Segment], context: Context, is_needed: bool) -> int | None:
     """How many pieces a work order produces: the most that its outermost segments state."""
-    always = (each for each in segments if not each.scope)
-    found = [(len(list(s.ancestors())), value) for s in always for value in _produced(s)]
-    top = min((depth for depth, _ in found), default=0)
-    values = [value for depth, value in found if depth == top]
+    values = _produced_outermost(segments)
     counts = [(count, value) for value in values if (count := _count(value, context))]
     if not counts:
         if values and is_needed:
@@ -74,6 +71,14 @@ def ordered_quantity(segments: Sequence[Segment], context: Context, is_needed: b
         problem = f"the quantities produced differ, and the largest, {count}, is taken for the lot"
         context.note(most.element, f"{problem}; state the lot on a segment around the others")
     return count
+
+
+def _produced_outermost(segments: Sequence[Segment]) -> list[Value]:
+    """Return the quantities produced at the outermost level that states any, outside choices."""
+    always = (each for each in segments if not each.scope)
+    found = [(len(list(s.ancestors())), value) for s in always for value in _produced(s)]
+    top = min((depth for depth, _ in found), default=0)
+    return [value for depth, value in found if depth == top]
 
 
 def note_base_quantity(segments: Sequence[Segment], context: Context) -> None:

@@ -59,7 +59,7 @@ def _machines(
 def _offer(
     segment: Segment, behind: Equipment | None, time: float | None, context: Context
 ) -> Offer:
-    """What holds on every machine of one specification. The machine is left blank."""
+    """Read what holds on every machine of one specification. The machine is left blank."""
     on_machine = [behind.stated] if behind else []
     groups = [each.stated for each in segment.ancestors()]
     # The time and the cost on a group's machine are those of the whole group.
@@ -68,26 +68,40 @@ def _offer(
     else:
         own, stated = [segment.stated], [segment.stated, *on_machine]
     stated = [each for each in (*stated, *groups) if each]
+    option = _stated_option(own, stated, context)
+    if option.time is None:
+        hours = single("Quantity", behind.hours, context) if behind and segment.equipment else None
+        duration = amount("Duration", hours, context) if hours else time
+        option = _with_duration(option, duration, segment, context)
+    return Offer(option, behind, stated)
+
+
+def _stated_option(own: Sequence[Stated], stated: Sequence[Stated], context: Context) -> Option:
+    """Build an option from the step's own figures, and the nearest tools and setups."""
     tools, setups = (
         list(dict.fromkeys(v.text for v in _nearest(name, stated)))
         for name in ("ToolID", "SetupID")
     )
-    own_time, cost, setup_time, setup_cost = (
+    time, cost, setup_time, setup_cost = (
         _amount(name, own, context)
         for name in ("ProcessingTime", "ProcessingCost", "SetupTime", "SetupCost")
     )
     per_cycle = _nearest("PiecesPerCycle", own)
     capacity = pieces("PiecesPerCycle", per_cycle, context) if per_cycle else ONE_PIECE
-    option = Option("", tools, setups, own_time, cost, setup_time, setup_cost, capacity)
-    if own_time is None:
-        hours = single("Quantity", behind.hours, context) if behind and segment.equipment else None
-        time = amount("Duration", hours, context) if hours else time
-        if time is not None:
-            option = replace(option, time=cycle_time(time, option, context.pieces))
-            if context.pieces and (setup_time or 0.0) > time:
-                problem = f"the SetupTime of segment {segment.id!r} is longer than its Duration"
-                context.note(segment.element, f"{problem}, so it is counted on top")
-    return Offer(option, behind, stated)
+    return Option("", tools, setups, time, cost, setup_time, setup_cost, capacity)
+
+
+def _with_duration(
+    option: Option, duration: float | None, segment: Segment, context: Context
+) -> Option:
+    """Give an option that states no time the one that follows from a duration."""
+    if duration is None:
+        return option
+    timed = replace(option, time=cycle_time(duration, option, context.pieces))
+    if context.pieces and (option.setup_time or 0.0) > duration:
+        problem = f"the SetupTime of segment {segment.id!r} is longer than its Duration"
+        context.note(segment.element, f"{problem}, so it is counted on top")
+    return timed
 
 
 def _nearest(name: str, stated: Sequence[Stated]) -> Sequence[Value]:

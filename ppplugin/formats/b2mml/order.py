@@ -1,10 +1,11 @@
 """The order that a definition's dependencies impose, as a graph without groups."""
 
 import heapq
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
+from typing import TypeAlias
 
 from ppplugin.formats.b2mml.context import Context
 from ppplugin.formats.b2mml.elements import Element, name_of
@@ -13,6 +14,9 @@ from ppplugin.formats.b2mml.versions import MATERIALS, SEGMENTS
 from ppplugin.formats.branching import Scope, unused
 from ppplugin.model.graph import successors
 from ppplugin.model.network import Pair
+
+# The node of the graph that stands for each segment.
+_Nodes: TypeAlias = dict[Segment, str]
 
 
 @dataclass(frozen=True)
@@ -46,35 +50,53 @@ def read_order(
     orderings: Sequence[Ordering],
     context: Context,
 ) -> Order:
-    """The graph, or a fault that spells out its cycle."""
+    """Build the graph of the orderings, or report a fault that spells out its cycle."""
     leaves = {each: each.id for each in segments if each.is_leaf}
-    taken = {*leaves.values(), *(choice for each in segments for choice, _ in each.scope)}
-    starts = _gates((later for _, later, _ in orderings), "start", taken)
-    ends = _gates((earlier for earlier, _, _ in orderings), "end", taken)
-    edges = {(ends.get(a, a.id), starts.get(b, b.id)): element for a, b, element in orderings}
-    stated = set(edges)
-    for gates in (starts, ends):
-        for segment, node in (leaves | gates).items():
-            if gate := next((gates[each] for each in segment.ancestors() if each in gates), None):
-                edges.setdefault((gate, node) if gates is starts else (node, gate), segment.element)
+    starts, ends = _starts_and_ends(segments, orderings)
+    stated = {(ends.get(a, a.id), starts.get(b, b.id)): element for a, b, element in orderings}
+    edges = dict(stated)
+    for start, node, element in _members(starts, leaves):
+        edges.setdefault((start, node), element)
+    for end, node, element in _members(ends, leaves):
+        edges.setdefault((node, end), element)
     scopes = {node: s.scope for nodes in (leaves, starts, ends) for s, node in nodes.items()}
     leading = {node: list[str]() for node in scopes} | successors((b, a) for a, b in edges)
     try:
         return Order(scopes, edges, leading, list(TopologicalSorter(leading).static_order()))
     except CycleError as error:
-        cycle = error.args[1]
-        causes = [edges[pair] for pair in pairwise(cycle) if pair in stated]
-        spelled = " -> ".join(cycle[:30])
-        if any(name_of(each) in MATERIALS for each in causes):
-            spelled += ", counting that material is produced before it is consumed"
-        if any(name_of(each) in SEGMENTS for each in causes):
-            spelled += ", counting the order that --order listed keeps"
-        context.fault(causes[-1], f"the order has a cycle: {spelled}; remove or turn one of these")
-        context.stop_on_faults()
+        _refuse_cycle(error.args[1], stated, context)
         raise
 
 
-def _gates(segments: Iterable[Segment], side: str, taken: set[str]) -> dict[Segment, str]:
-    """A node on this side of each group among the segments."""
+def _starts_and_ends(
+    segments: Sequence[Segment], orderings: Sequence[Ordering]
+) -> tuple[_Nodes, _Nodes]:
+    """Name a start for each group that follows something, and an end for each that precedes."""
+    taken = {each.id for each in segments if each.is_leaf}
+    taken |= {choice for each in segments for choice, _ in each.scope}
+    starts = _group_nodes((later for _, later, _ in orderings), "start", taken)
+    return starts, _group_nodes((earlier for earlier, _, _ in orderings), "end", taken)
+
+
+def _members(groups: _Nodes, leaves: _Nodes) -> Iterator[tuple[str, str, Element]]:
+    """Yield the node of the nearest of these groups, with each node within it and its element."""
+    for segment, node in (leaves | groups).items():
+        if around := next((groups[each] for each in segment.ancestors() if each in groups), None):
+            yield around, node, segment.element
+
+
+def _refuse_cycle(cycle: Sequence[str], stated: dict[Pair, Element], context: Context) -> None:
+    causes = [stated[pair] for pair in pairwise(cycle) if pair in stated]
+    spelled = " -> ".join(cycle[:30])
+    if any(name_of(each) in MATERIALS for each in causes):
+        spelled += ", counting that material is produced before it is consumed"
+    if any(name_of(each) in SEGMENTS for each in causes):
+        spelled += ", counting the order that --order listed keeps"
+    context.fault(causes[-1], f"the order has a cycle: {spelled}; remove or turn one of these")
+    context.stop_on_faults()
+
+
+def _group_nodes(segments: Iterable[Segment], side: str, taken: set[str]) -> _Nodes:
+    """Name a node on this side of each group among the segments."""
     groups = dict.fromkeys(each for each in segments if each.role == "group")
     return {group: unused(f"{group.id} {side}", taken) for group in groups}

@@ -17,15 +17,11 @@ def parse_number(text: str, decimal: str | None) -> float:
 
 
 def parse_time(text: str, unit: str, default: TimeUnit | None, decimal: str | None) -> float:
-    """A duration, or a number with its unit, in the `default` unit (minutes, if there is none)."""
+    """Return a duration, or a number with its unit, in the `default` unit or else in minutes."""
     suffix = re.fullmatch(r"([\d.,]+(?:[eE][-+]?\d+)?) ?([a-zA-Z]+\.?)", text)
     seconds = seconds_in(text, lambda digits: _fraction(digits, decimal))
     if seconds is None or suffix:
-        stated = {each: unit_named(each) for each in (unit, suffix and suffix[2]) if each}
-        for word in (word for word, known in stated.items() if not known):
-            raise QuantityError(f"{word[:30]!r} is no unit of time; write s, min or h")
-        if len(set(stated.values())) > 1:
-            raise QuantityError(f"{text!r} has the unit {unit!r} as well; keep one")
+        _check_units(text, unit, suffix[2] if suffix else "")
     if seconds is None:
         digits, unit = suffix.groups() if suffix else (text, unit)
         amount = _fraction(digits, decimal, "time; write a duration such as PT1M30S")
@@ -34,6 +30,16 @@ def parse_time(text: str, unit: str, default: TimeUnit | None, decimal: str | No
             raise QuantityError(question(f"the time {text} has no unit", *units, mend="add one"))
         seconds = amount * 3600 / UNITS_PER_HOUR[own]
     return _in_range(seconds * UNITS_PER_HOUR[default or "min"] / 3600, text)
+
+
+def _check_units(text: str, beside: str, within: str) -> None:
+    """Refuse an unknown unit beside a time or within it, and two that disagree."""
+    words = list(filter(None, (beside, within)))
+    for word in words:
+        if not unit_named(word):
+            raise QuantityError(f"{word[:30]!r} is no unit of time; write s, min or h")
+    if len(set(map(unit_named, words))) > 1:
+        raise QuantityError(f"{text!r} has the unit {beside!r} as well; keep one")
 
 
 def number_text(value: float) -> str:

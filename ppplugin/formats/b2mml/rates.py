@@ -1,7 +1,8 @@
 """What a definition states for the whole part: its settings, its rates and its changeovers."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import TypeVar
 
 from ppplugin import limits
@@ -77,13 +78,9 @@ def read_rates(
 ) -> Shop:
     """The machines, tools and changeovers that the definition itself states."""
     figures = _Figures(context)
-    for segment in segments:
-        for name in (each for each in FOR_PART if "Change" in each):
-            for value in segment.stated.get(name, ()):
-                figures.add(name, "", value)
-    options = [offer.option for each in offers.values() for offer in each]
-    used_machines = dict.fromkeys(option.machine for option in options)
-    used_tools = dict.fromkeys(tool for option in options for tool in option.tools)
+    for name, value in _change_rates(segments):
+        figures.add(name, "", value)
+    used_machines, used_tools = _used_resources(offers)
     for count, (machine, name, value) in enumerate(_shop_values(segments, offers)):
         if count >= limits.MODES:
             context.past_limit(segments[0].element, "rates and transfers", limits.MODES)
@@ -91,10 +88,29 @@ def read_rates(
         known = used_tools if name == "ToolCost" else used_machines
         if name in _KEYS and value.key not in known and value.element is not None:
             context.note(value.element, f"{name} names {value.key!r}, which no segment uses")
-    machines, tools = _resources(figures.found, list(used_machines), list(used_tools), context)
+    shop = context.settings.shop or Shop()
+    machines = _machines(figures.found, used_machines, shop)
+    tools = _tools(figures.found, used_tools, shop)
     changeover = Changeover(figures.rates("Time"), figures.rates("Cost"))
     unit: TimeUnit = context.time_unit or "min"
     return Shop(machines, tools, changeover, unit)
+
+
+def _change_rates(segments: Sequence[Segment]) -> Iterator[tuple[str, Value]]:
+    """Yield the changeover figures that hold for the whole part, with their names."""
+    for segment in segments:
+        for name in (each for each in FOR_PART if "Change" in each):
+            for value in segment.stated.get(name, ()):
+                yield name, value
+
+
+def _used_resources(
+    offers: Mapping[Segment, Sequence[Offer]],
+) -> tuple[Collection[str], Collection[str]]:
+    """Return the machines and the tools that the options name, in their order."""
+    options = [offer.option for each in offers.values() for offer in each]
+    tools = dict.fromkeys(tool for option in options for tool in option.tools)
+    return dict.fromkeys(option.machine for option in options), tools
 
 
 def _shop_values(
@@ -108,25 +124,30 @@ def _shop_values(
         yield from ((machine, name, value) for name in FOR_SHOP for value in stated.get(name, ()))
 
 
-def _resources(
-    found: Mapping[tuple[str, str, str], float],
-    used_machines: list[str],
-    used_tools: list[str],
-    context: Context,
-) -> tuple[list[Machine], list[Tool]]:
-    """A list, once begun, must be complete. A shop file completes it, and so catches typos."""
-    shop = context.settings.shop or Shop()
-    machines = [machine for name, machine, _ in found if name in FOR_MACHINE]
-    tools = [key for name, _, key in found if name == "ToolCost"]
-    if machines and not shop.machines:
-        machines = used_machines + machines
-    if machines or shop.machines:
-        machines += [m for name, *pair in found if name.startswith("Transfer") for m in pair]
-    if tools and not shop.tools:
-        tools = used_tools + tools
-    return [_machine(each, found) for each in dict.fromkeys(machines)], [
-        Tool(each, cost=found.get(("ToolCost", "", each))) for each in dict.fromkeys(tools)
-    ]
+def _machines(
+    found: Mapping[tuple[str, str, str], float], used: Collection[str], shop: Shop
+) -> list[Machine]:
+    """List the machines that have figures.
+
+    A list that names any must name all, so those in use are added. If a shop file lists the
+    machines, it does that instead, and so shows up a misspelt id.
+    """
+    ids = [machine for name, machine, _ in found if name in FOR_MACHINE]
+    if ids and not shop.machines:
+        ids = [*used, *ids]
+    if ids or shop.machines:
+        ids += chain.from_iterable(pair for name, *pair in found if name.startswith("Transfer"))
+    return [_machine(each, found) for each in dict.fromkeys(ids)]
+
+
+def _tools(
+    found: Mapping[tuple[str, str, str], float], used: Collection[str], shop: Shop
+) -> list[Tool]:
+    """List the tools that have a cost, and complete the list as for the machines."""
+    ids = [key for name, _, key in found if name == "ToolCost"]
+    if ids and not shop.tools:
+        ids = [*used, *ids]
+    return [Tool(each, cost=found.get(("ToolCost", "", each))) for each in dict.fromkeys(ids)]
 
 
 def _machine(name: str, found: Mapping[tuple[str, str, str], float]) -> Machine:

@@ -113,12 +113,17 @@ def read(document: Document, settings: ReadSettings) -> list[Network | FaultyPar
         parts.append(replace(definition.network, source=source))
     if not parts:
         raise envelope.not_a_routing(document, wanted[0])
-    for index, first in enumerate(parts):
-        if isinstance(first, Network) and first.source:
-            all_notes = (*first.source.notes, *empty[:20])
-            parts[index] = replace(first, source=replace(first.source, notes=all_notes))
-            break
+    _add_notes_to_first(parts, empty[:20])
     return parts
+
+
+def _add_notes_to_first(parts: list[Network | FaultyPart], notes: Sequence[str]) -> None:
+    """Give the first valid part the warnings that belong to none, so that they are shown once."""
+    for index, part in enumerate(parts):
+        if isinstance(part, Network) and part.source:
+            source = replace(part.source, notes=(*part.source.notes, *notes))
+            parts[index] = replace(part, source=source)
+            return
 
 
 def read_definition(element: Element, context: Context) -> Definition | None:

@@ -56,7 +56,7 @@ def _steps(definition: Definition, context: Context) -> list[Segment]:
 def _step(
     segment: Segment, definition: Definition, known: Operation | None, context: Context
 ) -> Assignment:
-    """The segment's one way. It need not state a tool or setup that is the only one."""
+    """Read a segment of a routing as one step, on one machine with one tool and setup."""
     options = [each.option for each in definition.offers[segment]]
     ways = list(dict.fromkeys((each.machine, *way) for each in options for way in each.ways()))
     if len(ways) > 1 or (segment.scope and definition.network.or_nodes):
@@ -64,10 +64,17 @@ def _step(
         problem = f"segment {segment.id!r} has {what}, so this is a network and no routing"
         context.fault(segment.element, f"{problem}; leave only what is chosen")
     machine, tool, setup = ways[0]
+    step = Assignment(segment.id, machine, tool, setup)
+    return _completed(step, known) if known else step
+
+
+def _completed(step: Assignment, operation: Operation) -> Assignment:
+    """Fill in the tool and setup that a step leaves out, if the operation allows only one way."""
     fitting = {
-        way
-        for option in (known.options if known else ())
-        for way in option.ways()
-        if option.machine == machine and tool in (None, way[0]) and setup in (None, way[1])
+        (tool, setup)
+        for option in operation.options
+        if option.machine == step.machine
+        for tool, setup in option.ways()
+        if step.tool in (None, tool) and step.setup in (None, setup)
     }
-    return Assignment(segment.id, machine, *(fitting.pop() if len(fitting) == 1 else (tool, setup)))
+    return Assignment(step.operation, step.machine, *fitting.pop()) if len(fitting) == 1 else step

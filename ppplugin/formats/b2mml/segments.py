@@ -1,7 +1,7 @@
 """A definition's segments, and which of them are operations, groups and markers."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Literal, TypeAlias
@@ -172,23 +172,32 @@ def classify(segments: Sequence[Segment], context: Context) -> None:
 
 def same_setup_groups(segments: Sequence[Segment], context: Context) -> dict[str, list[str]]:
     """The operations under each `SameSetup` label. A label on a group is on all that is in it."""
-    labels: dict[Segment, dict[str, Value]] = {}
+    labels: dict[Segment, dict[str, None]] = {}
     for each in segments:
-        labels.setdefault(each.owner, {}).update(
-            {v.text: v for v in each.stated.get(SAME_SETUP, ())}
-        )
-    groups: dict[str, dict[Segment, None]] = {}
+        own = dict.fromkeys(value.text for value in each.stated.get(SAME_SETUP, ()))
+        labels.setdefault(each.owner, {}).update(own)
+    members = _labelled_operations(segments, labels, context)
+    groups = {label: [each.id for each in own] for label, own in members.items() if len(own) > 1}
+    for segment, own in labels.items():
+        for label in own:
+            if label not in groups:
+                problem = f"fewer than two operations have the {SAME_SETUP} label {label!r}"
+                context.note(segment.element, f"{problem}, so it binds nothing; check its spelling")
+    return groups
+
+
+def _labelled_operations(
+    segments: Sequence[Segment], labels: Mapping[Segment, Iterable[str]], context: Context
+) -> dict[str, dict[Segment, None]]:
+    """List the operations that have each label, themselves or through a group around them."""
+    members: dict[str, dict[Segment, None]] = {}
     count = 0
     for segment in (each for each in segments if each.role == "operation"):
         for label in (label for each in (segment, *segment.ancestors()) for label in labels[each]):
-            groups.setdefault(label, {})[segment] = None
+            members.setdefault(label, {})[segment] = None
             if (count := count + 1) > limits.ARCS:
                 context.past_limit(segment.element, f"members of {SAME_SETUP} groups", limits.ARCS)
-    for segment, own in labels.items():
-        for label in (each for each in own if len(groups.get(each, ())) < 2):
-            problem = f"fewer than two operations have the {SAME_SETUP} label {label!r}"
-            context.note(segment.element, f"{problem}, so it binds nothing; check its spelling")
-    return {label: [each.id for each in own] for label, own in groups.items() if len(own) > 1}
+    return members
 
 
 def _assign_roles(segments: Sequence[Segment]) -> None:

@@ -76,13 +76,19 @@ def reorder(definition: Definition, line: Sequence[Segment]) -> list[Stretch]:
     """Leave only these segments, in this order. Returns the stretches that the groups fall into."""
     outer = [each for each in definition.segments if each.role != "inner"]
     nodes = {each: with_comments(each.element) for each in outer}
-    kept = {each for segment in line for each in (segment, *segment.ancestors())}
-    for segment in outer:
-        if segment in kept:
-            set_child(segment.element, "ID", segment.id)
-        else:
-            remove(segment.element)
+    _keep_only(line, outer)
     taken = {each.id for each in outer}
+
+    def append(segment: Segment, within: Sequence[Stretch]) -> Element:
+        """Move a segment to the end of the innermost stretch. A group's second time is a copy."""
+        parent = within[-1].element if within else definition.element
+        if segment not in nodes:
+            return _continuation(segment, parent, taken)
+        moved = nodes.pop(segment)
+        if segment.element is not definition.element:
+            parent.extend(moved)
+        return segment.element
+
     stretches: list[Stretch] = []
     current: list[Stretch] = []
     for segment in line:
@@ -90,20 +96,23 @@ def reorder(definition: Definition, line: Sequence[Segment]) -> list[Stretch]:
         current = [
             each for each, group in zip(current, groups, strict=False) if each.group is group
         ]
-        for each in (*groups[len(current) :], segment):
-            parent = current[-1].element if current else definition.element
-            if each in nodes:
-                element = each.element
-                moved = nodes.pop(each)
-                parent.extend(moved if element is not definition.element else ())
-            else:
-                element = _continuation(each, parent, taken)
-            if each is not segment:
-                current.append(Stretch(each, element, []))
-                stretches.append(current[-1])
+        for group in groups[len(current) :]:
+            current.append(Stretch(group, append(group, current), []))
+            stretches.append(current[-1])
+        append(segment, current)
         for stretch in current:
             stretch.members.append(segment)
     return stretches
+
+
+def _keep_only(line: Sequence[Segment], segments: Sequence[Segment]) -> None:
+    """Remove the segments that are neither in the line nor around it, and write the others' ids."""
+    kept = _with_groups(line)
+    for segment in segments:
+        if segment in kept:
+            set_child(segment.element, "ID", segment.id)
+        else:
+            remove(segment.element)
 
 
 def _continuation(group: Segment, parent: Element, taken: set[str]) -> Element:
@@ -117,22 +126,35 @@ def _continuation(group: Segment, parent: Element, taken: set[str]) -> Element:
 
 def tie(definition: Definition, line: Sequence[Segment]) -> None:
     """Drop the references to segments that are gone, and tie each segment to the one before."""
-    kept = {each for segment in line for each in (segment, *segment.ancestors())}
-    left = [each for each in definition.references if each.holder.owner in kept]
-    for reference in left:
-        _mend(reference, [each for each in reference.targets if each.owner in kept])
+    left = _mend_references(definition, line)
     direct = [each for each in left if each.kind == "AfterEnd" and each.holder.role != "inner"]
     tied = {(first, second) for first, second, _ in orderings(direct, definition.direction)}
     for first, second in pairwise(line):
         if (first, second) not in tied and first.takes_dependencies:
-            holder, named = (
-                (second, first) if definition.direction == "predecessor" else (first, second)
-            )
-            dependency = add(holder.element, "SegmentDependency")
-            add(dependency, "ID", text=f"{first.id} before {second.id}")
-            add(dependency, "Dependency", text="AfterEnd")
-            own_name = f"{name_of(holder.element).removesuffix('Child')}ID"
-            add(dependency, own_name, "SegmentID", text=named.id)
+            _add_dependency(first, second, definition.direction)
+
+
+def _mend_references(definition: Definition, line: Sequence[Segment]) -> list[Reference]:
+    """Return the references of the segments that stay, made to name only such segments."""
+    kept = _with_groups(line)
+    left = [each for each in definition.references if each.holder.owner in kept]
+    for reference in left:
+        _mend(reference, [each for each in reference.targets if each.owner in kept])
+    return left
+
+
+def _add_dependency(first: Segment, second: Segment, direction: str) -> None:
+    holder, named = (second, first) if direction == "predecessor" else (first, second)
+    dependency = add(holder.element, "SegmentDependency")
+    add(dependency, "ID", text=f"{first.id} before {second.id}")
+    add(dependency, "Dependency", text="AfterEnd")
+    own_name = f"{name_of(holder.element).removesuffix('Child')}ID"
+    add(dependency, own_name, "SegmentID", text=named.id)
+
+
+def _with_groups(line: Sequence[Segment]) -> set[Segment]:
+    """Return the segments, and all the groups around them."""
+    return {each for segment in line for each in (segment, *segment.ancestors())}
 
 
 def _mend(reference: Reference, targets: Sequence[Segment]) -> None:

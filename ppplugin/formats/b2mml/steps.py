@@ -29,7 +29,7 @@ from ppplugin.formats.b2mml.lots import cycle_time, duration_of
 from ppplugin.formats.b2mml.options import Offer
 from ppplugin.formats.b2mml.quantities import duration_text, number_text, stated_by
 from ppplugin.formats.b2mml.reader import Definition
-from ppplugin.formats.b2mml.segments import Segment
+from ppplugin.formats.b2mml.segments import Equipment, Segment
 from ppplugin.formats.b2mml.sequence import Stretch
 from ppplugin.formats.b2mml.versions import EQUIPMENT, REQUESTS
 from ppplugin.model.network import Machine, Option
@@ -93,12 +93,14 @@ class StepWriter:
         offered = {offer.equipment for own in self._definition.offers.values() for offer in own}
         for group, element, members in stretches:
             offers = [self.chosen[each] for each in members if each in self.chosen]
-            time = math.fsum(duration_of(each.option, self._pieces) or 0.0 for each in offers)
-            self._write_duration(element, time if offers and group in timed else None)
-            used = {each.equipment for each in offers}
-            for each in group.equipment if element is group.element else ():
-                if not offers or (each in offered and each not in used):
-                    remove(each.element)
+            self._write_duration(element, self._duration(offers) if group in timed else None)
+            if element is group.element:
+                _remove_unused_machines(group, offers, offered)
+
+    def _duration(self, offers: Sequence[Offer]) -> float | None:
+        """Return the time of these steps together, or None if there are none."""
+        times = [duration_of(each.option, self._pieces) or 0.0 for each in offers]
+        return math.fsum(times) if times else None
 
     def _same_setup_labels(self) -> dict[str, list[Value]]:
         """For each step, the groups that it shares with another step."""
@@ -106,8 +108,9 @@ class StepWriter:
         labels: dict[str, list[Value]] = {}
         for label, group in self._definition.same_setup.items():
             members = on_route.intersection(group)
-            for each in members if len(members) > 1 else ():
-                labels.setdefault(each, []).append(Value(label))
+            if len(members) > 1:
+                for each in members:
+                    labels.setdefault(each, []).append(Value(label))
         return labels
 
     def _write_choices(
@@ -247,3 +250,13 @@ def _name(equipment: Element, default: str) -> None:
 def _with_outer(equipment: Element) -> list[Element]:
     """A specification, and those that it lies in."""
     return [equipment, *equipment.iterancestors(*(f"{{*}}{name}" for name in EQUIPMENT))]
+
+
+def _remove_unused_machines(
+    group: Segment, chosen: Sequence[Offer], offered: set[Equipment | None]
+) -> None:
+    """Remove a group's machines that its steps did not choose. Without steps it keeps none."""
+    used = {each.equipment for each in chosen}
+    for each in group.equipment:
+        if not chosen or (each in offered and each not in used):
+            remove(each.element)

@@ -79,6 +79,7 @@ def _tool(objects: Objects, stack: Sequence[Item]) -> tuple[Cutter | None, Item 
 
 
 def _kind(stack: Sequence[Item], bit: Item | None) -> tuple[Kind, str]:
+    """Say what an operation with its dress-ups is, and why if it is no plain cut."""
     modules = [each.text("Proxy", "module") for each in stack]
     kinds = [found[1] if (found := _MODULE.fullmatch(each)) else "" for each in modules]
     special = [_SPECIAL[kind] for kind in kinds if kind in _SPECIAL]
@@ -86,6 +87,11 @@ def _kind(stack: Sequence[Item], bit: Item | None) -> tuple[Kind, str]:
         return special[0]
     if kinds[-1] not in _CUTS or not _DRESS_UPS.issuperset(kinds[:-1]):
         return Kind.OPAQUE, f"its kind is not known ({', '.join(modules) or 'no module'})"
+    return _kind_of_cut(stack, bit)
+
+
+def _kind_of_cut(stack: Sequence[Item], bit: Item | None) -> tuple[Kind, str]:
+    """Say whether the path of a known kind of cut shows all that it does, and why not."""
     if any(each.failed for each in stack):
         return Kind.OPAQUE, "FreeCAD could not compute it"
     if any(map(_is_displaced, stack)):

@@ -11,7 +11,7 @@ _VERSION = re.compile(r"(\d{1,4})\.(\d{1,4})[.\d]*R?(\d*)", re.ASCII)
 
 
 def as_posted(job: Job, item: Item, saved_by: str, ends_inactive: bool) -> Job:
-    """The job, with what the version that saved it would get wrong held in place."""
+    """Hold in place the operations that the job's version of FreeCAD would post wrongly."""
     version = _version(saved_by)
     job = replace(job, sets_spindle_again=version <= (0, 20) or version >= (1, 1))
     cutting = [each for each in job.operations if each.cutter]
@@ -19,21 +19,29 @@ def as_posted(job: Job, item: Item, saved_by: str, ends_inactive: bool) -> Job:
     warnings = list(_tool_warnings(job))
     order = item.choice("OrderOutputBy")
     if order == "Tool" and ends_inactive and version < (1, 1) and cutting:
-        last = _last_tool_and_one_more(job.operations)
-        why = "FreeCAD 1.0 would leave out the last tool's operations, whichever they are"
-        pinned |= {each.id: why for each in last}
-        lost = [each.name for each in last if _number(each) in (None, _number(cutting[-1]))]
-        warnings.append(
-            f"FreeCAD 1.0 leaves {', '.join(lost)} out of the program, because the output is"
-            " ordered by tool and the last operation is inactive; move that one up, or delete it"
-        )
-    if order == "Fixture" and item.text("SplitOutput") == "true":
-        several = (item.number("Fixtures", "count") or 0) > 1
+        pinned, warning = _last_tool_is_lost(job, cutting[-1])
+        warnings.append(warning)
+    elif order == "Fixture" and _has_several_files(item):
         why = (
             "a fixture's file would lose its first tool change if it began and ended with one tool"
         )
-        pinned |= {each.id: why for each in (*cutting[:1], *cutting[-1:]) if several}
+        pinned = {each.id: why for each in (*cutting[:1], *cutting[-1:])}
     return replace(job, pinned=pinned, warnings=tuple(warnings))
+
+
+def _last_tool_is_lost(job: Job, last_cut: CamOperation) -> tuple[dict[str, str], str]:
+    """Return the operations to hold in place, each with the reason, and a warning."""
+    last = _last_tool_and_one_more(job.operations)
+    why = "FreeCAD 1.0 would leave out the last tool's operations, whichever they are"
+    lost = [each.name for each in last if _number(each) in (None, _number(last_cut))]
+    return {each.id: why for each in last}, (
+        f"FreeCAD 1.0 leaves {', '.join(lost)} out of the program, because the output is"
+        " ordered by tool and the last operation is inactive; move that one up, or delete it"
+    )
+
+
+def _has_several_files(job: Item) -> bool:
+    return job.text("SplitOutput") == "true" and (job.number("Fixtures", "count") or 0) > 1
 
 
 def _version(saved_by: str) -> tuple[int, int]:

@@ -34,16 +34,21 @@ def read(document: Document, settings: ReadSettings) -> list[Network]:
     rules = Rules()
     if file := settings.side_file("rules"):
         rules = parse_rules(file.name, _rules_in(file), jobs)
-    part = Part(_title(document) or jobs[0].name)
-    if settings.part not in (None, part.id) or any(job.id == settings.part for job in jobs):
-        part = Part(str(settings.part))
-        jobs = [_pick(document, jobs, part.id)]
+    part, jobs = _chosen(document, jobs, settings.part)
     jobs = [job for job in jobs if job.operations]
     if not jobs:
         raise document.error("no operation is active; add or activate one in FreeCAD")
     source = Source(document.name, "fcstd", document.data)
     plan = make_plan(jobs, rules, [job for job in known if job not in jobs])
     return [cam_network(part, plan, settings.shop, source)]
+
+
+def _chosen(document: Document, jobs: list[Job], named: str | None) -> tuple[Part, list[Job]]:
+    """Return the part and its jobs: the one job that is named, or else the whole document."""
+    title = _title(document) or jobs[0].name
+    if named is None or (named == title and all(job.id != named for job in jobs)):
+        return Part(title), jobs
+    return Part(named), [_pick(document, jobs, named)]
 
 
 def load_rules(path: Path, encoding: str | None) -> SideFiles:
@@ -86,18 +91,24 @@ def _check_lists(objects: Objects) -> None:
 def _job(objects: Objects, job: Item, group: Item) -> Job:
     stacks = [layers(objects, objects.items[name]) for name in group.links("Group")]
     active = [stack for stack in stacks if is_active(stack)]
-    model = objects.linked(job, "Model")
-    clones = filter(None, map(objects.items.get, model.links("Group") if model else ()))
     read = Job(
         job.name,
         job.label,
         read_stock(objects, job, [stack[-1] for stack in active]),
         tuple(read_operation(objects, job, stack) for stack in active),
         tuple(read_inactive(objects, stack) for stack in stacks if not is_active(stack)),
-        frozenset(name for clone in clones for name in clone.links("Objects") or [clone.name]),
+        _models(objects, job),
     )
     ends_inactive = bool(stacks) and stacks[-1][0].text("Active") == "false"
     return as_posted(read, job, objects.saved_by, ends_inactive)
+
+
+def _models(objects: Objects, job: Item) -> frozenset[str]:
+    """Return the names of the solids that a job machines. The job holds clones of them."""
+    if not (model := objects.linked(job, "Model")):
+        return frozenset()
+    clones = filter(None, map(objects.items.get, model.links("Group")))
+    return frozenset(name for clone in clones for name in clone.links("Objects") or [clone.name])
 
 
 def _pick(document: Document, jobs: list[Job], name: str) -> Job:

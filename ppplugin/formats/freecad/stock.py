@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from operator import mul
 
 from ppplugin.cam.job import Stock
 from ppplugin.formats.freecad.objects import Item, Objects, to_number
@@ -39,26 +40,29 @@ def read_stock(objects: Objects, job: Item, operations: Sequence[Item]) -> Stock
 
 
 def _box(objects: Objects, stock: Item) -> list[list[float]] | None:
-    """The two ends along X, Y and Z, from the stored shape, if that is a box along the axes."""
+    """Return the stock's two ends along X, Y and Z, if its stored shape is a box along the axes."""
     file = stock.text("Shape", "file")
     if not file.endswith(".brp"):
         return None
     shape = objects.member(file)[:_LONGEST_BOX].decode("ascii", errors="replace")
     if len(shape) == _LONGEST_BOX or not _SIX_PLANES.search(shape):
         return None
+    ends = [sorted(set(axis)) for axis in zip(*_placed_corners(shape), strict=True)]
+    return ends if [len(axis) for axis in ends] == [2, 2, 2] else None
+
+
+def _placed_corners(shape: str) -> list[list[float]]:
+    """Return a shape's eight corners where it is placed, or none if they cannot be read."""
     location, vertices = _LOCATION.search(shape), _VERTEX.findall(shape)
     if location is None or len(vertices) != 8:
-        return None
-    placed = shape.split()[-1] == "1"
-    matrix = _numbers((location[1] if placed and location[1] else _IDENTITY).split())
+        return []
+    is_placed = shape.split()[-1] == "1"
+    matrix = _numbers((location[1] if is_placed and location[1] else _IDENTITY).split())
     corners = [[*_numbers(vertex), 1.0] for vertex in vertices]
-    if len(matrix) != 12 or any(len(corner) != 4 for corner in corners):
-        return None
-    ends = [
-        sorted({round(sum(a * b for a, b in zip(row, c, strict=True)), 4) for c in corners})
-        for row in (matrix[:4], matrix[4:8], matrix[8:])
-    ]
-    return ends if all(len(axis) == 2 for axis in ends) else None
+    if len(matrix) != 12 or set(map(len, corners)) != {4}:
+        return []
+    rows = matrix[:4], matrix[4:8], matrix[8:]
+    return [[round(sum(map(mul, row, corner)), 4) for row in rows] for corner in corners]
 
 
 def _numbers(texts: Sequence[str]) -> list[float]:

@@ -27,13 +27,7 @@ def read_cutter(controller: Item, bit: Item | None) -> Cutter | None:
     number = controller.number("ToolNumber")
     if number is None:
         return None
-    if bit:
-        keys = [k for k, e in bit.properties.items() if e.get("type") in _SIZES or k == "Diameter"]
-        stated = {key: bit.number(key) for key in keys}
-        traits = [shape_of(bit), *map(bit.text, ("Flutes", "Material", "SpindleDirection"))]
-    else:
-        stated = {key: controller.number("Tool", older) for older, key in _OLDER_SIZES.items()}
-        traits = [controller.text("Tool", "type"), controller.text("Tool", "mat")]
+    stated, traits = _of_bit(bit) if bit else _of_older_tool(controller)
     sizes = {key: round(size, 6) for key, size in sorted(stated.items()) if size is not None}
     diameter = sizes.get("Diameter", 0.0)
     return Cutter(
@@ -45,6 +39,19 @@ def read_cutter(controller: Item, bit: Item | None) -> Cutter | None:
         tip=max(min(diameter, sizes.get("TipDiameter", diameter)), 0.0),
         bit=f"{traits} {sizes}",
     )
+
+
+def _of_bit(bit: Item) -> tuple[dict[str, float | None], list[str]]:
+    """Return a tool bit's sizes, and what else tells it from another."""
+    keys = [k for k, e in bit.properties.items() if e.get("type") in _SIZES or k == "Diameter"]
+    traits = [shape_of(bit), *map(bit.text, ("Flutes", "Material", "SpindleDirection"))]
+    return {key: bit.number(key) for key in keys}, traits
+
+
+def _of_older_tool(controller: Item) -> tuple[dict[str, float | None], list[str]]:
+    """Return the same for a tool that an older FreeCAD stores within its controller."""
+    sizes = {key: controller.number("Tool", older) for older, key in _OLDER_SIZES.items()}
+    return sizes, [controller.text("Tool", "type"), controller.text("Tool", "mat")]
 
 
 def shape_of(bit: Item) -> str:

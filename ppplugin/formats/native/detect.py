@@ -38,16 +38,30 @@ def is_other_json(document: Document) -> bool:
         return isinstance(tree, list) and any(tree)
     if any(isinstance(each, str) and "ppplugin" in each.casefold() for each in tree.values()):
         return False
-    operations, steps = (_objects(tree.get(key)) for key in ("operations", "steps"))
-    if steps and not operations:
-        fields = [each for step in steps for each in step.items() if each[0] not in _STEP]
-        is_timed = any(isinstance(v, int | float) or re.match(r"\d|PT", str(v)) for _, v in fields)
-        return is_timed or not any({"operation", "machine"} <= each.keys() for each in steps)
+    steps = _objects(tree.get("steps"))
+    if steps and not _objects(tree.get("operations")):
+        return not _are_like_our_steps(steps)
+    return not _is_like_our_network(tree)
+
+
+def _are_like_our_steps(steps: list[dict[str, object]]) -> bool:
+    """Say whether a step names its operation and machine, and no other field is a plain figure."""
+    others = (value for step in steps for key, value in step.items() if key not in _STEP)
+    if any(isinstance(each, int | float) or re.match(r"\d|PT", str(each)) for each in others):
+        return False
+    return any({"operation", "machine"} <= each.keys() for each in steps)
+
+
+def _is_like_our_network(tree: dict[str, object]) -> bool:
+    """Say whether a document has only our fields, or has one that no other system uses."""
+    has_own_field = bool(tree.keys() & _ONLY_OURS)
     if isinstance(tree.get("operations"), dict):
-        return not tree.keys() & _ONLY_OURS
+        return has_own_field
+    operations = _objects(tree.get("operations"))
     keys = {key for each in operations for key in each}
-    is_like = tree.keys() <= _NETWORK and keys <= _OPERATION
-    return not (is_like or (tree.keys() & _ONLY_OURS and ("options" in keys or not operations)))
+    if tree.keys() <= _NETWORK and keys <= _OPERATION:
+        return True
+    return has_own_field and ("options" in keys or not operations)
 
 
 def _objects(value: object) -> list[dict[str, object]]:

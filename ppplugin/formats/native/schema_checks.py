@@ -85,34 +85,52 @@ def _errors(tree: Tree, rule: Rule) -> Iterator["ValidationError"]:
 
 
 def _message(error: Any) -> str:
-    rule, value = error.schema, error.instance
-    keys = [key for key in error.path if isinstance(key, str)]
-    field = repr(keys[-1][:60]) if keys else "the document"
-    if keys and isinstance(error.path[-1], int):
-        field = f"an entry of {field}"
-    elif "transfer" in keys[:3] and len(keys) == 5:
-        field = f"the transfer from {keys[3][:60]!r} to {field}"
-    if error.validator == "additionalProperties":
-        return unknown("field", keys[-1], [key for key in rule["properties"] if key != "$schema"])
-    if error.validator == "required" and error.message == "options":
+    """Put an error of `jsonschema` into a planner's words, with its cure."""
+    rule, broken = error.schema, error.validator
+    if broken == "additionalProperties":
+        known = [key for key in rule["properties"] if key != "$schema"]
+        return unknown("field", error.path[-1], known)
+    if broken == "required":
+        return _missing(error.message, rule)
+    return f"{_field_words(list(error.path))} {_wrong_value(broken, error.instance, rule)}"
+
+
+def _field_words(path: list[str | int]) -> str:
+    """Name the field at the end of a path."""
+    keys = [key for key in path if isinstance(key, str)]
+    if not keys:
+        return "the document"
+    field = repr(keys[-1][:60])
+    if isinstance(path[-1], int):
+        return f"an entry of {field}"
+    if "transfer" in keys[:3] and len(keys) == 5:
+        return f"the transfer from {keys[3][:60]!r} to {field}"
+    return field
+
+
+def _missing(key: str, rule: Rule) -> str:
+    if key == "options":
         return "it has no options; give it at least one, which names a machine"
-    if error.validator == "required":
-        const = rule["properties"][error.message].get("const")
-        return f"{error.message!r} is missing; add it" + (f", as {const!r}" if const else "")
-    if error.validator in ("enum", "const"):
+    const = rule["properties"][key].get("const")
+    return f"{key!r} is missing; add it" + (f", as {const!r}" if const else "")
+
+
+def _wrong_value(broken: str, value: object, rule: Rule) -> str:
+    """Say what is wrong with a field's value, given the schema's keyword that it breaks."""
+    if broken in ("enum", "const"):
         allowed = rule.get("enum") or [rule["const"]]
         choices = ", ".join(map(repr, allowed[:-1])) + " or " * (len(allowed) > 1)
-        return f"{field} is {choices}{allowed[-1]!r}, not {spell(value)}"
-    if error.validator in ("minimum", "maximum"):
+        return f"is {choices}{allowed[-1]!r}, not {spell(value)}"
+    if broken in ("minimum", "maximum"):
         least = rule.get("minimum", 0)
         span = f"from {least} to {rule['maximum']:g}" if "maximum" in rule else "of 0 or more"
-        return f"{field} is out of range: {spell(value)}; give a number {span}"
+        return f"is out of range: {spell(value)}; give a number {span}"
     if rule.get("minItems") == 2:
-        return f'{field} is a pair of ids, such as ["face", "drill"]'
-    if error.validator in ("minItems", "minLength"):
-        return f"{field} is empty; fill it in"
+        return 'is a pair of ids, such as ["face", "drill"]'
+    if broken in ("minItems", "minLength"):
+        return "is empty; fill it in"
     kind = str(type_of(rule))
-    return f"{field} is {_TYPES[kind]}, not {spell(value)}{_cure(kind, value)}"
+    return f"is {_TYPES[kind]}, not {spell(value)}{_cure(kind, value)}"
 
 
 def _cure(kind: str, value: object) -> str:

@@ -76,16 +76,13 @@ class _Reader:
         self.findings: list[Finding] = []
 
     def fields(self, element: etree._Element, rules: dict[str, Rule], path: FieldPath) -> Tree:
-        """The attributes and children of an element, as an object."""
-        nested = {key: rule for key, rule in rules.items() if _is_nested(rule)}
-        single = [key for key in rules if key not in nested and key not in ("$schema", "format")]
-        unwrapped = [key for key, rule in nested.items() if path and rule["type"] == "array"]
-        tags = {entry_tag(key) if key in unwrapped else key: key for key in nested}
+        """Read the attributes and children of an element into an object."""
+        single, tags, unwrapped = _layout(rules, is_root=not path)
         tree: Tree = self._attributes(element, single, path, list(tags))
         tree = {key: _value(text, rules[key]) for key, text in tree.items()}
         for tag, child in self._children(element, list(tags), path, single):
             key = tags[tag]
-            rule, here = nested[key], (*path, key)
+            rule, here = rules[key], (*path, key)
             if key in unwrapped:
                 self._append(tree.setdefault(key, []), child, rule["items"], here)
             elif "properties" not in rule and rule["type"] == "object":
@@ -201,6 +198,18 @@ class _Reader:
 
     def _is_full(self) -> bool:
         return len(self.findings) >= MOST_FAULTS
+
+
+def _layout(rules: dict[str, Rule], is_root: bool) -> tuple[list[str], dict[str, str], list[str]]:
+    """Say how an object's fields are written in XML.
+
+    Returns the fields that are attributes, the field for each child's tag, and the lists whose
+    entries stand in the element itself. Only the root wraps each list in an element.
+    """
+    nested = [key for key, rule in rules.items() if _is_nested(rule)]
+    single = [key for key in rules if key not in (*nested, "$schema", "format")]
+    unwrapped = [key for key in nested if not is_root and rules[key]["type"] == "array"]
+    return single, {entry_tag(key) if key in unwrapped else key: key for key in nested}, unwrapped
 
 
 def _is_nested(rule: Rule) -> bool:

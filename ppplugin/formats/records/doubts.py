@@ -31,27 +31,36 @@ def check_nesting(sheet: RecordSheet, chosen: Sequence[Layout], layouts: Layouts
 
 
 def _check_parts(sheet: RecordSheet, chosen: Sequence[Layout], layouts: Layouts, log: Log) -> None:
-    """Records in different lists are one part only if the lists are known to be its stages."""
+    """Ask whether records in different lists are one part, unless the lists are its stages."""
     kinds, titles = sheet.outline.kinds, layouts.with_role(sheet.titles, OF_PART)
-    doubtful = {
+    doubtful = _doubtful_lists(chosen, layouts)
+    if not doubtful:
+        return
+    first: dict[object, Node] = {}
+    for line in sheet.lines:
+        for outer in (each for each in line.record.ancestors() if kinds[each] in doubtful):
+            kind = kinds[outer]
+            if first.setdefault((kind, texts_under(line.fields, titles)), outer) is not outer:
+                raise log.error(sheet.tree.line(outer), _whether_one_part(kind))
+
+
+def _doubtful_lists(chosen: Sequence[Layout], layouts: Layouts) -> set[Kind]:
+    """Return the kinds that stand several times around the records, and are no stages."""
+    return {
         outer
         for layout in chosen
         for outer, fields in layout.around.items()
         if outer.repeated and not _is_stage(outer, layouts.roles(fields))
     }
-    first: dict[object, Node] = {}
-    for line in sheet.lines if doubtful else ():
-        for outer in (each for each in line.record.ancestors() if kinds[each] in doubtful):
-            kind = kinds[outer]
-            if first.setdefault((kind, texts_under(line.fields, titles)), outer) is not outer:
-                problem = question(
-                    f"the operations stand in several {kind.path} that name no other part",
-                    (as_flag("--column", "part=PATH", open=True), "with the field that does"),
-                    (as_flag("--column", f"ignore={kind.path}"), "if they are all one part"),
-                )
-                fields = ", ".join(each.label for each in kind.children.values() if each.filled)
-                problem = problem.followed_by(f". It has {fields or 'no field'}")
-                raise log.error(sheet.tree.line(outer), problem)
+
+
+def _whether_one_part(kind: Kind) -> str:
+    fields = ", ".join(each.label for each in kind.children.values() if each.filled)
+    return question(
+        f"the operations stand in several {kind.path} that name no other part",
+        (as_flag("--column", "part=PATH", open=True), "with the field that does"),
+        (as_flag("--column", f"ignore={kind.path}"), "if they are all one part"),
+    ).followed_by(f". It has {fields or 'no field'}")
 
 
 def _is_stage(kind: Kind, roles: set[str | None]) -> bool:
@@ -62,12 +71,14 @@ def _is_stage(kind: Kind, roles: set[str | None]) -> bool:
 
 
 def _check_ids(sheet: RecordSheet, layouts: Layouts, log: Log) -> None:
-    """Each list may count from 10 again, and then its records are no alternatives of the others."""
+    """Ask about an id that stands in two lists, since each list may count from 10 again."""
     parts = layouts.with_role(sheet.titles, OF_PART)
     ids = layouts.with_role(sheet.titles, ("operation", "sequence"))
     ids = ids or layouts.with_role(sheet.titles, ("name",))
+    if not ids:
+        return
     first: dict[object, Node | None] = {}
-    for line in sheet.lines if ids else ():
+    for line in sheet.lines:
         name, parent = texts_under(line.fields, ids), line.record.parent
         if first.setdefault((name, texts_under(line.fields, parts)), parent) is not parent:
             problem = question(

@@ -238,7 +238,9 @@ def _is_list(kind: Kind) -> bool:
 
 def _lists_in(kind: Kind, depth: int = _DEPTH) -> Iterator[Kind]:
     """The outermost kinds within a record that have fields and may stand several times."""
-    for each in kind.children.values() if depth else ():
+    if not depth:
+        return
+    for each in kind.children.values():
         is_entry = each.repeated or bool((each.meanings | kind.meanings) & ALTERNATIVE)
         is_timed = any(role_of(field.label) == "time" for field in each.children.values())
         is_entry = is_entry or (is_timed and role_of(each.label) in MACHINE)

@@ -46,16 +46,22 @@ class Links:
 
     def by_later(self, outline: Outline, records: Collection[Kind]) -> dict[Node, list[Link]]:
         """Return the links that lead to each record."""
+        links: dict[Node, list[Link]] = {}
+        for kind in self._lists_of_links(outline, records):
+            for link in (each for entry in kind.nodes for each in self._links(entry, kind)):
+                for record in self._later_records(link, kind):
+                    links.setdefault(record, []).append(link)
+        return links
+
+    def _lists_of_links(self, outline: Outline, records: Collection[Kind]) -> Iterator[Kind]:
+        """Yield the outermost kinds that hold links, and lie neither in nor around what is read."""
         around = {outer for kind in records for outer in kind.ancestors()}
-        read, links = set(records), dict[Node, list[Link]]()
+        read = set(records)
         for kind in outline.root.walk():
             is_read = any(each.given or each in read for each in (kind, *kind.ancestors()))
             if kind.children and not is_read and kind not in around and self._holds_links(kind):
                 read.add(kind)
-                for link in (each for entry in kind.nodes for each in self._links(entry, kind)):
-                    for record in self._later_records(link, kind):
-                        links.setdefault(record, []).append(link)
-        return links
+                yield kind
 
     def _holds_links(self, kind: Kind) -> bool:
         """A list holds links if it has pairs, and its name or an operation's id says so."""

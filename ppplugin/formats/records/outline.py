@@ -76,8 +76,9 @@ class Kind:
     def walk(self, depth: int = 1000) -> Iterator["Kind"]:
         """This kind and those within it."""
         yield self
-        for each in self.children.values() if depth else ():
-            yield from each.walk(depth - 1)
+        if depth:
+            for each in self.children.values():
+                yield from each.walk(depth - 1)
 
 
 @dataclass(frozen=True)
@@ -157,21 +158,28 @@ def _named_reference(node: Node) -> Sequence[Node]:
 
 
 def _label(node: Node) -> tuple[str, Sequence[Node]]:
-    """`<Field name="Machine">` and `<Resource type="Machine">` are both labelled `Machine`.
+    """Return a node's label, and its children that only describe it and hold no value.
 
-    The nodes that only describe the property come second.
+    `<Field name="Machine">` and `<Resource type="Machine">` are both labelled `Machine`.
     """
     if not 0 < len(node.children) < 12 or node.form == "list":
         return node.name, ()
     name = node.name or (node.parent.name if node.parent else "")
     own = {terms_of(each.name).key: each for each in node.children}
     keys = [own[each] for each in _KEYS if each in own and own[each].value[:1].isalpha()]
-    if keys and role_of(name):
-        return _sorted_label(name, own) or (node.name, ())
-    if keys and _is_property(node, own):
-        key = next((each for each in keys if role_of(each.value)), keys[0])
-        return key.value[:200], [each for word, each in own.items() if word in _BESIDE_VALUE]
-    return node.name, ()
+    return (_label_in_keys(node, name, own, keys) if keys else None) or (node.name, ())
+
+
+def _label_in_keys(
+    node: Node, name: str, own: dict[str, Node], keys: Sequence[Node]
+) -> tuple[str, Sequence[Node]] | None:
+    """Take the label from a child such as `name` or `type`, if the node is labelled in that way."""
+    if role_of(name):
+        return _sorted_label(name, own)
+    if not _is_property(node, own):
+        return None
+    key = next((each for each in keys if role_of(each.value)), keys[0])
+    return key.value[:200], [each for word, each in own.items() if word in _BESIDE_VALUE]
 
 
 def _sorted_label(name: str, fields: Mapping[str, Node]) -> tuple[str, Sequence[Node]] | None:

@@ -53,11 +53,8 @@ class Paths:
         try:
             found = self._for_each(path, records) if self.is_xpath(path) else {}
             nodes = _not_of_others(found) if found else self._nearest(path, records)
-            is_path = re.search(r"[/@\[]|::", path) and not re.fullmatch("@[A-Z]{1,3}", path)
-            if is_path and not (nodes or found or may_lack):
-                raise _PathError("finds nothing; correct it")
-            if records[1:] and not found and path.startswith("..") and _lie_within(nodes, records):
-                raise _PathError("leads to all the records; start it from the record itself")
+            if not found:
+                _check_result(path, nodes, records, may_lack)
         except _PathError as error:
             if self._is_name(path):
                 return [], {}
@@ -114,14 +111,15 @@ class Paths:
         return self._with_prefix(path, nodes)
 
     def _step(self, step: str, nodes: Sequence[Node]) -> Sequence[Node]:
-        if step in ("/", ".", ".."):
-            return _parents(nodes) if step == ".." else nodes
+        """Follow one step of a path from these nodes."""
+        if step in ("/", "."):
+            return nodes
+        if step == "..":
+            return _parents(nodes)
         if step == "//":
-            inner = (each for node in nodes for each in node.walk() if each.children)
-            return [each for each in dict.fromkeys(inner) if each.form != "list"]
+            return _all_within(nodes)
         if re.fullmatch(r"\[?\d{1,9}\]?|\*", step) and all(each.form == "list" for each in nodes):
-            at = slice(None) if step == "*" else slice(first := int(step.strip("[]")), first + 1)
-            return [each for node in nodes for each in node.children[at]]
+            return _at_index(step, nodes)
         return self._named(step, [each for node in _entries(nodes) for each in node.children])
 
     def _named(self, step: str, children: Sequence[Node]) -> list[Node]:
@@ -159,11 +157,8 @@ class Paths:
         """Return the node of an element, an attribute, or the whole text of an element."""
         is_text = isinstance(result, str)
         node = self._elements[1].get(result.getparent() if is_text else result)
-        if node and is_text and result.is_attribute:
-            attributes = (each for each in node.children if each.form == "attribute")
-            node = next((each for each in attributes if each.name == result.attrname), None)
-        elif node and is_text and (result.is_tail or result.strip() != node.value):
-            node = None
+        if node and is_text:
+            node = _holder_of_text(node, result)
         if node is None:
             raise _PathError("gives no whole field; name an element or an attribute")
         return node
@@ -226,6 +221,37 @@ def _entries(nodes: Iterable[Node]) -> list[Node]:
     return [
         e for each in nodes for e in (_entries(each.children) if each.form == "list" else [each])
     ]
+
+
+def _check_result(
+    path: str, nodes: Sequence[Node], records: Sequence[Node], may_lack: bool
+) -> None:
+    """Refuse a path that finds nothing, or that leads from each record to all of them."""
+    is_path = re.search(r"[/@\[]|::", path) and not re.fullmatch("@[A-Z]{1,3}", path)
+    if is_path and not (nodes or may_lack):
+        raise _PathError("finds nothing; correct it")
+    if len(records) > 1 and path.startswith("..") and _lie_within(nodes, records):
+        raise _PathError("leads to all the records; start it from the record itself")
+
+
+def _holder_of_text(element: Node, text: Any) -> Node | None:
+    """Return the attribute or the element whose whole value is a text that XPath has found."""
+    if text.is_attribute:
+        attributes = (each for each in element.children if each.form == "attribute")
+        return next((each for each in attributes if each.name == text.attrname), None)
+    return None if text.is_tail or text.strip() != element.value else element
+
+
+def _all_within(nodes: Sequence[Node]) -> list[Node]:
+    """Return the nodes with fields, at any depth, each once."""
+    inner = (each for node in nodes for each in node.walk() if each.children)
+    return [each for each in dict.fromkeys(inner) if each.form != "list"]
+
+
+def _at_index(step: str, lists: Sequence[Node]) -> list[Node]:
+    """Return one entry of each list for a step such as `[2]`, or all entries for `*`."""
+    at = slice(None) if step == "*" else slice(first := int(step.strip("[]")), first + 1)
+    return [each for node in lists for each in node.children[at]]
 
 
 def _parents(nodes: Iterable[Node]) -> list[Node]:

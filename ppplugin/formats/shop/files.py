@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ppplugin.errors import InvalidInputError
 from ppplugin.formats.headers.vocabularies import (
     CHANGEOVERS,
     MACHINES,
@@ -70,25 +71,41 @@ def _sorted_sheets(
 ) -> list[tuple[Kind, Sheet]]:
     """Return the sheets of shop data with their kinds. An operation table is left alone."""
     filled = sheets_with_data(sheets)
-    found = [(kind_of(each), each) for each in filled if not _holds_operations(each, settings)]
-    if filled and not found:
-        problem = (
-            "the workbook holds no shop data" if sheets[0].name else "the file holds no shop data"
-        )
+    candidates = [each for each in filled if not _holds_operations(each, settings)]
+    if filled and not candidates:
+        problem = f"the {'workbook' if sheets[0].name else 'file'} holds no shop data"
         raise log.error("", f"{problem}, only operations; pass the work centres with --shop")
-    if not any(kind == "machines" and not sheet.hidden for kind, sheet in found):
-        found = [(kind or _list_kind(s, settings, not found[1:]), s) for kind, s in found]
-    for kind, sheet in found:
-        if kind and sheet.hidden:
-            note_hidden_sheet(sheet, log)
-        elif not (kind or sheet.hidden or holds_orders(sheet)):
-            note_unknown_sheet(sheet, log)
-    if shown := [(kind, sheet) for kind, sheet in found if kind and not sheet.hidden]:
-        return shown
-    place, problem = why_no_header([each for each in filled if not each.hidden], MACHINES)
+    shown = []
+    for kind, sheet in _with_kinds(candidates, settings):
+        if kind and not sheet.hidden:
+            shown.append((kind, sheet))
+        else:
+            _note_left_out(kind, sheet, log)
+    if not shown:
+        raise _no_shop_data(filled, log)
+    return shown
+
+
+def _with_kinds(sheets: Sequence[Sheet], settings: ReadSettings) -> list[tuple[Kind | None, Sheet]]:
+    """Tell each sheet's kind. Unless one plainly lists the machines, look at the headers too."""
+    found = [(kind_of(each), each) for each in sheets]
+    if any(kind == "machines" and not sheet.hidden for kind, sheet in found):
+        return found
+    return [(kind or _list_kind(sheet, settings, len(found) == 1), sheet) for kind, sheet in found]
+
+
+def _note_left_out(kind: Kind | None, sheet: Sheet, log: Log) -> None:
+    if kind:
+        note_hidden_sheet(sheet, log)
+    elif not (sheet.hidden or holds_orders(sheet)):
+        note_unknown_sheet(sheet, log)
+
+
+def _no_shop_data(sheets: Sequence[Sheet], log: Log) -> InvalidInputError:
+    place, problem = why_no_header([each for each in sheets if not each.hidden], MACHINES)
     doubt = f"it holds no shop data: {problem}"
     flag = as_flag("--shop-column", "machine=HEADER", open=True)
-    raise log.error(place, Question(f"{doubt}, or pass {flag}", doubt, [(flag, "")]))
+    return log.error(place, Question(f"{doubt}, or pass {flag}", doubt, [(flag, "")]))
 
 
 def _list_kind(sheet: Sheet, settings: ReadSettings, is_alone: bool) -> Kind | None:

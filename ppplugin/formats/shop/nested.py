@@ -7,6 +7,7 @@ from ppplugin.formats.shop.machines import MachineList
 from ppplugin.formats.systems import exports_of
 from ppplugin.formats.systems.columns import warn_of_lacking
 from ppplugin.formats.table.columns import Record, Table
+from ppplugin.formats.table.grid import Row
 from ppplugin.formats.table.quantities import Quantities
 from ppplugin.model.network import Machine, TimeUnit
 from ppplugin.model.phrases import some_names
@@ -28,17 +29,25 @@ def nested_shop(
     listed.add(centres, [Record(centres, row) for row in rows], Quantities(centres, settings, unit))
     figures = _FIGURES & centres.columns.keys()
     if figures and not (settings.shop and settings.shop.machines):
-        for export in exports_of(None, "work centres"):
-            if table.export and export.system is table.export.system:
-                warn_of_lacking(centres, export)
+        _warn_of_lacking_figures(centres, table)
     if "alternatives" in centres.columns:
         others = _inner_table(centres, "alternatives")
         if figures and figures <= others.columns.keys():
-            read = others.read_columns()
-            own = [Record(others, row) for row in rows if not read.isdisjoint(row.cells)]
-            listed.add(others, own, Quantities(others, settings, unit))
+            listed.add(others, _filled_records(others, rows), Quantities(others, settings, unit))
     machines = _with_known_alternatives(listed.machines(), bool(figures), settings.shop, table)
     return Shop(machines, time_unit=unit, for_parts=listed.for_parts)
+
+
+def _warn_of_lacking_figures(centres: Table, table: Table) -> None:
+    """Warn of the figures that the table's system has for work centres, and did not export."""
+    for export in exports_of(None, "work centres"):
+        if table.export and export.system is table.export.system:
+            warn_of_lacking(centres, export)
+
+
+def _filled_records(table: Table, rows: Sequence[Row]) -> list[Record]:
+    read = table.read_columns()
+    return [Record(table, row) for row in rows if not read.isdisjoint(row.cells)]
 
 
 def _inner_table(table: Table, role: str) -> Table:

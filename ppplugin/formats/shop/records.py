@@ -38,18 +38,33 @@ def list_sheet(format: str, document: Document, settings: ReadSettings, log: Log
 def _is_work_centre(kind: Kind, settings: ReadSettings) -> bool:
     """Return whether the records have an id, and their name or their fields say what they are."""
     titles = [each.label for each in kind.children.values()]
-    flags = read_assignments(settings.shop_columns, MACHINES)
-    if any(each.role == "machine" and each.source.lstrip("@") in titles for each in flags):
+    if _has_flagged_id(titles, settings):
         return True
     if not _ids(kind):
         return False
-    holds_machines = any(e.meanings & _PLACES and _ids(e) for e in kind.walk() if e is not kind)
-    if kind.meanings & _PLACES or ("kind" in kind.meanings and holds_machines):
+    if kind.meanings & _PLACES:
         return True
-    is_telling = len(MACHINES.roles(titles)) > 1 or _ids(kind)[0].meanings & _PLACES
+    if _holds_machines(kind):
+        if "kind" in kind.meanings:
+            return True
+        if kind.name:
+            return False  # A hall or a plant has a name too, but its machines are the list.
+    return kind.repeated and _has_fields_of_machines(kind, titles, settings)
+
+
+def _has_flagged_id(titles: Sequence[str], settings: ReadSettings) -> bool:
+    """Return whether `--shop-column` names one of these fields as the machine."""
+    flags = read_assignments(settings.shop_columns, MACHINES)
+    return any(each.role == "machine" and each.source.lstrip("@") in titles for each in flags)
+
+
+def _holds_machines(kind: Kind) -> bool:
+    return any(each.meanings & _PLACES and _ids(each) for each in kind.walk() if each is not kind)
+
+
+def _has_fields_of_machines(kind: Kind, titles: list[str], settings: ReadSettings) -> bool:
     is_exported = recognised(titles, "work centres", settings.system)
-    # A hall or a plant has a name too, but its machines are the list.
-    return kind.repeated and bool(is_telling or is_exported) and not (kind.name and holds_machines)
+    return bool(is_exported or len(MACHINES.roles(titles)) > 1 or _ids(kind)[0].meanings & _PLACES)
 
 
 def _lines(kind: Kind, outline: Outline, settings: ReadSettings) -> Iterator[Line]:

@@ -85,20 +85,24 @@ def without_foreign(
 
 
 def _is_foreign(kind: Kind, sheet: Sheet, operations: Sequence[Table]) -> bool:
-    """A sheet is foreign if no header has a role, or if it lists other things than machines."""
+    """Say whether a sheet is no shop data: no header has a role, or it lists no machines."""
     closest = closest_header([sheet], _WORDS[kind])
+    has_role = bool(closest and closest[2])
     if kind in ("tools", "changeover"):
-        return not (closest and closest[2])
-    if kind == "machines" and not (closest and closest[2]):
+        return not has_role
+    if kind == "machines" and not has_role:
         return True
-    cells = {text for t in operations for c in t.columns["machine"] for text in t.values(c)}
-    used = Names(name for text in cells for name in (text, *pieces_of(text, "[;|,/ ]")))
-    if any(used.find(text) for row in sheet.rows for text in texts(row)):
+    if _names_a_used_machine(sheet, operations):
         return False
-    header = list_header(sheet, ReadSettings()) if kind == "machines" else None
-    if header:
+    if kind == "machines" and (header := list_header(sheet, ReadSettings())):
         return not names_machines(header, ReadSettings())
     return kind == "transfer" and not find_header(sheet, vocabularies.TRANSFERS)
+
+
+def _names_a_used_machine(sheet: Sheet, operations: Sequence[Table]) -> bool:
+    cells = {text for t in operations for c in t.columns["machine"] for text in t.values(c)}
+    used = Names(name for text in cells for name in (text, *pieces_of(text, "[;|,/ ]")))
+    return any(used.find(text) for row in sheet.rows for text in texts(row))
 
 
 class ShopSheets:

@@ -33,31 +33,48 @@ class Layout:
 
 
 def lay_out(routing: Routing) -> Layout:
-    """The routing in its objective, with the other measure beside it where that is known."""
-    objective, part = routing.result.objective, routing.part
+    """Lay out the routing in its objective, with the other measure beside it where it is known."""
+    objective = routing.result.objective
     other: Objective = "cost" if objective == "time" else "time"
-    unit = routing.network.time_unit if objective == "time" else "cost"
-    header = [*STEP_COLUMNS, *(f"{k} ({unit})" for k in _FIGURES)]
     beside = other if (_total(routing, other) or 0) > 0 else None
-    if beside:
-        header.append("cost" if beside == "cost" else f"time ({routing.network.time_unit})")
     steps = [_step_row(step, objective, beside) for step in routing.steps]
     summary = f"{phrases.value_words(routing).capitalize()}, {_status(routing)}"
     if phrases.has_lot(routing):
-        header += [f"{title} ({unit})" for title in _LOT_FIGURES]
         summary += f"; {phrases.lot_words(routing)}"
-        for row, step, once in zip(steps, routing.steps, phrases.set_up_once(routing), strict=True):
-            split = step.cost if objective == "cost" else step.time or Split()
-            row += [once, tidy(split.processing), add_splits([split], routing.lot_size).total]
-    revision = None if part.revision is None else f"revision {part.revision}"
+        for row, cells in zip(steps, _lot_cells(routing), strict=True):
+            row += cells
     return Layout(
-        title=", ".join(filter(None, (f"Routing of {part.id}", part.name, revision))),
+        title=_title(routing),
         summary=summary,
-        header=header,
+        header=_header(routing, beside),
         steps=steps,
         totals=list(_total_rows(routing, beside)),
         facts=[(label, value) for label, value in _facts(routing) if value is not None],
     )
+
+
+def _title(routing: Routing) -> str:
+    part = routing.part
+    revision = None if part.revision is None else f"revision {part.revision}"
+    return ", ".join(filter(None, (f"Routing of {part.id}", part.name, revision)))
+
+
+def _header(routing: Routing, beside: Objective | None) -> list[str]:
+    time_unit = routing.network.time_unit
+    unit = time_unit if routing.result.objective == "time" else "cost"
+    header = [*STEP_COLUMNS, *(f"{title} ({unit})" for title in _FIGURES)]
+    if beside:
+        header.append("cost" if beside == "cost" else f"time ({time_unit})")
+    if phrases.has_lot(routing):
+        header += [f"{title} ({unit})" for title in _LOT_FIGURES]
+    return header
+
+
+def _lot_cells(routing: Routing) -> Iterator[list[Value]]:
+    """Yield each step's set-up for the lot, its run for a piece, and its total for the lot."""
+    for step, once in zip(routing.steps, phrases.set_up_once(routing), strict=True):
+        split = step.cost if routing.result.objective == "cost" else step.time or Split()
+        yield [once, tidy(split.processing), add_splits([split], routing.lot_size).total]
 
 
 def _total(routing: Routing, measure: Objective) -> float | None:

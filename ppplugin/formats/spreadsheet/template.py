@@ -56,20 +56,27 @@ def _put_table(
     widths = [min(max(round(width / 0.9) + 3, 11), widest) for width in longest]
     cells.set_widths(sheet, widths)
     cells.put_header(sheet, top, header, len(header))
-    for column, title in enumerate(header, start=1):
-        is_number = title.endswith(("(min)", "(%)", "cost", "rate", "cycle", "hours"))
-        alignment = cells.RIGHT if is_number else cells.LEFT
-        # In a column of text, whatever is typed stays as it is: -Z, 010, 1-2.
-        code = "General" if is_number or widest > 60 else cells.TEXT
-        whole = sheet.column_dimensions[get_column_letter(column)]
-        whole.number_format, whole.alignment = code, alignment
-        sheet.cell(top, column).alignment = alignment
-        for row, values in enumerate(rows[1:], start=top + 1):
-            cell = cells.put(sheet, row, column, values[column - 1], alignment)
-            cell.number_format, cell.border = code, cells.HAIRLINE
+    for column, own in enumerate(zip(*rows, strict=True), start=1):
+        _put_column(sheet, top, column, own, is_prose=widest > 60)
     for row, values in enumerate(rows, start=top):
         if any(cells.text_width(value) > widest * 0.8 for value in values):
             cells.fit_height(sheet, row, values, widths)
     cells.set_up_print(sheet)
     if sheet.oddFooter is not None:
         sheet.oddFooter.left.text = sheet.title
+
+
+def _put_column(
+    sheet: Worksheet, top: int, column: int, values: Sequence[Value], is_prose: bool
+) -> None:
+    """Fill and format a column under its header, which is the first of the values."""
+    is_number = str(values[0]).endswith(("(min)", "(%)", "cost", "rate", "cycle", "hours"))
+    alignment = cells.RIGHT if is_number else cells.LEFT
+    # In a column of text, whatever is typed stays as it is: -Z, 010, 1-2.
+    code = "General" if is_number or is_prose else cells.TEXT
+    whole = sheet.column_dimensions[get_column_letter(column)]
+    whole.number_format, whole.alignment = code, alignment
+    sheet.cell(top, column).alignment = alignment
+    for row, value in enumerate(values[1:], start=top + 1):
+        cell = cells.put(sheet, row, column, value, alignment)
+        cell.number_format, cell.border = code, cells.HAIRLINE

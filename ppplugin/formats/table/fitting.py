@@ -8,7 +8,7 @@ from ppplugin.formats.ids import Names, loose
 from ppplugin.formats.table.grid import Log
 from ppplugin.formats.table.ids import means_nothing
 from ppplugin.model.listed_route import best_ways, ways_of
-from ppplugin.model.network import Network, Operation
+from ppplugin.model.network import Network, Operation, Option
 from ppplugin.model.routing import Assignment
 from ppplugin.model.shop import machine_aliases
 from ppplugin.model.value import Valuation
@@ -45,17 +45,22 @@ def ids_by_name(network: Network) -> dict[str, str]:
 
 def _ways(step: Assignment, operation: Operation, valuation: Valuation) -> dict[Assignment, float]:
     """Each way of doing the operation that agrees with the step, with its own value."""
+    written, options = _as_in_network(step, operation)
+    ways = {
+        way: value
+        for way, value in ways_of(operation.id, options, valuation).items()
+        if written.tool in (None, way.tool) and written.setup in (None, way.setup)
+    }
+    return {written: ways.get(written, 0.0)} if written in ways or not ways else ways
+
+
+def _as_in_network(step: Assignment, operation: Operation) -> tuple[Assignment, list[Option]]:
+    """Return the step as the network spells it, and the operation's options on its machine."""
     machine = Names(each.machine for each in operation.options).find(step.machine) or step.machine
     options = [each for each in operation.options if each.machine == machine]
     tool = _spelling(step.tool, Names(name for each in options for name in each.tools))
     setup = _spelling(step.setup, Names(name for each in options for name in each.setups))
-    written = Assignment(operation.id, machine, tool, setup)
-    ways = {
-        way: value
-        for way, value in ways_of(operation.id, options, valuation).items()
-        if tool in (None, way.tool) and setup in (None, way.setup)
-    }
-    return {written: ways.get(written, 0.0)} if written in ways or not ways else ways
+    return Assignment(operation.id, machine, tool, setup), options
 
 
 def _spelling(name: str | None, known: Names) -> str | None:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
+from typing import Any
 
 from ppplugin.formats.branching import unused
 from ppplugin.formats.headers.vocabularies import OPERATIONS
@@ -71,17 +72,23 @@ def numbered_order(draft: Draft, is_asked: bool) -> tuple[list[str], bool]:
     table = firsts[0].table
     if EACH_ROW in table.given and table.export is None:
         return ids, False
+    if (ranks := _ranks(ids, firsts, is_asked)) is None:
+        return ids, False
+    return [ids[at] for at in sorted(range(len(ids)), key=ranks.__getitem__)], True
+
+
+def _ranks(ids: list[str], firsts: list[Record], is_asked: bool) -> list[tuple[Any, Any]] | None:
+    """Return what to sort each operation by: its sequence number, then an id that is a number."""
+    table = firsts[0].table
     # In a known system, only the sequence and the rows give the order.
     are_ids = table.export is None and table.columns["operation"] != table.columns["machine"]
     own = step_numbers(ids) if are_ids else None
     counted = _sequence_numbers(firsts) if "sequence" in table.columns else None
     if counted and len(set(counted)) > 1:
-        ranks = list(zip(counted, own or counted, strict=True))
-    elif own and (own == sorted(own) or _number_the_steps(table, own, is_asked)):
-        ranks = list(zip(own, own, strict=True))
-    else:
-        return ids, False
-    return [ids[at] for at in sorted(range(len(ids)), key=ranks.__getitem__)], True
+        return list(zip(counted, own or counted, strict=True))
+    if own and (own == sorted(own) or _number_the_steps(table, own, is_asked)):
+        return list(zip(own, own, strict=True))
+    return None
 
 
 def _sequence_numbers(firsts: Sequence[Record]) -> list[float] | None:
@@ -138,12 +145,17 @@ def _exported_steps(records: Sequence[Record]) -> list[Record]:
     has_bill_id = "part key" in table.columns or bool(table.export and table.export.steps)
     if "sequence" in table.columns and not has_bill_id:
         _check_one_count(records, _spellings(records, "sequence"), _spellings(records, named_by))
-    for role in (each for each in IDS[:3] if each in table.columns):
-        written = [loose(text) for each in records if (text := each.text(role))]
-        if len(set(written)) == len(written) > 0:
+    for role in IDS[:3]:
+        if role in table.columns and _tells_apart(records, role):
             return _with_id(records, role)
     _check_repeated_step(records, named_by, is_certain=has_bill_id and "key" in table.columns)
     return _each_row_a_step(records, ("operation", "name", "description", "machine"))
+
+
+def _tells_apart(records: Sequence[Record], role: str) -> bool:
+    """Say whether a column has something in it, and nothing twice."""
+    written = [loose(text) for each in records if (text := each.text(role))]
+    return len(set(written)) == len(written) > 0
 
 
 def _check_repeated_step(records: Sequence[Record], named_by: str, is_certain: bool) -> None:

@@ -89,22 +89,31 @@ def _several_machines(text: str, is_list: bool, known: Resources) -> list[str]:
 
 
 def _run_times(record: Record, numbers: Quantities, machines: int) -> list[float | None]:
-    """The time on each machine: one for all, or a list as long as that of the machines."""
+    """Return the time on each machine. A row gives one for all, or a list with one for each."""
     if "output" in record.table.columns:
-        title = record.table.title(column := record.table.columns["output"][0])
-        unit = record.table.units.get(column) or terms_of(title).per or "h"
-        rate = numbers.number(record, "output")
-        return [
-            convert_time(1 / rate, UNITS.get(unit, "h"), numbers.unit) if rate else None
-        ] * machines
+        return [_time_from_output(record, numbers)] * machines
     if listed := listed_times(record, machines):
         return [numbers.time(record, "time", each) for each in listed]
-    text = record.text("time") or "" if machines > 1 else ""
-    if machines == 2 and "," in (record.text("machine") or "") and re.fullmatch(r"\d+,\d+", text):
-        problem = f"{quoted(text)} may be one time or two; part the machines with semicolons"
-        record.table.log.fault(record.place("time"), f"{problem}, and two times as well")
+    if machines == 2:
+        _check_comma(record)
     time = numbers.time(record)
     return [0.0 if time is None and record.has("fixed time") else time] * machines
+
+
+def _time_from_output(record: Record, numbers: Quantities) -> float | None:
+    """Turn an output, such as pieces an hour, into the time for one piece."""
+    title = record.table.title(column := record.table.columns["output"][0])
+    unit = record.table.units.get(column) or terms_of(title).per or "h"
+    rate = numbers.number(record, "output")
+    return convert_time(1 / rate, UNITS.get(unit, "h"), numbers.unit) if rate else None
+
+
+def _check_comma(record: Record) -> None:
+    """Refuse a time such as `3,5` beside two machines that a comma parts."""
+    text = record.text("time") or ""
+    if "," in (record.text("machine") or "") and re.fullmatch(r"\d+,\d+", text):
+        problem = f"{quoted(text)} may be one time or two; part the machines with semicolons"
+        record.table.log.fault(record.place("time"), f"{problem}, and two times as well")
 
 
 def listed_times(record: Record, machines: int) -> list[str]:

@@ -290,10 +290,7 @@ class _Roles:
 
     def _sort_steps(self) -> None:
         """Tell the columns that number, identify and name the steps apart."""
-        for column in self._columns("sequence"):
-            # `Step` may hold names, and `Sequence` words such as `Standard`.
-            if not all(re.search(r"\d", each) for each in self._values(column)):
-                self._move(column, "name" if self._has("operation", "name") else "operation")
+        self._move_words_from_sequence()
         ids = self._ranked.get("operation", [])
         keys = [column for _, column in ids if terms_of(self._table.title(column)).key == "id"]
         is_described = self._has("sequence") and self._has("name", "description")
@@ -304,6 +301,12 @@ class _Roles:
         for column in self._columns("part name")[:1]:
             if not self._has("part") and self._values(column)[1:]:
                 self._move(column, "part")
+
+    def _move_words_from_sequence(self) -> None:
+        """Find another role for a `Step` that holds names, or a `Sequence` such as `Standard`."""
+        for column in self._columns("sequence"):
+            if not all(re.search(r"\d", each) for each in self._values(column)):
+                self._move(column, "name" if self._has("operation", "name") else "operation")
 
     def _prefer_number_to_code(self) -> None:
         ids = self._ranked.get("operation", [])

@@ -29,7 +29,7 @@ _OF_STEP = ("operation", "machine", "tool", "setup")
 
 
 def read_steps(sheets: Sequence[Sheet], network: Network, log: Log) -> StatedRoute:
-    """The steps as they are written, each with its place."""
+    """Read the steps as they are written, each with its place."""
     table = _routing_table(sheets, network, log)
     _find_id_column(table, network)
     rows = [each for each in table.records() if each.has("machine") or _is_step(each)]
@@ -40,13 +40,17 @@ def read_steps(sheets: Sequence[Sheet], network: Network, log: Log) -> StatedRou
     part = part or _summary(table.sheet).get("part") or title_labels(table).get("part")
     steps.part = part and (Names([network.part.id]).find(part) or part)
     needed = ["operation"] if MANUAL in machines_used(network) else ["operation", "machine"]
-    for record in records:
-        operation, machine, *way = (_written(record, each) for each in _OF_STEP)
-        if lacking := next((role for role in needed if not record.has(role)), None):
-            log.fault(record.place(lacking), f"the step has no {lacking}; fill it in")
-        steps.append((Assignment(operation or "", machine or MANUAL, *way), record.place()))
+    steps.extend((_assignment(record, needed, log), record.place()) for record in records)
     log.check()
     return steps
+
+
+def _assignment(record: Record, needed: Sequence[str], log: Log) -> Assignment:
+    """Read one step, and report a fault if it lacks one of the needed roles."""
+    operation, machine, *way = (_written(record, each) for each in _OF_STEP)
+    if lacking := next((role for role in needed if not record.has(role)), None):
+        log.fault(record.place(lacking), f"the step has no {lacking}; fill it in")
+    return Assignment(operation or "", machine or MANUAL, *way)
 
 
 def stated_lot_size(sheets: Sequence[Sheet]) -> int | None:
@@ -145,8 +149,10 @@ def _of_part(
 
 
 def _find_counter(table: Table, records: Sequence[Record]) -> None:
-    """A column that runs like 1, 3, 2 numbers the steps, whatever its header."""
-    for column in () if "sequence" in table.columns else table.unread():
+    """Take a column that runs like 1, 3, 2 for the step numbers, if no header names those."""
+    if "sequence" in table.columns:
+        return
+    for column in table.unread():
         numbers = step_numbers([each.raw(column) for each in records])
         title = table.title(column)
         is_figure = OPERATIONS.role(title) not in (None, "operation") or terms_of(title).unit

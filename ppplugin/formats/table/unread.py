@@ -136,18 +136,22 @@ def _doubt_of_pieces(table: Table, column: int, values: Sequence[str]) -> Sequen
 
 
 def _may_count_pieces(table: Table, column: int, values: Sequence[str]) -> bool:
-    """Its words say so; or they say nothing, and it stands by the time's unit or holds 10, 100."""
-    title, time = table.title(column), table.columns["time"][0]
+    """Say whether an unread column may give the number of pieces that each time is for."""
+    title = table.title(column)
     title = title.rpartition(".")[2] if table.sheet.only_data else title
-    if terms_of(title).aside or (
-        OPERATIONS.lookup(title) and title.casefold() not in ("per", "basis")
-    ):
+    has_other_role = OPERATIONS.lookup(title) and title.casefold() not in ("per", "basis")
+    if terms_of(title).aside or has_other_role:
         return False
     if speaks_of_pieces(title):
         return True
     if terms_of(known_words(title)).meanings - {"quantity", "unit"}:
         return False
-    units = table.columns_of("time unit", "time basis")
+    return _looks_like_base_quantity(table, column, values)
+
+
+def _looks_like_base_quantity(table: Table, column: int, values: Sequence[str]) -> bool:
+    """Say whether a column stands by the time and its unit, or holds only 1, 10, 100 and 1000."""
+    time, units = table.columns["time"][0], table.columns_of("time unit", "time basis")
     if units and any(abs(column - each) <= 2 for each in (time, *units)):
         return True
     has_unit = units or time in table.units or terms_of(table.title(time)).unit

@@ -1,7 +1,7 @@
 """Lets whatever is anchored to a workbook's rows move with them, or refuses and names it."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NoReturn, TypeAlias
 
 from lxml import etree
@@ -125,14 +125,19 @@ class Anchors:
         """Return the unbroken runs in which these rows stand afterwards."""
         touched = among(rows, self._touched)
         places = {self._moves[row] for row in touched if row in self._moves}
-        arrives = any(self._sources.get(row, row) not in rows for row in touched)
-        # Rows that only change places among themselves leave the range as it is.
-        if not touched or (len(rows) > 1 and not arrives and all(p in rows for p in places if p)):
+        if not touched or self._only_change_places(rows, touched, places):
             return [rows]
         inner = {row for row in range(touched[0], touched[-1] + 1) if row not in self._moves}
         pieces = [range(rows.start, touched[0]), range(touched[-1] + 1, rows.stop)]
         pieces += [range(row, row + 1) for row in (*inner, *places) if row]
         return _merged(pieces)
+
+    def _only_change_places(
+        self, rows: range, touched: Iterable[int], places: Iterable[int | None]
+    ) -> bool:
+        """Say whether no row enters or leaves a range of several, which then stays as it is."""
+        arrives = any(self._sources.get(row, row) not in rows for row in touched)
+        return len(rows) > 1 and not arrives and all(place in rows for place in places if place)
 
     def _moved_references(self, references: Sequence[str]) -> list[str]:
         moved = []

@@ -46,13 +46,20 @@ def area_of(reference: str, own_sheet: str = "") -> Area | None:
     if not found or not (":" in cells or (found[1] and found[2])):
         return None
     left, top, right, bottom = found.groups()
+    name = ANY_SHEET if ":" in sheet else _sheet_name(sheet) or own_sheet.casefold()
+    return Area(name, _rows(top, bottom), _columns(left, right))
+
+
+def _rows(top: str | None, bottom: str | None) -> range:
+    """Return the rows between two numbers. An area without any has all rows."""
     first, last = int(top or 1), int(bottom or top or _LAST_ROW)
-    columns = [column_index_from_string(each) for each in (left, right or left) if each]
-    return Area(
-        ANY_SHEET if ":" in sheet else _sheet_name(sheet) or own_sheet.casefold(),
-        range(min(first, last), max(first, last) + 1),
-        range(min(columns) - 1, max(columns)) if columns else _EVERYTHING.columns,
-    )
+    return range(min(first, last), max(first, last) + 1)
+
+
+def _columns(left: str | None, right: str | None) -> range:
+    """Return the columns between two letters, counted from 0. An area without any has all."""
+    columns = [column_index_from_string(each) for each in (left, right) if each]
+    return range(min(columns) - 1, max(columns)) if columns else _EVERYTHING.columns
 
 
 def with_rows(reference: str, rows: range) -> str:

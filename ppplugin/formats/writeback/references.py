@@ -122,19 +122,31 @@ def _follow(field: Field, value: FieldValue, edits: Edits) -> None:
 
 
 def _new_number(field: Field, value: FieldValue, old: str, edits: Edits) -> str:
+    """Return what a cited step number becomes, or refuse if that is in doubt."""
     if (field.role or _names_step(field)) and any(each.is_new(old) for each in value.parts):
         problem = "names no step, but another would take that number"
         raise _doubt(field, value, problem, edits, can_follow=False)
     parts = [each for each in value.parts if each.knows(old)]
-    if parts and all(each.is_gone(old) for each in parts):
-        problem = (
-            f"{quoted(field.name or field.source)} cites {quoted(old)}, a step that is dropped"
-        )
-        cure = "remove it if it is no longer needed"
-        edits.log.note(value.place(), f"{problem}; {cure}", f"gone {field.source} {old}")
+    if not parts:
+        return old
+    if all(each.is_gone(old) for each in parts):
+        _note_dropped(field, value, old, edits)
+    return _only_reading(field, value, old, parts, edits)
+
+
+def _note_dropped(field: Field, value: FieldValue, old: str, edits: Edits) -> None:
+    problem = f"{quoted(field.name or field.source)} cites {quoted(old)}, a step that is dropped"
+    cure = "remove it if it is no longer needed"
+    edits.log.note(value.place(), f"{problem}; {cure}", f"gone {field.source} {old}")
+
+
+def _only_reading(
+    field: Field, value: FieldValue, old: str, parts: Sequence[Numbering], edits: Edits
+) -> str:
+    """Return the new number if it is the same whichever step or part is meant."""
     readings = {new for part in parts for new in _readings(field, part, old)}
     if len(readings) > 1:
-        whose = "several parts" if parts[1:] else "several steps"
+        whose = "several parts" if len(parts) > 1 else "several steps"
         raise _doubt(field, value, f"may cite {whose}, whose numbers change", edits)
     return readings.pop() if readings else old
 

@@ -1,6 +1,6 @@
 """Picks the row of each step, and makes it name only what the route uses."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -130,6 +130,7 @@ def state_choices(part: RoutedPart, edits: Edits) -> None:
 
 
 def _keep_one_machine(row: StepRow, part: RoutedPart, edits: Edits) -> None:
+    """Leave only the chosen machine in a row, with its own time."""
     record, columns, known = row.record, part.columns, part.origin.known
     written = machines_in(record, record.text("machine"), "machine", known)
     machines = [known.machines.find(each) for each in written]
@@ -139,14 +140,21 @@ def _keep_one_machine(row: StepRow, part: RoutedPart, edits: Edits) -> None:
         edits.put(record, columns["time"][0], times[at])
     if is_other or written[1:]:
         edits.put(record, columns["machine"][0], row.option.machine if is_other else written[at])
-    if is_other and not means_nothing(record.text("other time") or "-"):
-        if "time" not in columns:
-            why = "it has no column 'time' to take the other machine's time"
-            raise cannot_hold(edits.log.file, record.place("other time"), why)
-        edits.copy(record, columns["time"][0], record, columns["other time"][0])
+    if is_other:
+        _take_other_time(record, columns, edits)
     for column in record.table.columns_of("other machines", "other time"):
         if not means_nothing(record.raw(column)):
             edits.put(record, column, "")
+
+
+def _take_other_time(record: Record, columns: Mapping[str, Sequence[int]], edits: Edits) -> None:
+    """Copy the time on the row's other machines, if it has one, into the column for the time."""
+    if means_nothing(record.text("other time") or "-"):
+        return
+    if "time" not in columns:
+        why = "it has no column 'time' to take the other machine's time"
+        raise cannot_hold(edits.log.file, record.place("other time"), why)
+    edits.copy(record, columns["time"][0], record, columns["other time"][0])
 
 
 def _keep_one(
