@@ -324,18 +324,11 @@ def write(
     held = document.routings[0] if isinstance(document, Lots | Tradeoff) else document
     network = held if isinstance(held, Network) else held.network
     files.check_targets([target], [network.source.name if network.source else None])
-    place = Target(target, (), format)
     if isinstance(document, Network):
         check_network(document)
-        place.save_networks([document])
+        Target(target, (), format).save_networks([document])
     elif isinstance(document, Routing):
-        if baseline is not None and not isinstance(baseline, Routing):
-            in_use = files.load(arguments.path(baseline, "baseline", _ROUTING))
-            place.inputs = [in_use.name]
-            baseline = routing_from(in_use, network, ReadSettings())
-        compared = replace(document, baseline=baseline or document.baseline)
-        (outputs,) = place.outputs([network])
-        place.publish({name: each.writer(network)(compared) for name, each in outputs.items()})
+        _write_routing(document, Target(target, (), format), baseline)
     else:
         files.save(target, study_writer(target, format)(document))
 
@@ -436,6 +429,17 @@ def convert(
     if interrupted:
         raise Interrupted(routing)
     return routing
+
+
+def _write_routing(routing: Routing, place: Target, baseline: Routing | PathLike | None) -> None:
+    network = routing.network
+    if baseline is not None and not isinstance(baseline, Routing):
+        in_use = files.load(arguments.path(baseline, "baseline", _ROUTING))
+        place.inputs = [in_use.name]
+        baseline = routing_from(in_use, network, ReadSettings())
+    compared = replace(routing, baseline=baseline or routing.baseline)
+    (outputs,) = place.outputs([network])
+    place.publish({name: each.writer(network)(compared) for name, each in outputs.items()})
 
 
 def _planned(network: Network | PathLike, keywords: Mapping[str, Any]) -> Conversion:

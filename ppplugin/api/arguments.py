@@ -99,29 +99,49 @@ def callback(given: ProgressCallback | None) -> ProgressCallback | None:
 
 
 def _misfits(value: Any, kind: Any, place: str) -> Iterator[str]:
-    """Where a model holds something other than its fields' annotations allow."""
-    origin, inner = typing.get_origin(kind) or kind, typing.get_args(kind)
-    if origin in (UnionType, typing.Union):
-        yield from () if value is None else _misfits(value, inner[0], place)
-    elif origin in (tuple, Sequence):
-        if not isinstance(value, tuple | list) or (origin is tuple and len(value) != len(inner)):
-            yield _wrong_words(place, "a pair of ids" if origin is tuple else "a list", value)
-        else:
-            for index, each in enumerate(value):
-                yield from _misfits(each, inner[0], f"{place}[{index}]")
+    """Say where a model holds something other than its fields' annotations allow."""
+    if typing.get_origin(kind) in (UnionType, typing.Union):
+        if value is not None:
+            yield from _misfits(value, typing.get_args(kind)[0], place)
+    elif wanted := _wanted_instead(value, kind):
+        yield _wrong_words(place, wanted, value)
+    else:
+        for member in _members(value, kind, place):
+            yield from _misfits(*member)
+
+
+def _wanted_instead(value: Any, kind: Any) -> str | None:
+    """Name what the annotation asks for, if the value itself is not that."""
+    origin = typing.get_origin(kind) or kind
+    is_list = isinstance(value, tuple | list)
+    if origin is tuple:
+        fits, wanted = is_list and len(value) == len(typing.get_args(kind)), "a pair of ids"
+    elif origin is Sequence:
+        fits, wanted = is_list, "a list"
+    elif origin is Mapping:
+        fits, wanted = isinstance(value, Mapping), "a dictionary"
+    elif origin in (int, float):
+        fits, wanted = isinstance(value, Real), "a number"
+    elif origin in (str, typing.Literal):
+        fits, wanted = isinstance(value, str), "text in quotes"
+    else:
+        fits, wanted = isinstance(value, kind), f"a ppplugin.{kind.__name__}"
+    return None if fits else wanted
+
+
+def _members(value: Any, kind: Any, place: str) -> Iterator[tuple[Any, Any, str]]:
+    """Yield what a list, a dictionary or a model holds, each with its annotation and place."""
+    origin, inner = typing.get_origin(kind), typing.get_args(kind)
+    if origin in (tuple, Sequence):
+        for index, each in enumerate(value):
+            yield each, inner[0], f"{place}[{index}]"
     elif origin is Mapping:
         for key, each in value.items():
-            yield from _misfits(key, inner[0], f"a key of {place}")
-            yield from _misfits(each, inner[1], f"{place}[{key!r}]")
-    elif origin in (int, float):
-        yield from () if isinstance(value, Real) else [_wrong_words(place, "a number", value)]
-    elif origin in (str, typing.Literal):
-        yield from () if isinstance(value, str) else [_wrong_words(place, "text in quotes", value)]
-    elif not isinstance(value, kind):
-        yield _wrong_words(place, f"a ppplugin.{kind.__name__}", value)
+            yield key, inner[0], f"a key of {place}"
+            yield each, inner[1], f"{place}[{key!r}]"
     elif is_dataclass(value):
         for name in (each.name for each in fields(value) if each.name != "source"):
-            yield from _misfits(getattr(value, name), _annotations(kind)[name], f"{place}.{name}")
+            yield getattr(value, name), _annotations(kind)[name], f"{place}.{name}"
 
 
 _annotations = functools.cache(typing.get_type_hints)

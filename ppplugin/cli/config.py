@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias, get_args, get_origin
 from ppplugin.errors import Fault, InvalidInputError, UsageError, did_you_mean
 from ppplugin.io import files
 from ppplugin.io.toml import SINGLE_QUOTES, parse_toml
-from ppplugin.settings import FILE_NAME, FILES, HOURS, KINDS, Setting
+from ppplugin.settings import FILE_NAME, FILES, HOURS, KINDS, LIST, Setting
 
 # The type of each key.
 Kinds: TypeAlias = Mapping[str, Any]
@@ -28,13 +28,7 @@ def read_config(path: Path, known: Mapping[str, Kinds], command: str) -> dict[st
     `known` gives the keys of each table, and any of them may stand at the top. The whole file is
     checked, whichever command asks.
     """
-    document = files.load(path)
-    try:
-        document.text()
-    except InvalidInputError as error:
-        # The usual cure, --encoding, is for the parts and does not reach this file.
-        raise document.error("this is not UTF-8; save it as UTF-8", error.faults[0].place) from None
-    content = parse_toml(document)
+    content = _parsed(path)
     tables = {name: content.pop(name) for name in known if isinstance(content.get(name), dict)}
     kinds = {key: kind for table in known.values() for key, kind in table.items()}
     values: dict[str, Any] = {}
@@ -43,11 +37,9 @@ def read_config(path: Path, known: Mapping[str, Kinds], command: str) -> dict[st
         for key, given in entries.items():
             try:
                 if isinstance(given, dict) and key not in kinds:
-                    raise ValueError(f"there is no such table{_hint(key, known)}")
+                    raise _unknown("table", key, known)
                 if key not in known.get(table, kinds):
-                    raise ValueError(
-                        f"there is no such setting{_hint(key, known.get(table, kinds))}"
-                    )
+                    raise _unknown("setting", key, known.get(table, kinds))
                 value = _checked(given, kinds[key], path.parent)
             except (ValueError, UsageError) as error:
                 faults.append(Fault(str(error), f"{table}.{key}" if table else key))
@@ -59,32 +51,60 @@ def read_config(path: Path, known: Mapping[str, Kinds], command: str) -> dict[st
     return values
 
 
-def _hint(key: str, known: Collection[str]) -> str:
-    return did_you_mean(key, known) or f"; there are {', '.join(known)}"
+def _parsed(path: Path) -> dict[str, Any]:
+    document = files.load(path)
+    try:
+        document.text()
+    except InvalidInputError as error:
+        # The usual cure, --encoding, is for the parts and does not reach this file.
+        raise document.error("this is not UTF-8; save it as UTF-8", error.faults[0].place) from None
+    return parse_toml(document)
+
+
+def _unknown(what: str, key: str, known: Collection[str]) -> ValueError:
+    hint = did_you_mean(key, known) or f"; there are {', '.join(known)}"
+    return ValueError(f"there is no such {what}{hint}")
 
 
 def _checked(value: Any, kind: Any, folder: Path) -> Any:
+    """Return a value as its setting takes it, or raise `ValueError`. Paths start at `folder`."""
     if get_origin(kind) is Literal:
-        if value not in get_args(kind):
-            raise ValueError(
-                f"this is one of {', '.join(map(repr, get_args(kind)))}, not {value!r}"
-            )
-        return value
+        return _one_of(value, get_args(kind))
     if kind == HOURS:
         return Setting("hours", HOURS, "").checked(value)
-    if kind == list[str]:
-        items = [value] if isinstance(value, str) else value
-        if isinstance(items, list) and all(isinstance(each, str) for each in items):
-            return items
-    elif kind == FILES and isinstance(value, str | list):
-        return [
-            _checked(each, Path, folder) for each in ([value] if isinstance(value, str) else value)
-        ]
-    elif kind is Path:
-        if isinstance(value, str) and _CONTROL.search(value):
-            raise ValueError(f"a backslash was read as an escape; {SINGLE_QUOTES}")
-        if isinstance(value, str) and value:
-            return folder / value
-    elif type(value) is kind or (kind is float and type(value) is int and abs(value) < 2**63):
+    if kind is Path:
+        return _path(value, folder)
+    if kind in (LIST, FILES):
+        return _list(value, kind, folder)
+    if type(value) is kind or (kind is float and type(value) is int and abs(value) < 2**63):
         return kind(value)
-    raise ValueError(f"this takes {KINDS[kind]}, not {value!r}")
+    raise _wrong_kind(value, kind)
+
+
+def _one_of(value: Any, choices: tuple[str, ...]) -> Any:
+    if value not in choices:
+        raise ValueError(f"this is one of {', '.join(map(repr, choices))}, not {value!r}")
+    return value
+
+
+def _path(value: Any, folder: Path) -> Path:
+    if not isinstance(value, str) or not value:
+        raise _wrong_kind(value, Path)
+    if _CONTROL.search(value):
+        raise ValueError(f"a backslash was read as an escape; {SINGLE_QUOTES}")
+    return folder / value
+
+
+def _list(value: Any, kind: Any, folder: Path) -> list[Any]:
+    """Return a list of texts or of files. One text may stand for a list of one."""
+    items = [value] if isinstance(value, str) else value
+    if isinstance(items, list):
+        if kind == FILES:
+            return [_path(each, folder) for each in items]
+        if all(isinstance(each, str) for each in items):
+            return items
+    raise _wrong_kind(value, kind)
+
+
+def _wrong_kind(value: Any, kind: Any) -> ValueError:
+    return ValueError(f"this takes {KINDS[kind]}, not {value!r}")

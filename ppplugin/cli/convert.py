@@ -37,29 +37,35 @@ def command(
     """Find the best route through a network, and write its routing."""
     request = flags.request(source, baseline)
     # The settings file's other formats are for batch and watch, which have no OUT to go by.
-    if SOURCE.name in flags.service.to and Path(out).suffix.lower() in (
-        "",
-        Path(source).suffix.lower(),
-    ):
+    fits_source = Path(out).suffix.lower() in ("", Path(source).suffix.lower())
+    if SOURCE.name in flags.service.to and fits_source:
         to = to or SOURCE.name
     target = Target(out, flags.inputs(request), to, also or ())
     conversions = plan(request, target.outputs)
     _warn_of_absent_parts(request, conversions)
     if target.together:
-        if faults := dict.fromkeys(fault for each in conversions for fault in each.faults):
-            raise InvalidInputError(request.document.name, faults)
-        routings = _solve_all(conversions, quiet)
-        data, first = target.together(routings), conversions[0]
-        notes = handed_back_notes([data], first.network.label, first.strict)
-        target.publish({out: data})
-        warn(first.network.label, notes)
-        if not quiet:
-            say("\n".join(line for each in routings for line in standing(each)))
-            _sum_up(map(gain_of, routings))
+        _convert_into_one_file(conversions, target, request.document.name, quiet)
     elif len(conversions) > 1:
         _convert_all(conversions, target, quiet)
     else:
         _convert(conversions[0], target, quiet)
+
+
+def _convert_into_one_file(
+    conversions: Sequence[Conversion], target: Target, source: str, quiet: bool
+) -> None:
+    """Hand the user's own file back with the routes of all its parts, unless one is at fault."""
+    assert target.together
+    if faults := dict.fromkeys(fault for each in conversions for fault in each.faults):
+        raise InvalidInputError(source, faults)
+    routings = _solve_all(conversions, quiet)
+    data, first = target.together(routings), conversions[0]
+    notes = handed_back_notes([data], first.network.label, first.strict)
+    target.publish({str(target.path): data})
+    warn(first.network.label, notes)
+    if not quiet:
+        say("\n".join(line for each in routings for line in standing(each)))
+        _sum_up(map(gain_of, routings))
 
 
 def _warn_of_absent_parts(request: Request, conversions: Sequence[Conversion]) -> None:

@@ -31,12 +31,13 @@ def command(
     conversion = plan_one(flags.request(source))
     routing, _, interrupted = run_with_progress(conversion, quiet)
     found: list[Alternative] = []
-    try:
-        with progress_line(quiet) as progress:
-            for each in () if interrupted else alternatives(routing, conversion.solving, progress):
-                found.append(each)
-    except KeyboardInterrupt:
-        interrupted = True
+    if not interrupted:
+        try:
+            with progress_line(quiet) as progress:
+                for each in alternatives(routing, conversion.solving, progress):
+                    found.append(each)
+        except KeyboardInterrupt:
+            interrupted = True
     if interrupted:
         say("Interrupted: the alternatives that were not yet solved are left out.")
     explanation = Explanation(routing, tuple(found))

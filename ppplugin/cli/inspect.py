@@ -17,7 +17,7 @@ from ppplugin.model.phrases import count, number, printable, shop_words
 from ppplugin.model.routing import Routing
 from ppplugin.model.shop import Shop
 from ppplugin.model.source import Source
-from ppplugin.model.statistics import statistics_of
+from ppplugin.model.statistics import Statistics, statistics_of
 from ppplugin.pipeline.conversion import plan_one
 from ppplugin.pipeline.reading import notes_of
 from ppplugin.pipeline.request import load_settings
@@ -74,8 +74,9 @@ def command(
 def _show_shop(shop: Shop | None) -> None:
     if shop is None:
         raise UsageError("name a file to inspect, or a shop file with --shop")
-    for note in shop.source.notes if shop.source else ():
-        say(f"warning: {note}")
+    if shop.source:
+        for note in shop.source.notes:
+            say(f"warning: {note}")
     show(*_shop_summary(shop))
 
 
@@ -93,14 +94,29 @@ def _columns(source: Source | None) -> Iterator[str]:
 
 
 def _summary(network: Network) -> Iterator[str]:
+    """Yield the part's figures, how its columns were read, and tables of its links and machines."""
     part, counts, width = network.part, statistics_of(network), terminal_width()
+    title = [part.id, part.name, part.revision and f"revision {part.revision}"]
+    lines = [f"  {name}: {fact}" for name, fact in _facts(network, counts).items()]
+    yield "\n".join([printable(", ".join(filter(None, title))), *lines])
+    yield from _columns(network.source)
+    if links := _link_rows(network):
+        yield text_table(["OR node", "Link", "Operations"], links, width=width)
+    machines = [
+        (machine, str(able), ", ".join(counts.sole_machines.get(machine, ())))
+        for machine, able in counts.machines.items()
+    ]
+    yield text_table(["Machine", "Can do", "The only machine for"], machines, [1], width)
+
+
+def _facts(network: Network, counts: Statistics) -> dict[str, str]:
     rates = network.changeover.rates(network.objective)
     stated = {"machine": rates.machine, "tool": rates.tool, "setup": rates.setup}
     changeovers = [f"{kind} {number(rate)}" for kind, rate in stated.items() if rate is not None]
     if pairs := sum(map(len, rates.transfer.values())):
         changeovers.append(count(pairs, "listed transfer"))
     many = counts.selections
-    facts = {
+    return {
         "objective": "cost" if network.objective == "cost" else f"time in {network.time_unit}",
         "lot size": str(network.lot_size),
         "operations": f"{len(network.operations)}, of which {counts.always} are outside any link",
@@ -114,24 +130,16 @@ def _summary(network: Network) -> Iterator[str]:
         "tools in use": str(counts.tools),
         "changeovers": ", ".join(changeovers) or "none given",
     }
-    title = [part.id, part.name, part.revision and f"revision {part.revision}"]
-    lines = [f"  {name}: {fact}" for name, fact in facts.items()]
-    yield "\n".join([printable(", ".join(filter(None, title))), *lines])
-    yield from _columns(network.source)
+
+
+def _link_rows(network: Network) -> list[tuple[str, str, str]]:
     position = {operation.id: index for index, operation in enumerate(network.operations)}
-    links = [
+    return [
         (name, each.head, ", ".join(sorted(each.controls, key=position.__getitem__)) or "none")
         for link in link_tree(network).walk()
         for name, own in link.choices.items()
         for each in own
     ]
-    if links:
-        yield text_table(["OR node", "Link", "Operations"], links, width=width)
-    machines = [
-        (machine, str(able), ", ".join(counts.sole_machines.get(machine, ())))
-        for machine, able in counts.machines.items()
-    ]
-    yield text_table(["Machine", "Can do", "The only machine for"], machines, [1], width)
 
 
 def _matrices(routing: Routing) -> Iterator[str]:

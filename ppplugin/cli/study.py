@@ -40,9 +40,7 @@ def run_study(
     quiet: bool,
 ) -> None:
     """Find the answer, write it, and print its tables unless standard output is taken."""
-    if to and out is None:
-        raise UsageError("--to is the format of OUT; name a file, or - for standard output")
-    targets = [*([] if out is None else [(out, to)]), *((str(each), None) for each in also)]
+    targets = _targets(out, to, also)
     writers = {name: study_writer(name, format) for name, format in targets}
     request = flags.request(source)
     files.check_targets([name for name, _ in targets], flags.inputs(request))
@@ -56,10 +54,24 @@ def run_study(
         say("Interrupted: this is what was found so far.")
     warn(conversion.network.label, laid_out.warnings)
     files.save_all({name: write(study) for name, write in writers.items()})
-    if not any(map(files.is_stream, writers)) and not (quiet and writers):
-        _print(laid_out)
-    elif not quiet:
+    _tell(laid_out, list(writers), quiet)
+
+
+def _targets(out: str | None, to: str | None, also: Sequence[Path]) -> list[tuple[str, str | None]]:
+    """List the files to write, each with the format that was named for it."""
+    if to and out is None:
+        raise UsageError("--to is the format of OUT; name a file, or - for standard output")
+    return [*([] if out is None else [(out, to)]), *((str(each), None) for each in also)]
+
+
+def _tell(laid_out: Report, written: Sequence[str], quiet: bool) -> None:
+    """Print the tables, or only their headline if standard output holds a document."""
+    if quiet and written:
+        return
+    if any(map(files.is_stream, written)):
         say("\n".join([_headline(laid_out), *laid_out.remarks]))
+    else:
+        _print(laid_out)
 
 
 def _headline(laid_out: Report) -> str:

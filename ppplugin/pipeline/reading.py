@@ -36,23 +36,13 @@ def networks_from(document: Document, settings: ReadSettings) -> list[Network]:
 
 
 def parts_from(document: Document, settings: ReadSettings) -> list[ReadPart]:
-    """The same, with the faults of each part. It raises unless at least one part is valid."""
+    """Read each part of a document, with its faults. Raise unless at least one is valid."""
     found = registry.for_input(document, settings.format)
     if found.read is None:
         raise UsageError(f"{document.name}: a network cannot be read from the format {found.name}")
-    if settings.schema is not None:
-        from ppplugin.io.user_schema import check_against, load_schema
-
-        check_against(document, settings.side_files.get("schema") or load_schema(settings.schema))
-    if settings.shop is not None:
-        check_shop(settings.shop)
+    _check_side_inputs(document, settings)
     fallback = Source(document.name, found.name, document.data)
-    parts = [
-        ReadPart(Network(each.part, (), source=fallback), each.error.faults)
-        if isinstance(each, FaultyPart)
-        else ReadPart(each)
-        for each in found.read(document, settings)
-    ]
+    parts = [_read_part(each, fallback) for each in found.read(document, settings)]
     if not parts:
         raise document.error("the file holds no part; export it again")
     if settings.part is not None:
@@ -62,6 +52,22 @@ def parts_from(document: Document, settings: ReadSettings) -> list[ReadPart]:
     if all(each.faults for each in parts):
         raise _invalid(document, parts)
     return parts
+
+
+def _check_side_inputs(document: Document, settings: ReadSettings) -> None:
+    """Check the document against the user's own schema, and the shop by itself, where given."""
+    if settings.schema is not None:
+        from ppplugin.io.user_schema import check_against, load_schema
+
+        check_against(document, settings.side_files.get("schema") or load_schema(settings.schema))
+    if settings.shop is not None:
+        check_shop(settings.shop)
+
+
+def _read_part(found: Network | FaultyPart, source: Source) -> ReadPart:
+    if isinstance(found, FaultyPart):
+        return ReadPart(Network(found.part, (), source=source), found.error.faults)
+    return ReadPart(found)
 
 
 def _checked(network: Network, fallback: Source, settings: ReadSettings) -> ReadPart:

@@ -12,7 +12,15 @@ from ppplugin.io.document import Document
 from ppplugin.io.files import PathLike
 from ppplugin.model.shop import Shop
 from ppplugin.pipeline.shops import shops_from
-from ppplugin.settings import FILES, READING, SOLVING, STEERING, ReadSettings, SolveSettings
+from ppplugin.settings import (
+    FILES,
+    READING,
+    SOLVING,
+    STEERING,
+    ReadSettings,
+    Setting,
+    SolveSettings,
+)
 
 
 @dataclass(frozen=True)
@@ -46,19 +54,29 @@ def load_request(
 
 
 def load_settings(keywords: Mapping[str, Any]) -> tuple[ReadSettings, SolveSettings]:
-    """The settings for these keywords, with their files loaded and checked."""
+    """Return the settings for these keywords, with their files loaded and checked."""
     known = {
         s.keyword: s for s in registry.all_settings() if s.group in (READING, SOLVING, STEERING)
     }
+    given = _checked_keywords(keywords, known)
+    solving = SolveSettings(**{k: v for k, v in given.items() if known[k].group != READING})
+    for_reading = {k: v for k, v in given.items() if known[k].group == READING}
+    return _read_settings(for_reading, known), solving
+
+
+def _checked_keywords(keywords: Mapping[str, Any], known: Mapping[str, Setting]) -> dict[str, Any]:
+    """Check each keyword and its value. None, or an empty name for a file, means not given."""
     for keyword in keywords.keys() - known.keys():
         raise UsageError(f"there is no setting {keyword!r}{did_you_mean(keyword, known)}")
-    given: dict[str, Any] = {
+    return {
         keyword: known[keyword].checked(value)
         for keyword, value in keywords.items()
         if value is not None and not (value == "" and known[keyword].kind in (Path, FILES))
     }
-    solving = SolveSettings(**{k: v for k, v in given.items() if known[k].group != READING})
-    given = {keyword: value for keyword, value in given.items() if known[keyword].group == READING}
+
+
+def _read_settings(given: dict[str, Any], known: Mapping[str, Setting]) -> ReadSettings:
+    """Build the settings for reading, and load the files that they name."""
     shops = given.pop("shop", ())
     side_files = {
         keyword: known[keyword].load(value, given.get("encoding"))
@@ -71,7 +89,7 @@ def load_settings(keywords: Mapping[str, Any]) -> tuple[ReadSettings, SolveSetti
         from ppplugin.formats.systems import exports_of
 
         exports_of(reading.system, "operations")  # It refuses an unknown name.
-    return _with_shop(reading, shops), solving
+    return _with_shop(reading, shops)
 
 
 def _with_shop(reading: ReadSettings, given: Shop | Sequence[Path | Shop]) -> ReadSettings:

@@ -27,12 +27,7 @@ def shops_from(given: Sequence[Document | Shop], settings: ReadSettings) -> Shop
     if len(shops) == 1:
         check_shop(shops[0])
         return shops[0]
-    # A file of transfers may call by their names the machines that another file lists.
-    aliases: dict[str, str] = {}
-    for shop in shops:
-        taken = set(aliases.values())
-        own = machine_aliases(shop.machines)
-        aliases |= {a: id for a, id in own.items() if a not in taken and id not in aliases}
+    aliases = _aliases(shops)
     shops = [with_machine_ids(each, aliases) for each in shops]
     whole = reduce(joined_shops, shops)
     for shop in shops:
@@ -40,6 +35,16 @@ def shops_from(given: Sequence[Document | Shop], settings: ReadSettings) -> Shop
         others = [machine for machine in whole.machines if machine.id not in own_ids]
         check_shop(replace(shop, machines=[*shop.machines, *(Machine(m.id) for m in others)]))
     return replace(whole, source=_joined_source(shops))
+
+
+def _aliases(shops: Sequence[Shop]) -> dict[str, str]:
+    """Map the machines' names to their ids, so that one file may use the names from another."""
+    aliases: dict[str, str] = {}
+    for shop in shops:
+        taken = set(aliases.values())
+        own = machine_aliases(shop.machines)
+        aliases |= {a: id for a, id in own.items() if a not in taken and id not in aliases}
+    return aliases
 
 
 def shop_in_file(document: Document, settings: ReadSettings) -> Shop:

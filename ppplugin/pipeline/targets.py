@@ -33,22 +33,15 @@ class Target:
     together: Callable[[Sequence[Routing]], bytes] | None = None
 
     def outputs(self, networks: Sequence[Network], of_routing: bool = True) -> list[Outputs]:
-        """The files of each part. A routing prefers its input's format where the extension fits."""
-        path, own = os.fspath(self.path), networks[0] if of_routing else None
-        if names_folder(path, len(networks) > 1):
-            self.folder = Path(path)
+        """Name each part's files. A routing prefers its input's format where the extension fits."""
+        own = networks[0] if of_routing else None
+        if names_folder(os.fspath(self.path), len(networks) > 1):
             format = registry.for_output(files.STREAM, self.format, own)
-            stems = part_file_stems(each.part.id for each in networks)
-            named = [(str(self.folder / f"{stem}{format.extension}"), format) for stem in stems]
-            refuse_file_as_folder(self.folder)
-            checked = [name for name, _ in named] if self.folder.is_dir() else [str(self.folder)]
+            names, checked = self._names_in_folder(networks, format)
         else:
-            format = registry.for_output(path, self.format, own)
-            if networks[1:] and format.name == SOURCE.name and format.write_back:
-                self.together = format.write_back
-            else:
-                only_network(networks)
-            named, checked = [(path, format)], [path]
+            format = registry.for_output(os.fspath(self.path), self.format, own)
+            self._share_one_file(networks, format)
+            names = checked = [os.fspath(self.path)]
         if self.also and networks[1:]:
             problem = f"--also and --baseline are for one part, and it holds {len(networks)}"
             raise UsageError(f"{networks[0].label}: {problem}; pick one with --part ID")
@@ -56,7 +49,24 @@ class Target:
         if self.together:
             return [{} for _ in networks]
         further = {os.fspath(each): registry.for_output(each, None, own) for each in self.also}
-        return [{name: format, **further} for name, format in named]
+        return [{name: format, **further} for name in names]
+
+    def _names_in_folder(
+        self, networks: Sequence[Network], format: Format
+    ) -> tuple[list[str], list[str]]:
+        """Return each part's file, and what to check: those files, or a folder that is not made."""
+        self.folder = Path(self.path)
+        stems = part_file_stems(each.part.id for each in networks)
+        names = [str(self.folder / f"{stem}{format.extension}") for stem in stems]
+        refuse_file_as_folder(self.folder)
+        return names, names if self.folder.is_dir() else [str(self.folder)]
+
+    def _share_one_file(self, networks: Sequence[Network], format: Format) -> None:
+        """Let several parts go back into the user's own file. Any other file takes only one."""
+        if len(networks) > 1 and format.name == SOURCE.name and format.write_back:
+            self.together = format.write_back
+        else:
+            only_network(networks)
 
     def publish(self, documents: Mapping[str, bytes]) -> None:
         """Write the documents, all of them or none."""

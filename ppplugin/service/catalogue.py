@@ -29,12 +29,7 @@ def find_inputs(
     arguments: Sequence[str], out: Path, ours: Iterable[Path] = (), any_extension: bool = False
 ) -> Catalogue:
     """Expand the arguments. `ours` are the shop file and its like, which are no inputs."""
-    extensions = tuple(
-        extension.casefold()
-        for each in registry.all_formats()
-        if each.read
-        for extension in each.extensions
-    )
+    extensions = _input_extensions()
     seen = {each.resolve() for each in ours}
     out = out.resolve()
     found, passed_over = [], []
@@ -55,6 +50,11 @@ def find_inputs(
     )
 
 
+def _input_extensions() -> tuple[str, ...]:
+    readable = (each for each in registry.all_formats() if each.read)
+    return tuple(extension.casefold() for each in readable for extension in each.extensions)
+
+
 def _expand(argument: str) -> list[tuple[str, Path]]:
     """Each file with its path from the named folder, or from the start of the pattern."""
     path = Path(argument)
@@ -63,6 +63,12 @@ def _expand(argument: str) -> list[tuple[str, Path]]:
     if os.path.isfile(path):
         # A shell that expands *.xlsx names Excel's lock files too.
         return [] if path.name.startswith("~$") else [(path.name, path)]
+    return _matching(argument)
+
+
+def _matching(argument: str) -> list[tuple[str, Path]]:
+    """Find the files that a pattern matches, and those in the folders that it matches."""
+    path = Path(argument)
     root = next((each for each in path.parents if _is_literal(each)), Path())
     pattern = os.path.join(glob.escape(str(root)), path.relative_to(root))
     matches = [Path(each) for each in glob.glob(pattern, recursive=True)]

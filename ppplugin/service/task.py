@@ -99,24 +99,34 @@ def load_task(path: Path, name: str, job: JobSettings) -> Task:
 
 def task_steps(task: Task) -> Iterator[Outcome | None]:
     """Read, solve and render. It yields None before each part, and then the outcome."""
+    if task.refusal:
+        yield Outcome((PartOutcome(failure=task.refusal),))
+        return
     label = os.fsencode(PurePosixPath(task.name).name).decode(errors="replace")
     reading, solving = task.job.reading, task.job.solving
     request = Request(
         Document(label, task.data, reading.encoding), reading, solving, unattended=True
     )
-    conversions, parts = [], [PartOutcome(failure=task.refusal)] if task.refusal else []
+    conversions, parts = [], []
     try:
-        conversions = [] if task.refusal else plan(request, functools.partial(_outputs, task))
+        conversions = plan(request, functools.partial(_outputs, task))
     except Exception as error:
-        parts = [PartOutcome(failure=_failure(label, error))]
-    is_final = not task.trial or any(each.faults for each in conversions)
-    for conversion in conversions if is_final else ():
-        yield None
-        part = _convert(conversion, is_one_of_several=len(conversions) > 1)
-        unknown = tuple(unknown_machines(conversion.network, solving.exclude_machines))
-        notes = (*part.notes, *(f"it has no machine {each!r} to exclude" for each in unknown))
-        parts.append(replace(part, notes=notes, unknown_machines=unknown))
+        parts.append(PartOutcome(failure=_failure(label, error)))
+    if not task.trial or any(each.faults for each in conversions):
+        for conversion in conversions:
+            yield None
+            part = _convert(conversion, is_one_of_several=len(conversions) > 1)
+            parts.append(_with_unknown_machines(part, conversion.network, solving.exclude_machines))
     yield Outcome(tuple(parts))
+
+
+def _with_unknown_machines(
+    part: PartOutcome, network: Network, excluded: Sequence[str]
+) -> PartOutcome:
+    """Add a warning for each excluded machine that the part does not have."""
+    unknown = tuple(unknown_machines(network, excluded))
+    notes = (*part.notes, *(f"it has no machine {each!r} to exclude" for each in unknown))
+    return replace(part, notes=notes, unknown_machines=unknown)
 
 
 def _outputs(task: Task, networks: Sequence[Network]) -> list[Outputs]:

@@ -91,10 +91,11 @@ class Watcher:
 
     def _close(self, once: bool) -> int:
         left = len(self._taken) + len(self._arrivals.waiting)
-        for name in self._taken if self._inbox.lock.is_held() else ():
-            # Back in the inbox it would count as a new input, and be delivered again.
-            if not self._outbox.has_begun(name):
-                self._inbox.give_back(name)
+        if self._inbox.lock.is_held():
+            for name in self._taken:
+                # Back in the inbox it would count as a new input, and be delivered again.
+                if not self._outbox.has_begun(name):
+                    self._inbox.give_back(name)
         self._log.say("stopped", f"{count(left, 'file')} left for the next start")
         if once and (left or _INBOX in self._retries):
             return UnavailableError.exit_code
@@ -163,10 +164,16 @@ class Watcher:
             return
         if trial and not trial.future.done():
             return
-        ran = trial is not None and trial.future.exception() is None
-        reads = trial is not None and ran and not trial.future.result().failures
-        if quiet >= (1 if reads else _GRACE) and self._arrivals.look_at(name) is arrival:
-            self._take(name, trial if ran and not reads else None)
+        outcome = trial.future.result() if trial and trial.future.exception() is None else None
+        self._take_when_settled(name, arrival, quiet, outcome)
+
+    def _take_when_settled(
+        self, name: str, arrival: Arrival, quiet: float, trial: Outcome | None
+    ) -> None:
+        """Take a file that has been quiet long enough. A trial that failed stands as its result."""
+        reads_well = trial is not None and not trial.failures
+        if quiet >= (1 if reads_well else _GRACE) and self._arrivals.look_at(name) is arrival:
+            self._take(name, arrival.trial if trial and trial.failures else None)
 
     def _take(self, name: str, failed_trial: Attempt | None) -> None:
         self._refuse_writer(self._inbox.path / name)

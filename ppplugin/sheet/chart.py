@@ -1,7 +1,7 @@
 """The charts of `lots` and `tradeoff`, as coordinates for the template."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
@@ -10,7 +10,7 @@ from ppplugin.model.fixed_route import FixedRoute
 from ppplugin.model.network import Network
 from ppplugin.model.phrases import number
 from ppplugin.model.routing import Routing
-from ppplugin.model.studies import Lots, Study, Tradeoff
+from ppplugin.model.studies import LotRange, Lots, Study, Tradeoff
 from ppplugin.model.weighting import Weighting
 from ppplugin.sheet.layout import PAGE_WIDTH
 from ppplugin.sheet.lettering import text_width
@@ -20,6 +20,7 @@ Spot: TypeAlias = tuple[float, float]
 _FONT = 10
 _TOP, _BOTTOM, _RIGHT = 24, 290, PAGE_WIDTH - 12
 _RADIUS = 8.5
+_TICK_GAP = 24
 _CURVE_POINTS = 80
 _MOST_CURVES = 12
 
@@ -75,29 +76,34 @@ class _Axis:
         part = (scale(value) - scale(self.low)) / (scale(self.high) - scale(self.low))
         return self.start + part * (self.end - self.start)
 
-    def ticks(self, level: bool) -> list[tuple[str, float]]:
-        """Round values, as many as have room. Along a `level` axis their texts need their width."""
-        choices: Iterable[list[float]]
+    def ticks(self, horizontal: bool) -> list[tuple[str, float]]:
+        """Return the text and the place of as many round values as have room."""
+        for values in self._round_values():
+            ticks = [(_tick_text(e), self(e)) for e in values if max(self.low, 0) <= e <= self.high]
+            width = max((text_width(text, _FONT) for text, _ in ticks), default=0)
+            pitch = min((abs(b[1] - a[1]) for a, b in pairwise(ticks)), default=math.inf)
+            if not horizontal and pitch >= _TICK_GAP:
+                return ticks
+            if horizontal and pitch >= width + _TICK_GAP:
+                return _within_page(ticks, width)
+        return []
+
+    def _round_values(self) -> Iterator[list[float]]:
+        """Yield series of round values that span the axis, from fine to coarse."""
         if self.logarithmic:
             powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
-            steps = (((1, 2, 5), 1), ((1,), 1), ((1,), 2), ((1,), 4))
-            choices = ([d * 10.0**p for p in powers[::n] for d in digits] for digits, n in steps)
+            for digits, step in (((1, 2, 5), 1), ((1,), 1), ((1,), 2), ((1,), 4)):
+                yield [digit * 10.0**power for power in powers[::step] for digit in digits]
         else:
             decade = 10.0 ** math.floor(math.log10((self.high - self.low) / 10))
-            pitches = (decade * each for each in (1, 2, 5, 10, 20, 50))
-            choices = (
-                [n * p for n in range(math.floor(self.low / p), math.ceil(self.high / p) + 1)]
-                for p in pitches
-            )
-        for values in choices:
-            shown = (each for each in values if max(self.low, 0) <= each <= self.high)
-            ticks = [(_tick_text(each), self(each)) for each in shown]
-            room = max(text_width(text, _FONT) for text, _ in ticks or [("", 0)]) + 24
-            gaps = [abs(b[1] - a[1]) for a, b in pairwise(ticks)]
-            if min(gaps, default=math.inf) >= (room if level else 24):
-                half = (room - 24) / 2 if level else -math.inf
-                return [each for each in ticks if half <= each[1] <= PAGE_WIDTH - half]
-        return []
+            for pitch in (decade * each for each in (1, 2, 5, 10, 20, 50)):
+                first, last = math.floor(self.low / pitch), math.ceil(self.high / pitch)
+                yield [count * pitch for count in range(first, last + 1)]
+
+
+def _within_page(ticks: Sequence[tuple[str, float]], width: float) -> list[tuple[str, float]]:
+    """Leave out the ticks whose text of this width would stick out of the page."""
+    return [(text, at) for text, at in ticks if width / 2 <= at <= PAGE_WIDTH - width / 2]
 
 
 def _tick_text(value: float) -> str:
@@ -111,10 +117,10 @@ def chart(study: Study) -> Chart:
 
 def _frame(x: _Axis, y: _Axis, x_title: str, y_title: str) -> tuple[Chart, _Axis, _Axis]:
     y = replace(y, start=_BOTTOM, end=_TOP)
-    y_ticks = y.ticks(level=False)
+    y_ticks = y.ticks(horizontal=False)
     left = max((text_width(text, _FONT) for text, _ in y_ticks), default=0) + 10
     x = replace(x, start=left, end=_RIGHT)
-    return Chart(x_title, y_title, left, x.ticks(level=True), y_ticks), x, y
+    return Chart(x_title, y_title, left, x.ticks(horizontal=True), y_ticks), x, y
 
 
 def _title(measure: str, network: Network) -> str:
@@ -122,8 +128,8 @@ def _title(measure: str, network: Network) -> str:
 
 
 def _lots_chart(lots: Lots) -> Chart:
-    """A piece's value against the lot size, with a marker where each range begins."""
-    ranges, network = lots.ranges, lots.routings[0].network
+    """Draw a piece's value against the lot size, with a marker where each range begins."""
+    ranges = lots.ranges
     smallest, largest = ranges[0].first, ranges[-1].last
     ratio = largest / smallest
     sizes = {round(smallest * ratio ** (n / _CURVE_POINTS)) for n in range(_CURVE_POINTS + 1)}
@@ -131,28 +137,52 @@ def _lots_chart(lots: Lots) -> Chart:
         _curve(e.routing, {e.first, e.last, *(n for n in sizes if e.first < n < e.last)})
         for e in ranges
     ]
-    values = [value for curve in best for _, value in curve]
-    wide = 0 < min(values) < max(values) / 8
-    x = _Axis.around([smallest, largest], 0.03, 0.03, log=True)
-    y = _Axis.around([*values, *([] if wide else [0.0])], 0.06 if wide else 0, 0.14, log=wide)
-    title = _title(network.objective, network)
-    drawn, x, y = _frame(x, y, "Pieces in the lot (logarithmic scale)", title)
-    drawn.y_title += " (logarithmic scale)" if wide else ""
+    drawn, x, y = _lots_frame(lots, [value for curve in best for _, value in curve])
     if lots.every_size:
         edges = [x(each.first) for each in ranges] + [x(largest)]
         drawn.bands = list(zip(edges[1::2], edges[2::2], strict=False))
-        for each in ranges if 1 < len(ranges) <= _MOST_CURVES else ():
-            curve = _curve(each.routing, sizes | {each.first, each.last})
-            drawn.curves.append(("other", [(x(n), y(v)) for n, v in curve if v >= y.low]))
-        for each, curve, onward in zip(ranges, best, [*best[1:], []], strict=True):
-            spots = [(x(size), y(value)) for size, value in (*curve, *onward[:1])]
-            drawn.curves.append(("best" if each.proven else "best unproven", spots))
-    for each in ranges:
-        value = each.routing.result.value
-        title = f"route {each.route}, {each.first} to {each.last} pieces: {number(value)}"
-        at = x(each.first), y(value)
-        drawn.markers.append(Marker(str(each.route), at, None, each.proven, title))
+        if 1 < len(ranges) <= _MOST_CURVES:
+            drawn.curves += _whole_curves(ranges, sizes, x, y)
+        drawn.curves += _best_curves(ranges, best, x, y)
+    drawn.markers += (_range_marker(each, x, y) for each in ranges)
     return _labelled(drawn)
+
+
+def _lots_frame(lots: Lots, values: Sequence[float]) -> tuple[Chart, _Axis, _Axis]:
+    """Lay out the axes. That of the values is logarithmic too if they lie far apart."""
+    network = lots.routings[0].network
+    x = _Axis.around([lots.ranges[0].first, lots.ranges[-1].last], 0.03, 0.03, log=True)
+    title = _title(network.objective, network)
+    if 0 < min(values) < max(values) / 8:
+        y = _Axis.around(values, 0.06, 0.14, log=True)
+        title += " (logarithmic scale)"
+    else:
+        y = _Axis.around([*values, 0.0], 0, 0.14, log=False)
+    return _frame(x, y, "Pieces in the lot (logarithmic scale)", title)
+
+
+def _whole_curves(
+    ranges: Sequence[LotRange], sizes: set[int], x: _Axis, y: _Axis
+) -> Iterator[tuple[str, list[Spot]]]:
+    """Draw each range's route over all lot sizes, also where another route is better."""
+    for each in ranges:
+        curve = _curve(each.routing, sizes | {each.first, each.last})
+        yield "other", [(x(size), y(value)) for size, value in curve if value >= y.low]
+
+
+def _best_curves(
+    ranges: Sequence[LotRange], curves: Sequence[Sequence[Spot]], x: _Axis, y: _Axis
+) -> Iterator[tuple[str, list[Spot]]]:
+    """Draw each route within its own range, and on to the start of the next."""
+    for each, curve, onward in zip(ranges, curves, [*curves[1:], []], strict=True):
+        spots = [(x(size), y(value)) for size, value in (*curve, *onward[:1])]
+        yield "best" if each.proven else "best unproven", spots
+
+
+def _range_marker(lots: LotRange, x: _Axis, y: _Axis) -> Marker:
+    value = lots.routing.result.value
+    title = f"route {lots.route}, {lots.first} to {lots.last} pieces: {number(value)}"
+    return Marker(str(lots.route), (x(lots.first), y(value)), None, lots.proven, title)
 
 
 def _curve(routing: Routing, sizes: Iterable[int]) -> list[tuple[int, float]]:

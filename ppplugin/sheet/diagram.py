@@ -71,10 +71,8 @@ def diagram(network: Network, routing: Routing | None) -> Diagram:
     boxes = _boxes(network, routing, states)
 
     arcs = dict.fromkeys(network.arcs)
-    always = set(link_tree(network).operations)
-    rules = [rule for rule in dict.fromkeys(network.order_rules) if rule not in arcs]
-    firm = [*arcs, *(rule for rule in rules if always.issuperset(rule))]
-    conditional = [rule for rule in rules if not always.issuperset(rule)]
+    firm_rules, conditional = _order_rules(network)
+    firm = [*arcs, *firm_rules]
     needed = _without_implied(firm, {node.id for node in network.or_nodes})
     drawn, listed = (
         (conditional, []) if len(conditional) <= _MOST_DRAWN_RULES else ([], conditional)
@@ -91,6 +89,14 @@ def diagram(network: Network, routing: Routing | None) -> Diagram:
         listed_rules=successors((second, first) for first, second in listed),
         simplified=len(needed) < len(firm),
     )
+
+
+def _order_rules(network: Network) -> tuple[list[Pair], list[Pair]]:
+    """Return the order rules that are no arcs: those that bind on every route, and the others."""
+    arcs, always = set(network.arcs), set(link_tree(network).operations)
+    rules = [rule for rule in dict.fromkeys(network.order_rules) if rule not in arcs]
+    firm = [rule for rule in rules if always.issuperset(rule)]
+    return firm, [rule for rule in rules if not always.issuperset(rule)]
 
 
 def reference(ids: Sequence[str], state: State) -> Box:

@@ -44,25 +44,41 @@ def alternatives_tables(explanation: Explanation) -> Iterator[AlternativesTable]
     network = routing.network
     figure = f"Time, {network.time_unit}" if network.objective == "time" else "Cost"
     figure += "/piece" if routing.lot_size > 1 else ""
-    taken = {each.or_node: each.link for each in routing.links}
-    joins = {node.join for node in network.or_nodes}
+    tables = (
+        _links_table(found, figure, routing),
+        _machines_table(found, figure),
+        _groups_table(found, figure),
+    )
+    yield from (each for each in tables if each.rows)
+
+
+def _links_table(found: Sequence[Alternative], figure: str, chosen: Routing) -> AlternativesTable:
+    taken = {each.or_node: each.link for each in chosen.links}
+    joins = {node.join for node in chosen.network.or_nodes}
 
     def link(head: str | None) -> str:
         return f"{head} (empty)" if head in joins else head or ""
 
-    if links := [each for each in found if each.or_node is not None]:
-        names = [(e.or_node or "", link(taken[e.or_node or ""]), link(e.link)) for e in links]
-        head = ["OR node", "Taken", "Other link", figure, "Extra", "Status"]
-        yield AlternativesTable("By another process", head, _rows(names, links), links)
-    if machines := [each for each in found if each.machine is not None]:
-        rows = _rows([(each.machine or "",) for each in machines], machines)
-        head = ["Without machine", figure, "Extra", "Status"]
-        yield AlternativesTable("Without one of its machines", head, rows, machines)
-    if groups := [each for each in found if each.group is not None]:
-        costs = [replace(each, extra=each.extra and -each.extra) for each in groups]
-        rows = _rows([(", ".join(each.group or ()),) for each in groups], costs)
-        head = ["One clamping for", f"{figure} without", "It costs", "Status"]
-        yield AlternativesTable("Without a common clamping", head, rows, groups)
+    links = [each for each in found if each.or_node is not None]
+    names = [(e.or_node or "", link(taken[e.or_node or ""]), link(e.link)) for e in links]
+    head = ["OR node", "Taken", "Other link", figure, "Extra", "Status"]
+    return AlternativesTable("By another process", head, _rows(names, links), links)
+
+
+def _machines_table(found: Sequence[Alternative], figure: str) -> AlternativesTable:
+    machines = [each for each in found if each.machine is not None]
+    rows = _rows([(each.machine or "",) for each in machines], machines)
+    head = ["Without machine", figure, "Extra", "Status"]
+    return AlternativesTable("Without one of its machines", head, rows, machines)
+
+
+def _groups_table(found: Sequence[Alternative], figure: str) -> AlternativesTable:
+    """Show what each group costs, which is what the route without it saves."""
+    groups = [each for each in found if each.group is not None]
+    costs = [replace(each, extra=each.extra and -each.extra) for each in groups]
+    rows = _rows([(", ".join(each.group or ()),) for each in groups], costs)
+    head = ["One clamping for", f"{figure} without", "It costs", "Status"]
+    return AlternativesTable("Without a common clamping", head, rows, groups)
 
 
 def _rows(names: Sequence[Sequence[str]], found: Sequence[Alternative]) -> list[list[str]]:
@@ -87,16 +103,8 @@ def _status(alternative: Alternative) -> str:
 
 def explanation_tree(explanation: Explanation, complete: bool = True) -> dict[str, object]:
     """The JSON form, which docs/compare-and-steer.md describes."""
-    routing, found = explanation.routing, explanation.alternatives
-    taken: dict[str | None, str] = {each.or_node: each.link for each in routing.links}
-    groups = [
-        {"group": list(each.group), **_tree(each)} for each in found if each.group is not None
-    ]
-    stand_ins = [
-        {"operation": each.operation, "machine": each.machine, "standsInFor": each.stands_in_for}
-        for each in routing.steps
-        if each.stands_in_for
-    ]
+    routing = explanation.routing
+    stand_ins = _stand_ins(routing)
     return {
         "format": "ppplugin-explanation",
         "version": 1,
@@ -108,16 +116,31 @@ def explanation_tree(explanation: Explanation, complete: bool = True) -> dict[st
         **_result(routing),
         "complete": complete,
         **({"standIns": stand_ins} if stand_ins else {}),
-        "links": [
-            {"orNode": each.or_node, "taken": taken[each.or_node], "link": each.link, **_tree(each)}
-            for each in found
-            if each.or_node is not None
-        ],
-        "machines": [
-            {"machine": each.machine, **_tree(each)} for each in found if each.machine is not None
-        ],
-        **({"groups": groups} if groups else {}),
+        **_alternative_lists(explanation),
     }
+
+
+def _stand_ins(routing: Routing) -> list[dict[str, str]]:
+    return [
+        {"operation": each.operation, "machine": each.machine, "standsInFor": each.stands_in_for}
+        for each in routing.steps
+        if each.stands_in_for
+    ]
+
+
+def _alternative_lists(explanation: Explanation) -> dict[str, list[dict[str, object]]]:
+    """Sort the alternatives by kind. `groups` is there only if the part has any."""
+    taken = {each.or_node: each.link for each in explanation.routing.links}
+    lists: dict[str, list[dict[str, object]]] = {"links": [], "machines": []}
+    for each in explanation.alternatives:
+        if each.or_node is not None:
+            link = {"orNode": each.or_node, "taken": taken[each.or_node], "link": each.link}
+            lists["links"].append({**link, **_tree(each)})
+        elif each.machine is not None:
+            lists["machines"].append({"machine": each.machine, **_tree(each)})
+        elif each.group is not None:
+            lists.setdefault("groups", []).append({"group": list(each.group), **_tree(each)})
+    return lists
 
 
 def _tree(alternative: Alternative) -> dict[str, object]:

@@ -1,7 +1,5 @@
 """A shop's machines as a table for the terminal."""
 
-from collections.abc import Callable
-
 from ppplugin.model.network import Machine
 from ppplugin.model.phrases import number
 from ppplugin.model.shop import Shop
@@ -11,13 +9,6 @@ from ppplugin.sheet.terminal import text_table
 def machines_table(shop: Shop, width: int | None = None) -> str:
     """Return a row for each machine, with those columns in which any machine has something."""
     unit = shop.time_unit
-    texts: dict[str, Callable[[Machine], str | None]] = {
-        "Machine": lambda each: each.id,
-        "Name": lambda each: each.name,
-        "Active": lambda each: "no" if each.active is False else None,
-        "Groups": lambda each: ", ".join(each.groups or ()),
-        "Alternatives": lambda each: ", ".join(each.alternatives or ()),
-    }
     figures = {
         "Efficiency, %": "efficiency",
         f"Set-up/step, {unit}": "step_setup_time",
@@ -26,10 +17,24 @@ def machines_table(shop: Shop, width: int | None = None) -> str:
         "Rate/h": "hourly_rate",
         "Hours": "hours",
     }
-    columns = {title: [text(m) or "" for m in shop.machines] for title, text in texts.items()}
-    for title, name in figures.items():
-        values = (getattr(machine, name) for machine in shop.machines)
-        columns[title] = ["" if value is None else number(value) for value in values]
-    shown = {title: cells for title, cells in columns.items() if any(cells)}
+    rows = [_words(each) | _figures(each, figures) for each in shop.machines]
+    if not rows:
+        return ""
+    shown = [title for title in rows[0] if any(row[title] for row in rows)]
     right = [at for at, title in enumerate(shown) if title in figures]
-    return text_table(list(shown), zip(*shown.values(), strict=True), right, width) if shown else ""
+    return text_table(shown, ([row[title] for title in shown] for row in rows), right, width)
+
+
+def _words(machine: Machine) -> dict[str, str]:
+    return {
+        "Machine": machine.id,
+        "Name": machine.name or "",
+        "Active": "no" if machine.active is False else "",
+        "Groups": ", ".join(machine.groups or ()),
+        "Alternatives": ", ".join(machine.alternatives or ()),
+    }
+
+
+def _figures(machine: Machine, fields: dict[str, str]) -> dict[str, str]:
+    values = {title: getattr(machine, name) for title, name in fields.items()}
+    return {title: "" if value is None else number(value) for title, value in values.items()}

@@ -103,40 +103,56 @@ class Report:
 
 def report(study: Study) -> Report:
     """Lay a study out."""
-    first = study.routings[0]
-    if isinstance(study, Lots):
-        title, summary = "Routes by lot size", _lots_summary(study)
-        tables = [_ranges(study)] if study.every_size else []
-        tables += [_quotation(study)] if study.quotes else []
-        routes = {each.route: each.routing for each in study.quotes}
-        routes |= {each.route: each.routing for each in study.ranges}
-        proven = all(each.proven for each in study.ranges)
-        proven &= all(each.routing.result.status == "optimal" for each in study.quotes)
-        own: list[str] = []
-    else:
-        title, summary, tables = "Time against cost", _tradeoff_summary(study), [_front(study)]
-        routes = dict(enumerate(study.routings, 1))
-        proven = all(each.proven for each in study.points)
-        own = [f"route {n}: {e}" for n, r in routes.items() for e in r.notes[len(study.notes) :]]
-    remarks = [*study.remarks]
-    if isinstance(study, Tradeoff) and study.points[1:]:
+    return _lots_report(study) if isinstance(study, Lots) else _tradeoff_report(study)
+
+
+def _lots_report(study: Lots) -> Report:
+    tables = [_ranges(study)] if study.every_size else []
+    tables += [_quotation(study)] if study.quotes else []
+    routes = {each.route: each.routing for each in study.quotes}
+    routes |= {each.route: each.routing for each in study.ranges}
+    proven = all(each.proven for each in study.ranges)
+    proven &= all(each.routing.result.status == "optimal" for each in study.quotes)
+    return Report(
+        title="Routes by lot size",
+        network=study.routings[0].network,
+        summary=_lots_summary(study),
+        proven=proven,
+        tables=tables,
+        routes=dict(sorted(routes.items())),
+        remarks=_remarks(study, proven),
+        warnings=list(study.notes),
+    )
+
+
+def _tradeoff_report(study: Tradeoff) -> Report:
+    routes = dict(enumerate(study.routings, 1))
+    proven = all(each.proven for each in study.points)
+    remarks = _remarks(study, proven)
+    if len(study.points) > 1:
         remarks.insert(0, "The extra cost is against the next route down the list.")
-    if first.restrictions:
-        remarks.append(f"All of this is within the restrictions: {'; '.join(first.restrictions)}.")
+    own = [f"route {n}: {e}" for n, r in routes.items() for e in r.notes[len(study.notes) :]]
+    return Report(
+        title="Time against cost",
+        network=study.routings[0].network,
+        summary=_tradeoff_summary(study),
+        proven=proven,
+        tables=[_front(study)],
+        routes=routes,
+        remarks=remarks,
+        warnings=[*study.notes, *own],
+    )
+
+
+def _remarks(study: Study, proven: bool) -> list[str]:
+    remarks = [*study.remarks]
+    if restrictions := study.routings[0].restrictions:
+        remarks.append(f"All of this is within the restrictions: {'; '.join(restrictions)}.")
     if not study.complete:
         remarks.append("The search was interrupted, so this is only what it had found by then.")
     if not proven:
         remarks.append("* Not proven: the route is legal, but a better one may exist.")
-    return Report(
-        title=title,
-        network=first.network,
-        summary=summary,
-        proven=proven,
-        tables=tables,
-        routes=dict(sorted(routes.items())),
-        remarks=remarks,
-        warnings=[*study.notes, *own],
-    )
+    return remarks
 
 
 def _unit(measure: Objective, network: Network, each: str = "piece") -> str:
@@ -175,23 +191,29 @@ def _ranges(lots: Lots) -> Table:
 
 
 def _quotation(lots: Lots) -> Table:
-    """Time and cost, each where it is the objective or is known."""
+    """Lay out the time and the cost of each quoted lot size."""
     routings = [each.routing for each in lots.quotes]
-    network = routings[0].network
     columns: dict[tuple[str, str], Sequence[Cell]] = {
         ("Lot size", "pieces"): [each.lot_size for each in routings],
         ("Route", ""): [each.route for each in lots.quotes],
     }
-    measures: tuple[Objective, ...] = ("time", "cost")
-    for measure in measures:
-        for each, field in (("piece", measure), ("lot", f"lot_{measure}")):
-            totals = [(split := getattr(r, field)) and split.total for r in routings]
-            if measure == network.objective or any(totals):
-                columns[measure.capitalize(), _unit(measure, network, each)] = totals
+    columns |= _totals(routings, "time") | _totals(routings, "cost")
     columns["Status", ""] = [_status(each) for each in routings]
     if not lots.every_size:
         columns["What changes", ""] = [change_words(each.changes) for each in lots.ranges]
     return Table("Quotation", list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def _totals(
+    routings: Sequence[Routing], measure: Objective
+) -> dict[tuple[str, str], Sequence[Cell]]:
+    """Return the columns for a piece and for the lot, if the measure is the objective or known."""
+    network, columns = routings[0].network, dict[tuple[str, str], Sequence[Cell]]()
+    for each, field in (("piece", measure), ("lot", f"lot_{measure}")):
+        totals = [(split := getattr(r, field)) and split.total for r in routings]
+        if measure == network.objective or any(totals):
+            columns[measure.capitalize(), _unit(measure, network, each)] = totals
+    return columns
 
 
 def _status(routing: Routing) -> str:

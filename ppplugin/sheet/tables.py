@@ -141,7 +141,9 @@ def clamped_with(routing: Routing) -> dict[int, str]:
     spans: dict[int, tuple[int, int]] = {}
     for group in routing.network.same_setup:
         steps = sorted({number[each] for each in group if each in number})
-        for step in steps if steps[1:] else ():
+        if len(steps) < 2:
+            continue
+        for step in steps:
             first, last = spans.get(step, (step, step))
             spans[step] = min(first, steps[0]), max(last, steps[-1])
     return {step: f"Do not unclamp from step {a} to {b}" for step, (a, b) in spans.items()}

@@ -1,7 +1,7 @@
 """Tables as plain text. Names are never read as markup, and never cut."""
 
 import io
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -10,7 +10,7 @@ from rich.text import Text
 
 from ppplugin.model.matrices import Matrix
 from ppplugin.model.phrases import kinds, printable
-from ppplugin.model.routing import Routing
+from ppplugin.model.routing import Routing, Step
 from ppplugin.sheet import study, tables
 
 _NARROWEST_COLUMN = 10
@@ -29,12 +29,7 @@ def text_table(
     widths = [max(1, *map(cell_len, column)) for column in zip(*cells, strict=True)]
     texts = [index for index in range(len(head)) if index not in figures]
     if width:
-        widths = [min(each, width) for each in widths]
-    while width and sum(widths) + 2 * (len(widths) - 1) > width:
-        widest = max(texts, key=widths.__getitem__)
-        if widths[widest] <= _NARROWEST_COLUMN:
-            break
-        widths[widest] -= 1
+        widths = _narrowed(widths, texts, width)
     table = Table.grid(padding=(0, 2, 0, 0))
     for index, each in enumerate(widths):
         table.add_column(justify="left" if index in texts else "right", width=each, overflow="fold")
@@ -47,6 +42,17 @@ def text_table(
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 
+def _narrowed(widths: Sequence[int], texts: Sequence[int], room: int) -> list[int]:
+    """Take from the widest of the columns of text until the table fits, or they are too narrow."""
+    widths = [min(each, room) for each in widths]
+    while sum(widths) + 2 * (len(widths) - 1) > room:
+        widest = max(texts, key=widths.__getitem__)
+        if widths[widest] <= _NARROWEST_COLUMN:
+            break
+        widths[widest] -= 1
+    return widths
+
+
 def titled_table(table: study.Table, width: int | None) -> str:
     """A table with the units under its titles."""
     titles, units = zip(*table.head, strict=True)
@@ -55,30 +61,36 @@ def titled_table(table: study.Table, width: int | None) -> str:
 
 
 def steps_table(routing: Routing, width: int | None = None) -> str:
-    """The steps. Machine and setup stand only where they change, which shows the groups."""
+    """Lay out the steps as text, with notes on those that must share a clamping."""
     columns = tables.columns(routing)
     rows = [
-        [
-            str(step.sequence),
-            visit.machine.id if step is visit.setups[0][0] else "",
-            step.setup or "-" if step is steps[0] else "",
-            step.operation
-            if step.name in (None, step.operation)
-            else f"{step.operation}: {step.name}",
-            step.tool or "-",
-            *(column.cells[step.sequence] for column in columns),
-        ]
-        for visit in tables.visits(routing)
-        for steps in visit.setups
-        for step in steps
+        [*cells, *(column.cells[step.sequence] for column in columns)]
+        for step, cells in _step_cells(routing)
     ]
     head = ["Step", "Machine", "Setup", "Operation", "Tool", *(each.title for each in columns)]
     units = [""] * 5 + [each.unit for each in columns]
-    empty = [index for index in (2, 4) if all(row[index] in ("", "-") for row in rows)]
-    head, *rows = ([c for at, c in enumerate(r) if at not in empty] for r in (head, units, *rows))
+    head, *rows = _without_unused(head, units, rows)
     figures = [0, *range(len(head) - len(columns), len(head))]
     notes = dict.fromkeys(f"{note}." for _, note in sorted(tables.clamped_with(routing).items()))
     return "\n".join([text_table(head, rows, figures, width, head_lines=2), *notes])
+
+
+def _step_cells(routing: Routing) -> Iterator[tuple[Step, list[str]]]:
+    """Yield each step with its words. Machine and setup stand only where they change."""
+    for visit in tables.visits(routing):
+        for steps in visit.setups:
+            for step in steps:
+                machine = visit.machine.id if step is visit.setups[0][0] else ""
+                setup = (step.setup or "-") if step is steps[0] else ""
+                name = "" if step.name in (None, step.operation) else f": {step.name}"
+                cells = [machine, setup, step.operation + name, step.tool or "-"]
+                yield step, [str(step.sequence), *cells]
+
+
+def _without_unused(head: list[str], units: list[str], rows: list[list[str]]) -> list[list[str]]:
+    """Join the lines of the table, without the columns for setup and tool if no step has one."""
+    unused = [at for at in (2, 4) if all(row[at] in ("", "-") for row in rows)]
+    return [[c for at, c in enumerate(line) if at not in unused] for line in (head, units, *rows)]
 
 
 def totals_table(routing: Routing) -> str:

@@ -109,6 +109,7 @@ def _pitch(label: str) -> float:
 
 
 def _fill(strip: Strip, run: _Run, scale: float, names: dict[str, list[str]]) -> None:
+    """Draw steps into a strip, with a lane for each machine. A number with no room stands above."""
     cramped = {
         step.sequence
         for step, split in run
@@ -125,15 +126,21 @@ def _fill(strip: Strip, run: _Run, scale: float, names: dict[str, list[str]]) ->
         if y != lanes[step.machine]:
             strip.moves.append((x, y, lanes[step.machine]))
             y = lanes[step.machine]
-        values = kinds(split)
-        for kind in ("transfer", "setup", "tool change", "run"):
-            if values[kind] or kind == "run":
-                title = f"{step.sequence} {step.operation}: {kind} {number(values[kind])}"
-                strip.bars.append(Bar(kind, x, y, max(values[kind] * scale, 1.5), title))
-                x += values[kind] * scale
+        x = _add_bars(strip, step, split, x, y, scale)
         label = Label(str(step.sequence), x - split.processing * scale / 2, y)
         (callouts if step.sequence in cramped else strip.labels).append(label)
     strip.labels += _spread(callouts)
+
+
+def _add_bars(strip: Strip, step: Step, split: Split, x: float, y: float, scale: float) -> float:
+    """Draw a step's changeovers and its run, from x onwards. Return where they end."""
+    values = kinds(split)
+    for kind in ("transfer", "setup", "tool change", "run"):
+        if values[kind] or kind == "run":
+            title = f"{step.sequence} {step.operation}: {kind} {number(values[kind])}"
+            strip.bars.append(Bar(kind, x, y, max(values[kind] * scale, 1.5), title))
+            x += values[kind] * scale
+    return x
 
 
 def _spread(labels: Sequence[Label]) -> list[Label]:

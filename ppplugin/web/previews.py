@@ -104,18 +104,15 @@ def preview(
     given = tuple(each for each in decisions if each.key == key)
     candidates = candidates_in(seen.outline) if seen.outline else []
     records = _records(seen, candidates, remarks)
-    sheets = seen.sheets or [each.sheet for each in candidates if each.path == records]
-    tables = list(seen.tables.values()) or list(_unread_table(sheets, vocabulary, given))
+    tables = _tables(seen, [e for e in candidates if e.path == records], vocabulary, given)
     shown = [_shown(each, key, given, remarks) for each in tables[:MOST_TABLES]]
-    sources = [column.source for each in shown if each.key for column in each.columns]
-    sources += [name for each in candidates for name in each.sources(file.kind == "routings")]
     elsewhere = [each for each in remarks if not each.columns]
     return Preview(
         summary,
         remarks[: len(faults)],
         shown,
         elsewhere,
-        list(dict.fromkeys(sources)),
+        _sources(shown, candidates, file.kind == "routings"),
         candidates,
         records,
     )
@@ -148,15 +145,30 @@ def _unread_table(
         yield table
 
 
+def _tables(
+    seen: Observed, records: Sequence[Candidate], vocabulary: Vocabulary, given: Decisions
+) -> list[Table]:
+    """Return the tables that the reader found. If it found none, offer its rows as a table."""
+    if seen.tables:
+        return list(seen.tables.values())
+    return list(_unread_table(seen.sheets or [each.sheet for each in records], vocabulary, given))
+
+
+def _sources(
+    shown: Sequence[TablePreview], candidates: Sequence[Candidate], of_routings: bool
+) -> list[str]:
+    """List the names by which a flag can call the file's columns and fields."""
+    sources = [column.source for each in shown if each.key for column in each.columns]
+    sources += [name for each in candidates for name in each.sources(of_routings)]
+    return list(dict.fromkeys(sources))
+
+
 def _shown(table: Table, key: str, given: Decisions, remarks: Sequence[Remark]) -> TablePreview:
     """Return the table's first rows and those with a remark. The remarks learn their cells."""
     body, has_menus = table.body(), table.vocabulary is COLUMN_KEYS[key]
     located = _locate([each for each in remarks if not each.columns], table, body)
-    marked = {each.row for each in located}
-    rows = [row for at, row in enumerate(body) if at < FIRST_ROWS or row.number in marked]
-    filled = {column for row in (table.header, *rows) for column in row.cells}
-    numbers = {*sorted(filled)[:MOST_COLUMNS], *(c for each in located for c in each.columns)}
-    columns = [_column(table, each, given if has_menus else ()) for each in sorted(numbers)]
+    rows, numbers = _rows_and_columns(table.header, body, located)
+    columns = [_column(table, each, given if has_menus else ()) for each in numbers]
     roles = [IGNORE, *table.vocabulary.assignable, *[REFERENCE] * (key == "column")]
     return TablePreview(
         name=table.sheet.name,
@@ -203,6 +215,16 @@ def _column_of(decision: Decision, table: Table) -> int | None:
     return assigned.position if found is None else found
 
 
+def _rows_and_columns(
+    header: Row, body: Sequence[Row], remarks: Sequence[Remark]
+) -> tuple[list[Row], list[int]]:
+    """Choose what to show: the first rows and columns, and any that have a remark."""
+    marked = {each.row for each in remarks}
+    rows = [row for at, row in enumerate(body) if at < FIRST_ROWS or row.number in marked]
+    filled = sorted({column for row in (header, *rows) for column in row.cells})
+    return rows, sorted({*filled[:MOST_COLUMNS], *(c for each in remarks for c in each.columns)})
+
+
 def _locate(remarks: Sequence[Remark], table: Table, body: Sequence[Row]) -> list[Remark]:
     """Give the remarks about this table their rows and columns, and return the first of those."""
     in_body = _cells_at({each.place for each in remarks}, table, body)
@@ -226,8 +248,10 @@ def _name_columns(remark: Remark, table: Table) -> list[int]:
     """Make the answers call their columns as the menus do, and return those columns."""
     columns: list[int] = []
     for at, offer in enumerate(remark.offers):
+        if offer.is_open:
+            continue
         decisions = list(offer.decisions)
-        for index, each in enumerate(() if offer.is_open else decisions):
+        for index, each in enumerate(decisions):
             if (column := _column_of(each, table)) is not None:
                 role = each.value.partition("=")[0]
                 decisions[index] = Decision(each.key, f"{role}={_source(table, column)}")
@@ -238,9 +262,11 @@ def _name_columns(remark: Remark, table: Table) -> list[int]:
 
 def _cells_at(places: set[str], table: Table, body: Sequence[Row]) -> _Cells:
     """Return the row and the column of each of these places, unless several cells share it."""
+    if not any(places):
+        return {}
     cells: _Cells = {}
     uses = Counter[str]()
-    for row in islice(body, _ROWS_SEARCHED) if places - {""} else ():
+    for row in islice(body, _ROWS_SEARCHED):
         for column in {None, *table.header.cells, *row.cells}:
             if (place := table.sheet.place(row.number, column)) in places:
                 cells[place] = row.number, column

@@ -102,8 +102,8 @@ def _read_shop(
         shops.append(own := shop_in_file(file.document, settings))
         whole = shops_from(shops, settings) if len(shops) == len(files) else None
         prefix = note_in_files([file.name], "")
-        notes = [each.removeprefix(prefix) for each in (own.source.notes if own.source else ())]
-        return whole, shop_words(own), (), notes
+        notes = own.source.notes if own.source else ()
+        return whole, shop_words(own), (), [each.removeprefix(prefix) for each in notes]
 
     found = {each: _observed(read, each, settings, decisions) for each in files}
     return found[files[-1]][0] if files else None, {file: e[1] for file, e in found.items()}

@@ -71,8 +71,10 @@ def files() -> str:
     if not g.state.files:
         return render("start", samples=SAMPLES)
     reading = current_reading()
-    previews = dict(reading.previews) if reading else {}
-    for file in g.state.files_of("orders") if reading else ():
+    if not reading:
+        return render("files", reading=None, previews={})
+    previews = dict(reading.previews)
+    for file in g.state.files_of("orders"):
         if preview := awaited(g.workspace.orders(g.state, file, reading)).result:
             previews[file] = preview
     return render("files", reading=reading, previews=previews)
