@@ -87,7 +87,7 @@ def faults_of(error: Exception) -> tuple[Fault, ...]:
 
 
 def refuse_warnings(file: str, warnings: Iterable[str]) -> None:
-    """What `--strict` does: raise the warnings as faults, if there are any."""
+    """Raise the warnings as faults, if there are any. This is what `--strict` does."""
     faults = [
         Fault(f"{each} (a warning, refused under --strict)") for each in dict.fromkeys(warnings)
     ]
@@ -96,13 +96,13 @@ def refuse_warnings(file: str, warnings: Iterable[str]) -> None:
 
 
 def meant(word: str, known: Iterable[str]) -> str | None:
-    """The known word that this one is a slip for."""
+    """Return the known word of which this one may be a misspelling, or None."""
     by_folded = {candidate.casefold(): candidate for candidate in sorted(known, reverse=True)}
     close = difflib.get_close_matches(word.casefold()[:200], by_folded, n=1)
     return by_folded[close[0]] if close else None
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """The end of a message, ` (did you mean 'x'?)`, or nothing if no known word is close."""
+    """Return ` (did you mean 'x'?)` for the end of a message, or "" if no known word is close."""
     close = meant(word, known)
     return "" if close is None else f" (did you mean {close!r}?)"

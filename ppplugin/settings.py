@@ -81,7 +81,7 @@ class Setting:
         return self.flag or self.keyword.replace("_", "-")
 
     def checked(self, value: Any) -> Any:
-        """The value in this setting's kind, or a `UsageError`."""
+        """Return a value in this setting's kind, or raise `UsageError`."""
         kind, name = self.kind, self.keyword.replace("_", " ")
         if get_origin(kind) is Literal:
             if value in get_args(kind):
@@ -185,7 +185,7 @@ _orders = partial(_setting, group=ORDERS)
 
 
 def declared(group: Any) -> list[Setting]:
-    """The settings that are fields of one of the classes below."""
+    """List the settings that are fields of one of the classes below."""
     return [replace(f.metadata["setting"], keyword=f.name) for f in fields(group) if f.metadata]
 
 
@@ -256,7 +256,7 @@ class ReadSettings(_Checked):
         object.__setattr__(self, "lot_size_of", sizes)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Paths travel as text, since a worker may run on another kind of system."""
+        """Pickle paths as text, since a worker may run on another kind of system."""
 
         def portable(values: Mapping[str, Any]) -> dict[str, Any]:
             return {k: str(v) if isinstance(v, Path) else v for k, v in values.items()}
@@ -270,7 +270,10 @@ class ReadSettings(_Checked):
         return [each.name for own in self.side_files.values() for each in own.values()]
 
     def side_file(self, keyword: str) -> Document | None:
-        """The file that a setting names. A worker has its content, and may not have its disk."""
+        """Return the file that a setting names.
+
+        A worker has its content, but perhaps not its disk.
+        """
         if keyword in self.side_files:
             return next(iter(self.side_files[keyword].values()))
         path = getattr(self, keyword, None) or self.options.get(keyword)
@@ -283,7 +286,7 @@ class ReadSettings(_Checked):
         return int(own) if own else self.lot_size
 
     def applied_to(self, network: Network) -> Network:
-        """The network with this objective and lot size, and the shop laid under it."""
+        """Give a network this objective and lot size, and fill in what it leaves to the shop."""
         objective, size = self.objective or network.objective, self.given_lot_size(network)
         network = replace(network, objective=objective, lot_size=size or network.lot_size)
         return network if self.shop is None else with_shop(network, self.shop)

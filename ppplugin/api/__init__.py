@@ -443,7 +443,7 @@ def _write_routing(routing: Routing, place: Target, baseline: Routing | PathLike
 
 
 def _planned(network: Network | PathLike, keywords: Mapping[str, Any]) -> Conversion:
-    """The part to solve, with its settings."""
+    """Return the part to solve with its settings. A path is read first."""
     if not isinstance(network, Network):
         return plan_one(load_request(arguments.path(network, "network", _NETWORK), keywords))
     _refuse_reading_keywords(keywords, but=_AFTER_READING)
@@ -476,7 +476,7 @@ def _whole(study: _Study, planned: Conversion) -> _Study:
 
 
 def _verified(routing: Routing, network: Network) -> Routing:
-    """A routing that may come from another network, valued on this one."""
+    """Check a routing against this network and value it, although it may come from another."""
     try:
         return verify(network, routing.steps, {e.or_node: e.link for e in routing.links})
     except IllegalRouteError as error:

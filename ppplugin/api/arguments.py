@@ -50,7 +50,7 @@ def public(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _R
 
 
 def wrong(name: str, wanted: str, given: object) -> UsageError:
-    """The error for an argument of the wrong kind."""
+    """Make the error for an argument of the wrong kind."""
     return UsageError(_wrong_words(name, wanted, given))
 
 
@@ -61,7 +61,7 @@ def _wrong_words(name: str, wanted: str, given: object) -> str:
 
 
 def path(given: object, name: str, wanted: str = "a file's name") -> PathLike:
-    """A file's name, as text or as a path."""
+    """Accept a file's name, as text or as a path."""
     text = os.fspath(given) if isinstance(given, os.PathLike) else given
     if not isinstance(text, str) or not text or "\0" in text:
         raise wrong(name, wanted, given)
@@ -69,14 +69,14 @@ def path(given: object, name: str, wanted: str = "a file's name") -> PathLike:
 
 
 def paths(given: object, name: str) -> list[PathLike]:
-    """One file's name, several, or None."""
+    """Accept one file's name, several, or None, and return a list."""
     if isinstance(given, Iterable) and not isinstance(given, str | bytes | os.PathLike):
         return [path(each, f"each of {name}") for each in given]
     return [] if given is None or given == "" else [path(given, name)]
 
 
 def networks_or_paths(given: object, name: str, wanted: str) -> list[Network | PathLike]:
-    """One network or file's name, or several."""
+    """Accept one network or file's name, or several, and return a list."""
     is_list = isinstance(given, Iterable) and not isinstance(given, str | bytes | os.PathLike)
     items = list(typing.cast(Iterable[object], given)) if is_list else [given]
     if not items:
@@ -85,14 +85,14 @@ def networks_or_paths(given: object, name: str, wanted: str) -> list[Network | P
 
 
 def format_name(given: object, name: str) -> str | None:
-    """A format's name, or None."""
+    """Accept a format's name, or None."""
     if given is None or isinstance(given, str):
         return given
     raise wrong(name, "a format's name, such as 'json'", given)
 
 
 def callback(given: ProgressCallback | None) -> ProgressCallback | None:
-    """The argument `progress`."""
+    """Accept a function for `progress`. None and False mean no function."""
     if given is None or given is False or callable(given):  # type: ignore[comparison-overlap]
         return given or None
     raise wrong("progress", "a function that takes a Progress", given)

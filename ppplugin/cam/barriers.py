@@ -17,7 +17,10 @@ class Barrier:
 
 
 def barriers(job: Job, paths: Sequence[Toolpath], fixed: Collection[str]) -> Iterator[Barrier]:
-    """Every reason for a barrier, the most telling first. `fixed` names the user's own."""
+    """Yield each reason for a barrier, the most telling first.
+
+    `fixed` names the user's own barriers.
+    """
     operations = job.operations
     feeds = any(path.states_feed for path in paths)
     doubts = [_doubt(*each, feeds) for each in zip(operations, paths, strict=True)]
@@ -52,7 +55,7 @@ def _beside_doubts(operations: Sequence[CamOperation], doubts: Sequence[str]) ->
 
 
 def _doubt(operation: CamOperation, path: Toolpath, job_has_feeds: bool) -> str:
-    """Why the operation may depend on the state of the machine, or leave it in an unusual one."""
+    """Say why an operation may depend on the machine's state, or leave it in an unusual one."""
     if operation.kind is Kind.OPAQUE:
         return operation.why
     if path.doubt:
@@ -67,7 +70,7 @@ def _doubt(operation: CamOperation, path: Toolpath, job_has_feeds: bool) -> str:
 
 
 def _neighbours(operations: Sequence[CamOperation], index: int, cause: str) -> Iterator[Barrier]:
-    """An operation in doubt keeps the same tool, feed and position on either side of it."""
+    """Hold the neighbours of a doubtful operation, so that it keeps its tool, feed and position."""
     for side, way in (
         (range(index - 1, -1, -1), "before"),
         (range(index + 1, len(operations)), "after"),
@@ -80,9 +83,10 @@ def _neighbours(operations: Sequence[CamOperation], index: int, cause: str) -> I
 
 
 def _shared_numbers(job: Job) -> Iterator[Barrier]:
-    """A post changes tools only when the number changes, and may set the spindle only then.
+    """Hold the operations whose tool number stands for several bits or spindle settings.
 
-    So two uses of one number that differ in such a way must never become neighbours.
+    A post changes tools only when the number changes, and may set the spindle only then. So two
+    such uses of one number must never become neighbours.
     """
     for number, cutters in job.cutters_by_number().items():
         if len({cutter.identity for cutter in cutters}) > 1:

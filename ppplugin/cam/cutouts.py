@@ -38,7 +38,7 @@ def freeing_cuts(
     stock: Stock,
     unseen: float,
 ) -> list[FreeingCut]:
-    """The cuts that may free something, alone or with the cuts before them.
+    """Find the cuts that may free something, alone or with the cuts before them.
 
     `unseen` is how deep the blank may have been milled in places that are not known.
     """
@@ -75,13 +75,16 @@ def _hides_earlier_cuts(operation: CamOperation, sweep: Sweep) -> bool:
 
 
 def milled_depth(job: Job, sweeps: Sequence[Sweep]) -> float:
-    """How far the job may mill below the top of its stock."""
+    """Return how far the job may mill below the top of its stock."""
     pairs = zip(job.operations, sweeps, strict=True)
     return max((_milled_depth(*each, job.stock) for each in pairs), default=0.0)
 
 
 def may_share_blank(job: Job, other: Job) -> bool:
-    """Two jobs are on different blanks only if both their models and their sizes differ."""
+    """Return whether two jobs may machine the same blank.
+
+    They are taken to be on different blanks only if both their models and their sizes differ.
+    """
     sizes = [each.stock and each.stock.sizes for each in (job, other)]
     if job.models & other.models or not sizes[0] or not sizes[1]:
         return True
@@ -164,7 +167,7 @@ class _Blank:
     def _sections(
         self, kerf: Kerf, met: Sequence[int]
     ) -> Iterator[tuple[BaseGeometry, BaseGeometry]]:
-        """What is open already and what the kerf takes, in each view that may show a split.
+        """Yield what is cut away and what the kerf takes, in each view that may show a split.
 
         A wide or shallow cut can close an outline, but it can also hide one that lies inside it.
         So the kerf is tried at its own depth on the least that the cuts take, and then at the
@@ -187,7 +190,7 @@ class _Blank:
         area: Callable[[Kerf], BaseGeometry],
         ceiling: float = math.inf,
     ) -> Iterator[BaseGeometry]:
-        """The earlier kerfs that join this one: at its depth, then higher, up to the ceiling."""
+        """Yield the area of the earlier kerfs that join this one, at rising heights."""
         waiting = sorted((self._kerfs[each].lowest, each) for each in met)
         seen, height = set(met), kerf.lowest
         joined: list[BaseGeometry] = []
@@ -206,7 +209,7 @@ class _Blank:
 def _splits(
     blank: BaseGeometry, opened: BaseGeometry, cut: BaseGeometry
 ) -> list[list[BaseGeometry]]:
-    """For each piece that the cut divides, what it is divided into, the largest first."""
+    """List the pieces into which a cut divides each piece of the blank, the largest first."""
     divided = [_without(piece, cut) for piece in _without(blank, opened) if piece.intersects(cut)]
     return [sorted(pieces, key=lambda each: -each.area) for pieces in divided if pieces[1:]]
 

@@ -24,7 +24,7 @@ class Command:
 
 
 def commands(gcode: str) -> Iterator[Command]:
-    """The commands, without comments and empty lines."""
+    """Yield the commands, without comments and empty lines."""
     for line in map(str.strip, gcode.splitlines()):
         if line.startswith("(") and _COMMENT.fullmatch(line):
             continue

@@ -101,7 +101,7 @@ class Job:
     warnings: tuple[str, ...] = ()
 
     def cutters_by_number(self) -> dict[int, list[Cutter]]:
-        """Each use of each tool number. An inactive operation has a cutter if it may be loaded."""
+        """Group the cutters by tool number, with those that an inactive operation may load."""
         found: dict[int, list[Cutter]] = {}
         for cutter in filter(None, (each.cutter for each in (*self.operations, *self.inactive))):
             found.setdefault(cutter.number, []).append(cutter)

@@ -49,13 +49,13 @@ class Kerf:
         self.widest = shapely.box(*sweep.bounds).buffer(WEB) if area is None else area
 
     def least(self, rise: float) -> BaseGeometry:
-        """What the narrowest part of the tool takes, within `rise` of the path's lowest point."""
+        """Return the area that the tool's narrowest part cuts within `rise` of its lowest point."""
         height = self.lowest + rise + SAME_HEIGHT
         area = None if self.intricate else self._area(height, self._narrow)
         return shapely.Polygon() if area is None else area
 
     def _area(self, height: float, radius: float) -> BaseGeometry | None:
-        """The moves up to this height, widened; None if that is too much work."""
+        """Return the area of the moves up to this height, or None if there are too many points."""
         moves = [move for move, at in self._moves.items() if at <= height]
         key = len(moves), radius
         if key not in self._areas:

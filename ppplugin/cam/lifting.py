@@ -34,7 +34,7 @@ class _Rule:
 
 
 def costliest_rule(held: Precedence, own: Sequence[Pair], changes: int) -> Lifted | None:
-    """The line of the report whose lifting saves most; failing that, the kind of rule.
+    """Find the rule whose removal would save most tool changes, or else such a kind of rule.
 
     `own` are the user's pairs, and `changes`, at least 1, the tool changes under every rule.
     """
@@ -92,7 +92,7 @@ def _rules(held: Precedence, own: Sequence[Pair]) -> Iterator[_Rule]:
 
 
 def _binds(rule: _Rule, tools: Sequence[object]) -> bool:
-    """A lone pair on one tool is not worth a trial."""
+    """Return whether a rule can cost a tool change. A single pair on one tool cannot."""
     if len(rule.before) > 1:
         return True
     return any(tools[e] != tools[index] for index, mask in rule.before.items() for e in bits(mask))
@@ -136,7 +136,7 @@ class _Search:
 
 
 def _run(done: int, work: Sequence[int], before: Sequence[int]) -> int:
-    """What is done once one tool can do no more."""
+    """Do every operation of one tool that can be done, and return the set that is then done."""
     start = -1
     while done != start:
         start = done

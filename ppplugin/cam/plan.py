@@ -105,7 +105,7 @@ def _with_rules(derived: Sequence[Pair], rules: Rules, names: Mapping[str, str])
 
 
 def _reduced(ids: Sequence[str], pairs: Sequence[Pair]) -> list[Pair]:
-    """Only the pairs that no others imply. Each pair runs forward in `ids`."""
+    """Leave out the pairs that others imply. Each pair must run forward in `ids`."""
     position = {name: index for index, name in enumerate(ids)}
     direct, implied = [0] * len(ids), [0] * len(ids)
     for first, second in pairs:
@@ -117,7 +117,7 @@ def _reduced(ids: Sequence[str], pairs: Sequence[Pair]) -> list[Pair]:
 
 
 def cam_network(part: Part, plan: Plan, shop: Shop | None, file: Source) -> Network:
-    """The plan as a network on one machine, with each job as a setup."""
+    """Turn the plan into a network on one machine, with each job as a setup."""
     operations: list[Operation] = []
     route: list[Assignment] = []
     tools: list[Tool] = []
@@ -152,7 +152,7 @@ def cam_network(part: Part, plan: Plan, shop: Shop | None, file: Source) -> Netw
 
 
 def _tools(job: Job, prefix: str) -> dict[object, Tool]:
-    """The job's tools by their identity. A second bit with the number 1 is `T1.2`."""
+    """Give each of a job's tools an id. A second bit with the number 1 becomes `T1.2`."""
     tools: dict[object, Tool] = {}
     numbers: Counter[int] = Counter()
     for cutter in filter(None, (operation.cutter for operation in job.operations)):
@@ -164,7 +164,10 @@ def _tools(job: Job, prefix: str) -> dict[object, Tool]:
 
 
 def _steps(held: Precedence, own: Mapping[object, Tool]) -> Iterator[tuple[Operation, Assignment]]:
-    """An operation with no tool, such as a Stop, runs with whichever tool is in the spindle."""
+    """Yield each operation of a job for the network, with its step in the programmer's order.
+
+    An operation with no tool, such as a Stop, runs with whichever tool is in the spindle.
+    """
     job = held.job
     tools = [tool.id for tool in own.values()]
     loaded = tools[0] if tools else None

@@ -28,7 +28,7 @@ class Wait:
     later: tuple[str, ...] = ()
 
     def pairs(self, operation: str) -> list[Pair]:
-        """The same as pairs."""
+        """Return the pairs that hold an operation behind `earlier` and ahead of `later`."""
         return [(e, operation) for e in self.earlier] + [(operation, e) for e in self.later]
 
 
@@ -64,12 +64,12 @@ class Precedence:
         return tuple(pair for pair in self.touching if stretch[pair[0]] == stretch[pair[1]])
 
     def stretches(self) -> list[list[str]]:
-        """The job in order, cut up so that each barrier stands alone."""
+        """Cut the job into stretches of operations, in which each barrier stands alone."""
         ids, alone = (operation.id for operation in self.job.operations), self.barriers
         return [list(run) for _, run in groupby(ids, lambda each: each if each in alone else None)]
 
     def pairs(self) -> list[Pair]:
-        """The pairs that are held by other rules than barriers."""
+        """Return the pairs that keep their order because of a rule other than a barrier."""
         waits = (*self.frees.items(), *self.weakens.items(), *self.rests.items())
         return [*self.touching, *(pair for name, wait in waits for pair in wait.pairs(name))]
 
@@ -122,7 +122,7 @@ def _with_stock(
 
 
 def _around(cut: FreeingCut, swept: Mapping[str, Sweep], margin: float) -> Wait:
-    """All earlier work stays ahead. Later work stays behind if it may need the piece gone."""
+    """Hold all earlier work ahead of a freeing cut, and later work on the freed area behind it."""
     ids = list(swept)
     later = (each for each in ids[cut.index + 1 :] if swept[each].enters(cut.area, margin))
     return Wait(cut.why, tuple(ids[: cut.index]), tuple(later))

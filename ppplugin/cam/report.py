@@ -14,7 +14,7 @@ _CAUTION = "Holder and fixture collisions are not modelled. Simulate the result 
 
 
 def report_text(routing: Routing, plan: Plan) -> str:
-    """The whole report."""
+    """Write the whole report."""
     seconds = number(routing.network.changeover.time.tool or 0.0)
     lines = [
         f"{routing.part.id}: the order of the operations",

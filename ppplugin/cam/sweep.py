@@ -37,15 +37,15 @@ class Sweep:
         return all(e <= gap for e in (left - box[2], front - box[3], box[0] - right, box[1] - back))
 
     def enters(self, area: BaseGeometry, margin: float) -> bool:
-        """Whether the tool comes within the margin of the area."""
+        """Return whether the tool comes within the margin of the area."""
         return bool(self._tree.query(area, "dwithin", self.radius + margin).size)
 
     def runs_over(self, area: BaseGeometry) -> bool:
-        """Whether the tool's centre passes over the area, and not just along its edge."""
+        """Return whether the tool's centre passes over the area, and not just along its edge."""
         return bool(self._tree.query(area, "intersects").size)
 
     def touches(self, other: "Sweep", margin: float) -> bool:
-        """Whether the two areas meet once each is widened by the margin."""
+        """Return whether the two areas meet once each is widened by the margin."""
         if not self._is_near(other.bounds, 2 * margin):
             return False
         reach = self.radius + other.radius + 2 * margin
@@ -57,7 +57,7 @@ class Sweep:
 
 
 def sweeps_of(job: Job) -> list[Sweep]:
-    """The sweep of each operation."""
+    """Return the sweep of each operation."""
     return [
         Sweep(follow(each.gcode, job.stock, each.cutter.rapid), each.cutter.diameter / 2)
         if each.cutter
@@ -67,7 +67,10 @@ def sweeps_of(job: Job) -> list[Sweep]:
 
 
 def short_lines(trails: Iterable[Trail]) -> list[shapely.LineString]:
-    """The trails in pieces, each only once: a long, tangled line is slow to search and to widen."""
+    """Cut the trails into short lines, without repeats.
+
+    Long lines are slow to search and to widen.
+    """
     pieces: dict[tuple[Point, ...], None] = {}
     for trail in trails:
         points = [point for point, _ in groupby(trail)]

@@ -204,7 +204,10 @@ class _Tool:
 
 
 def _turn(start: Point, end: Point, centre: Point, clockwise: bool) -> tuple[float, float]:
-    """An arc's first angle and its signed turn. Ends that a post may round to one are a circle."""
+    """Return an arc's first angle, and the signed angle through which it turns.
+
+    If its ends are so close that a post may round them to one point, it counts as a full circle.
+    """
     first, last = (math.atan2(y - centre[1], x - centre[0]) for x, y in (start, end))
     sign = -1 if clockwise else 1
     turn = (sign * (last - first)) % math.tau
@@ -212,7 +215,7 @@ def _turn(start: Point, end: Point, centre: Point, clockwise: bool) -> tuple[flo
 
 
 def _dogleg(start: Point, end: Point) -> Point:
-    """Where a rapid bends on a control that drives each axis at full speed."""
+    """Return the point at which a rapid bends, on a control that drives each axis at full speed."""
     across, along = end[0] - start[0], end[1] - start[1]
     both = min(abs(across), abs(along))
     return start[0] + math.copysign(both, across), start[1] + math.copysign(both, along)

@@ -74,7 +74,7 @@ def _program(
 
 
 def build_app(arguments: list[str]) -> typer.Typer:
-    """The program, with only the named command loaded: a post-processor starts it once per part."""
+    """Build the program with only the named command, so that it starts quickly."""
     app = typer.Typer(cls=_Group, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_program)
     for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
@@ -109,7 +109,10 @@ def run() -> None:
 
 
 def _prepare_streams() -> None:
-    """Without a standard error, as under `pythonw`, messages are dropped and the work goes on."""
+    """Make standard output and standard error safe to write any text to.
+
+    Without a standard error, as under `pythonw`, messages are dropped and the work goes on.
+    """
     # Else a file of ours would get a closed stream's number, and with it a library's chatter.
     while (null := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(null, True)

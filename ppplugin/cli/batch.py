@@ -64,7 +64,7 @@ def command(
 
 @contextlib.contextmanager
 def _progress_bar(total: int, quiet: bool) -> Iterator[Callable[[Sequence[Row]], None]]:
-    """A callback for each finished file. It tells the failures, and on a terminal moves a bar."""
+    """Give a callback for each finished file, which prints failures and moves a progress bar."""
     from rich import progress
     from rich.console import Console
 

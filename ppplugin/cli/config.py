@@ -18,12 +18,12 @@ _CONTROL = re.compile(r"[\x00-\x1f]")
 
 
 def find_config(named: Path | None) -> Path | None:
-    """The file that the user named, or else the one in the current folder, if any."""
+    """Return the file that the user named, or else the one in the current folder, if any."""
     return named or (Path(FILE_NAME) if Path(FILE_NAME).is_file() else None)
 
 
 def read_config(path: Path, known: Mapping[str, Kinds], command: str) -> dict[str, Any]:
-    """The values for a command: those at the top, with those of its own table laid over them.
+    """Read a command's settings: those at the top of the file, overridden by its own table.
 
     `known` gives the keys of each table, and any of them may stand at the top. The whole file is
     checked, whichever command asks.

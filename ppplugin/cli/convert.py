@@ -98,7 +98,7 @@ def _sum_up(gains: Iterable[Gain | None]) -> None:
 
 
 def _solve_all(conversions: Sequence[Conversion], quiet: bool) -> list[Routing]:
-    """The routings for one file, which is written with all its parts or not at all."""
+    """Solve the parts that go into one file. If one fails or is left out, none is returned."""
     routings, told = [], FileWarnings()
     for conversion in conversions:
         try:

@@ -61,16 +61,16 @@ class Flags:
     config: Path | None
 
     def request(self, source: str, baseline: PathLike | None = None) -> Request:
-        """The request for an input."""
+        """Make the request that reads and solves an input with these flags."""
         return load_request(source, self.keywords, baseline)
 
     def inputs(self, request: Request) -> list[PathLike | None]:
-        """The files that no output may replace."""
+        """List the files that no output may replace."""
         return [*request.file_names, self.config]
 
 
 def read_network(request: Request) -> Network:
-    """The one part of a request, with the machines that stand in."""
+    """Read the one part of a request, and add the machines that stand in."""
     return with_stand_ins(only_network(networks_from(request.document, request.reading)))
 
 
@@ -113,7 +113,7 @@ def _kind(setting: Setting) -> Any:
 
 
 def _parameter(setting: Setting) -> inspect.Parameter:
-    """The parameter from which Typer makes the flag."""
+    """Make the parameter from which Typer makes a setting's flag."""
     option = typer.Option(
         f"--{setting.key}",
         metavar=setting.metavar,

@@ -81,12 +81,12 @@ def show(*sections: str) -> None:
 
 
 def terminal_width() -> int | None:
-    """The width for tables; None in a file or a pipe, where no line is folded."""
+    """Return the width for tables, or None for a file or a pipe, where no line is folded."""
     return shutil.get_terminal_size().columns if sys.stdout and sys.stdout.isatty() else None
 
 
 def standing(routing: Routing) -> list[str]:
-    """The value, the status, the changeovers and the saving, a line each."""
+    """Describe a routing in a line each for its value, status, changeovers and saving."""
     result = routing.result
     bound = "" if result.status == "optimal" else f"bound {number(result.bound)}, "
     lines = [f"status: {status_words(result)} ({bound}{result.engine} engine)"]
@@ -105,18 +105,18 @@ def warn(label: str, notes: Iterable[str]) -> None:
 
 
 def headline(routing: Routing) -> str:
-    """`P-100: time 5.5 min in 3 steps`."""
+    """Return a line such as `P-100: time 5.5 min in 3 steps`."""
     steps = count(len(routing.steps), "step")
     return f"{printable(routing.part.id)}: {value_words(routing)} in {steps}"
 
 
 def lot_lines(routing: Routing) -> list[str]:
-    """What the whole lot takes, where that is worth saying."""
+    """Return a line for the whole lot, unless that would only repeat the figure for one piece."""
     return [f"lot: {lot_words(routing)}"] if has_lot(routing) else []
 
 
 def changeover_line(routing: Routing) -> str:
-    """How many changeovers of each kind the route has, and what they come to."""
+    """Say how many changeovers of each kind the route has, and what they come to."""
     counts = ", ".join(count(many, kind) for kind, many in change_counts(routing).items())
     together = amount(routing.totals.changeover, routing.network)
     if has_lot(routing):
@@ -125,7 +125,7 @@ def changeover_line(routing: Routing) -> str:
 
 
 def saving_lines(routing: Routing) -> list[str]:
-    """The saving against the baseline: in all, by kind, and in changeovers."""
+    """Describe the saving against the baseline: in all, by kind, and in changeovers."""
     if (baseline := routing.baseline) is None:
         return []
     by_kind = (f"{kind} {number(saved)}" for kind, saved in kinds_saved(routing, baseline).items())
@@ -146,7 +146,7 @@ def saving_lines(routing: Routing) -> list[str]:
 
 @contextlib.contextmanager
 def progress_line(quiet: bool = False) -> Iterator[ProgressCallback]:
-    """A callback that passes on news, and on a terminal keeps one line of figures up to date."""
+    """Give a callback that prints messages, and on a terminal updates a line of figures."""
     live = not quiet and sys.stderr.isatty()
     width = 0
 

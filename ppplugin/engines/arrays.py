@@ -49,10 +49,10 @@ class Arrays:
         )
 
     def encode(self, route: Route) -> Ints:
-        """The route's mode numbers."""
+        """Turn a route into an array of mode numbers."""
         first = self.tables.first_mode
         return np.array([self.modes.index(mode, first[mode.operation]) for mode in route], np.int64)
 
     def decode(self, numbers: Ints) -> Route:
-        """The route for these mode numbers."""
+        """Turn an array of mode numbers into a route."""
         return [self.modes[number] for number in numbers.tolist()]

@@ -42,7 +42,11 @@ def run_engine(
 def _solved_plainly(
     programme: Programme | None, incumbent: Incumbent, shares: tuple[float, float]
 ) -> bool:
-    """Whether the plain DP listed its states, and valued them, in these shares of the time."""
+    """Try to prove the optimum with the plain DP, and return whether that succeeded.
+
+    `shares` are the parts of the remaining time by which it must have listed its states, and valued
+    them.
+    """
     explored, evaluated = (time.monotonic() + each * incumbent.remaining for each in shares)
     if not (programme and programme.explore(explored) and programme.evaluate(evaluated)):
         return False

@@ -26,7 +26,7 @@ class Selection(NamedTuple):
 
 
 def keeps_groups(problem: Problem, route: Route) -> bool:
-    """Whether no group is split."""
+    """Return whether every group lies in one clamping of the route."""
     earlier = 0
     for _, run in groupby(route if problem.groups else (), key=lambda mode: mode.clamping):
         operations = [mode.operation for mode in run]
@@ -37,7 +37,7 @@ def keeps_groups(problem: Problem, route: Route) -> bool:
 
 
 def units(problem: Problem, selected: int) -> list[int]:
-    """The units of these operations, as masks, by Kosaraju's algorithm."""
+    """Split these operations into units, as masks. This is Kosaraju's algorithm."""
     if not problem.groups:
         return [1 << each for each in bits(selected)]
     finished = [
@@ -50,7 +50,7 @@ def units(problem: Problem, selected: int) -> list[int]:
 def _trees(
     problem: Problem, arcs: Sequence[int], unseen: int, roots: Iterator[int]
 ) -> Iterator[list[int]]:
-    """The trees of a depth-first search, each in the order in which its operations finish."""
+    """Yield the trees of a depth-first search, each in the order in which its operations finish."""
     for root in roots:
         if unseen >> root & 1:
             unseen ^= 1 << root
@@ -65,12 +65,12 @@ def _trees(
 
 
 def common_clampings(problem: Problem, operations: int) -> set[tuple[int, int]]:
-    """Each machine and setup that all these operations can have."""
+    """Return each pair of machine and setup that all these operations can have."""
     return set.intersection(*({m.clamping for m in problem.modes[j]} for j in bits(operations)))
 
 
 def firm_units(problem: Problem) -> list[int]:
-    """The units of several operations that every route has."""
+    """Return the units that every route has, leaving out those of a single operation."""
     return [each for each in units(problem, problem.certain) if each.bit_count() > 1]
 
 

@@ -10,7 +10,7 @@ class NoSelectionError(Exception):
 
 
 def first_route(problem: Problem) -> Route:
-    """The cheapest-looking links, and then always the step that adds least among the next few."""
+    """Build a route greedily: the cheapest-looking links, then always the step that adds least."""
     route: list[Mode] = []
 
     def added(mode: Mode) -> float:

@@ -11,7 +11,7 @@ _REPORT_SECONDS = 0.1
 
 
 def slack(value: float) -> float:
-    """Two values this close are the same: the rest is rounding."""
+    """Return how far two values of this size may differ by rounding alone."""
     return 1e-12 * abs(value) if value < math.inf else 0.0
 
 
@@ -96,7 +96,7 @@ class Incumbent:
             raise FalseBoundError(f"the bound {self.bound:g}, above a route of {self.value:g}")
 
     def _tolerance(self, value: float) -> float:
-        """More than rounding can have added to a bound of this size."""
+        """Return a margin that exceeds what rounding can have added to a bound of this size."""
         return max(1e-3 * self.problem.granularity, 1e-9 * value)
 
     def prove(self, engine: str) -> None:

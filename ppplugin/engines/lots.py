@@ -41,7 +41,7 @@ def find_lots(
     up_to: int | None = None,
     sizes: Sequence[int] = (),
 ) -> Lots:
-    """The ranges from 1 to `up_to`, and a quote for each of the `sizes`, which must rise."""
+    """Find the best route for each lot size up to `up_to`, and quote the rising `sizes`."""
     check_network(network)
     up_to = up_to or max(USUAL_UP_TO, network.lot_size, *sizes)
     largest = max([up_to, *sizes])
@@ -144,7 +144,10 @@ def _single_sizes(
 
 
 def _in_cycles(network: Network, largest: int) -> tuple[list[str], list[str]]:
-    """The operations whose total rises in steps: alike on every route, and not alike."""
+    """List the operations that run in cycles, as in an oven, so that their total rises in steps.
+
+    The first list has those whose cycles are the same on every route, and the second the others.
+    """
     rates = {each.id: each.hourly_rate for each in network.machines}
 
     def step(option: Option) -> tuple[int, float] | None:

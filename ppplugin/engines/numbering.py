@@ -117,7 +117,7 @@ def _number_links(root: graph.Link, index: dict[str, int]) -> tuple[list[Link], 
 
 
 def _keep_bits(masks: list[int], kept: list[int]) -> list[int]:
-    """The kept rows and columns of a bit matrix."""
+    """Return a bit matrix with only the `kept` rows and columns."""
     size = len(masks)
     if len(kept) == size:
         return masks

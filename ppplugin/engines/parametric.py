@@ -29,7 +29,7 @@ MOST_UNPROVEN_SOLVES = 12
 
 
 def below(value: float, other: float) -> bool:
-    """Whether a value is less than another by more than rounding, which the engines ignore too."""
+    """Return whether a value is less than another by more than the engines' rounding."""
     return value < other * (1 - 1e-11)
 
 
@@ -66,7 +66,7 @@ class Solves:
         return self._solved(routing, weighting)
 
     def routing(self, route: FixedRoute, network: Network, bound: float) -> Routing:
-        """A route of this series on the user's network, given a bound on that network's lot."""
+        """Value a route on the user's network, with the status that the lot's bound supports."""
         routing = route.routing(network)
         value, proven = routing.result.value, not below(bound, route.total(network))
         result = replace(
@@ -120,7 +120,7 @@ class Point:
     second: float
 
     def at(self, share: float) -> float:
-        """The weighted total where the second measure has this share of the weight."""
+        """Return the weighted total, where the second measure has this share of the weight."""
         return (1 - share) * self.first + share * self.second
 
 
@@ -149,14 +149,17 @@ class Hull:
             self._solves.interrupted = True
 
     def proven(self, point: Point) -> bool:
-        """Whether no route beats it under any weighting for which it is the best of the hull."""
+        """Return whether a point is proven best wherever the hull has it as the best."""
         edges = (self._edges_proven.get(each, False) for each in pairwise(self.points))
         sides = [self._ends_proven[0], *edges, self._ends_proven[1]]
         index = self.points.index(point)
         return sides[index] and sides[index + 1]
 
     def bound(self, share: float) -> float:
-        """A bound on `Point.at`. The optimum is concave in the share, so chords lie below it."""
+        """Return a bound on `Point.at`.
+
+        The optimum is concave in the share, so chords lie below it.
+        """
         shares = sorted(self._bounds)
         index = max(bisect_left(shares, share), 1)
         left, right = shares[index - 1], shares[index]
@@ -175,7 +178,7 @@ class Hull:
             self._ends_proven[end] = solved.proven
 
     def _next_edge(self) -> tuple[Point, Point] | None:
-        """The untried edge with the most room below it."""
+        """Choose the untried edge with the most room below it, or None if the search is over."""
         if list(self._edges_proven.values()).count(False) >= MOST_UNPROVEN_SOLVES:
             return None
         untried = [each for each in pairwise(self.points) if each not in self._edges_proven]
@@ -198,12 +201,15 @@ class Hull:
 
 
 def _weights(left: Point, right: Point) -> tuple[float, float]:
-    """Those under which the two tie. Whole totals give whole weights, which helps the proofs."""
+    """Return the weights under which two points tie.
+
+    Whole totals give whole weights, as proofs like.
+    """
     return left.second - right.second, right.first - left.first
 
 
 def _lower_hull(hull: Sequence[Point], new: Point) -> list[Point]:
-    """The corners of the hull with one more point. Of two that tie, the older stays."""
+    """Add a point to the hull, and return its corners. Of two points that tie, the older stays."""
 
     def as_good(one: Point, other: Point) -> bool:
         return not below(other.first, one.first) and not below(other.second, one.second)

@@ -40,12 +40,12 @@ _failed: list[str] = []
 
 
 def is_search_loaded() -> bool:
-    """Whether this process has the compiled search ready."""
+    """Return whether this process has the compiled search ready."""
     return bool(_loaded)
 
 
 def is_loading() -> bool:
-    """Whether another thread is still loading the compiled search, which nobody need wait for.
+    """Return whether another thread is still loading the compiled search.
 
     This first waits until that thread has looked at the cache, and has started any compile.
     """
@@ -54,7 +54,7 @@ def is_loading() -> bool:
 
 
 def is_compile_due() -> bool:
-    """Whether some loops are not on disk, and this computer can compile them."""
+    """Return whether some loops are missing on disk, and this computer can compile them."""
     return bool(missing_loops()) and not windows.lacks_runtime()
 
 
@@ -65,7 +65,7 @@ class StillLoadingError(UnavailableError):
 def compiled_search(
     incumbent: Incumbent, threads: int, patience: float = tuning.FIRST_WAIT
 ) -> Callable[..., None]:
-    """`solve_large`, ready to run.
+    """Return `solve_large`, compiled and ready to run.
 
     Under a time limit this never waits for a compile, and for the loading only `patience` seconds.
     """
@@ -188,7 +188,7 @@ def _compile(loops: list[str], folder: Path) -> Iterator[None]:
 
 @functools.cache
 def _start_in_background() -> None:
-    """It outlives this process, and ends at once if another is at work."""
+    """Start a compile that outlives this process. It ends at once if another is at work."""
     from ppplugin.io.interpreter import no_console, python_command
 
     (command, environment), folder = python_command(), cache_folder()

@@ -185,7 +185,7 @@ class Problem:
         return [mask & ~shared for mask in self.on_machine]
 
     def ordered(self, wished: Sequence[int]) -> list[int]:
-        """The operations of one route in a legal order, as close to this one as can be."""
+        """Put a route's operations into the legal order that is closest to the wished one."""
         left = sum(1 << each for each in wished)
         untried = list(range(len(wished)))
         waiting: dict[int, list[int]] = {}
@@ -225,28 +225,28 @@ class Problem:
         return sums
 
     def links_taken(self, weight: Callable[[int], float]) -> list[int]:
-        """The root, and at each choice that is reached the link of least weight."""
+        """List the root, and the link of least weight at each choice that is reached."""
         taken = [ROOT]
         for link in taken:
             taken += [min(self.choices[c].links, key=weight) for c in self.links[link].choices]
         return taken
 
     def selection(self, weight: Callable[[int], float]) -> list[int]:
-        """The operations of those links, in the input's order."""
+        """List the operations of the links that `links_taken` gives, in the input's order."""
         return sorted(j for link in self.links_taken(weight) for j in self.links[link].operations)
 
     def least_in_choice(self, choice: int) -> float:
-        """The same for the cheapest link of a choice."""
+        """Return `least_in_link` for the cheapest link of a choice."""
         return min(self.least_in_link[link] for link in self.choices[choice].links)
 
     def chain(self, link: int) -> Iterator[int]:
-        """The link and each link around it, inner ones first, without the root."""
+        """Yield the link and each link around it, inner ones first, without the root."""
         while link != ROOT:
             yield link
             link = self.choices[self.links[link].choice].parent
 
     def changeover(self, last: Mode | None, following: Mode) -> float:
-        """The value of going from one step to the next. `last` is None at the start."""
+        """Return the value of going from one step to the next. `last` is None at the start."""
         machine = following.machine
         if last is None:
             return self.first_step[machine]
@@ -256,26 +256,26 @@ class Problem:
         return tool * (last.tool != following.tool) + setup * (last.setup != following.setup)
 
     def value(self, route: Route) -> float:
-        """The value of a whole route."""
+        """Add up the steps and changeovers of a whole route."""
         changes = map(self.changeover, [None, *route], route)
         return math.fsum([*(mode.value for mode in route), *changes])
 
     def route(self, steps: Sequence[Assignment]) -> Route | None:
-        """A legal route in this problem's numbers; None if it may break a restriction."""
+        """Number a legal route for this problem. Returns None if it may break a restriction."""
         if self.choices or len(steps) != len(self.operations):
             return None
         route = self.modes_of(steps)
         return route if len(route) == len(steps) else None
 
     def modes_of(self, steps: Sequence[Assignment]) -> Route:
-        """The mode of each step that the restrictions allow."""
+        """Return the mode of each step, and leave out the steps that the restrictions rule out."""
         modes = [mode for each in self.modes for mode in each]
         known = dict(zip(self.assignments(modes), modes, strict=True))
         keys = (Assignment(s.operation, s.machine, s.tool, s.setup) for s in steps)
         return [known[key] for key in keys if key in known]
 
     def assignments(self, route: Route) -> list[Assignment]:
-        """The route in the network's own ids."""
+        """Translate a route into the network's own ids."""
         return [
             Assignment(
                 self.operations[mode.operation],
@@ -288,7 +288,7 @@ class Problem:
 
 
 def nearest_among(before: list[int], among: int) -> list[list[int]]:
-    """For each operation, the predecessors in `among` that no other one of them follows."""
+    """List for each operation its predecessors in `among` that no other one of them follows."""
     found = []
     for mask in before:
         left, covered = mask & among, 0
@@ -302,5 +302,8 @@ def nearest_among(before: list[int], among: int) -> list[list[int]]:
 
 
 def _an_end(mask: int, turn: int) -> int:
-    """The highest and the lowest bit in turn: quick whichever way round the input lists a chain."""
+    """Return the highest set bit on even turns, and the lowest on odd ones.
+
+    Taking both in turn is quick whichever way round the input lists a chain of operations.
+    """
     return (mask & -mask if turn % 2 else mask).bit_length() - 1

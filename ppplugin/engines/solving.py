@@ -109,7 +109,7 @@ def solve_problem(
 
 
 def _given_route(network: Network) -> Routing | None:
-    """The order that the file itself states, unless a script has since made it illegal."""
+    """Return the route that the file itself states, unless a script has since made it illegal."""
     route = network.source.route if network.source else ()
     try:
         return verify(network, route) if route else None
@@ -145,7 +145,7 @@ def _engine_fault(network: Network, incumbent: Incumbent, result: str) -> Ppplug
 
 
 def _judged(routing: Routing, settings: SolveSettings, incumbent: Incumbent) -> Routing:
-    """The routing with what is proven about it, and under which restrictions."""
+    """Add to a routing its bound and status, and the restrictions under which they hold."""
     value = routing.result.value
     result = replace(
         routing.result,
@@ -171,7 +171,7 @@ def _notes(network: Network, problem: Problem) -> list[str]:
 
 
 def _changeovers_could_decide(network: Network, problem: Problem) -> bool:
-    """Whether the order is open, or a choice has no set-up times to go by."""
+    """Return whether the order is open, or there is a choice with no set-up times to go by."""
     options = [option for each in network.operations for option in each.options]
     has_choice = len(options) > len(network.operations) > 1 or bool(network.or_nodes)
     if has_choice and all(each.setup_time is None for each in options):

@@ -28,7 +28,10 @@ _NO_COSTS = (
 def find_tradeoff(
     network: Network, settings: SolveSettings, progress: ProgressCallback | None = None
 ) -> Tradeoff:
-    """The corners of the lower convex hull of all routes. Each is valued in the own objective."""
+    """Find the routes from the fastest to the cheapest: the corners of the lower convex hull.
+
+    Each routing is valued in the network's own objective.
+    """
     check_network(network)
     check_timed(network, "to weigh time against cost")
     by_cost = replace(network, objective="cost")

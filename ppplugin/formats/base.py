@@ -82,7 +82,7 @@ class Format:
         return self.extensions[0] if self.extensions else f".{self.name}"
 
     def writer(self, network: Network | None, target: object = None) -> Callable[[Routing], bytes]:
-        """The function that writes this network's routing, or an error that names the target."""
+        """Return the function that writes this network's routing, or raise `UsageError`."""
         problem = self.refuses(network) if self.refuses and network else None
         if self.write and not problem:
             return self.write

@@ -59,7 +59,7 @@ class _Block:
 
 
 def unused(name: str, taken: set[str]) -> str:
-    """The name, or `name (2)` and so on if it is taken. It is then taken too."""
+    """Return the name, or `name (2)` and so on if it is taken, and add it to those taken."""
     found, number = name, 1
     while found in taken:
         found = f"{name} ({(number := number + 1)})"
@@ -68,7 +68,7 @@ def unused(name: str, taken: set[str]) -> str:
 
 
 def draw(outline: Outline) -> Drawing:
-    """The arcs, links and order rules that allow exactly the routes of this outline."""
+    """Make the arcs, links and order rules that allow exactly the routes of this outline."""
     return _Drawer(outline).draw()
 
 
@@ -146,7 +146,7 @@ class _Drawer:
         return firsts, [block.last for block in blocks if block.last not in tails]
 
     def _rules(self) -> Iterator[Pair]:
-        """The pairs that no arc keeps in order, and no operation that is surely between them."""
+        """Yield the pairs that need an order rule, since nothing else keeps them in order."""
         names, before, scopes = self._names, self._outline.before, self._outline.operations
         for later, (name, scope) in enumerate(scopes.items()):
             rest = before[later] & ~self._settled[later]

@@ -21,7 +21,7 @@ def _lazy(module: str, function: str) -> Callable[..., Any]:
 
 
 def _is_json(document: Document) -> bool:
-    """JSON has no comments, but a file that starts with one is told so, if JSON follows."""
+    """Return whether a file starts like JSON, after any comments, which the reader refuses."""
     comments = r"(?:\s++|//[^\n]*+|/\*.*?\*/)*+"
     start = r'\{\s*(["}\'/]|\w+\s*:|$)|\[\s*[\[{\]]'
     return re.match(f"{comments}(?:{start})", document.head, re.DOTALL) is not None

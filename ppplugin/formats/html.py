@@ -5,5 +5,5 @@ from ppplugin.sheet.page import routing_page
 
 
 def write(routing: Routing) -> bytes:
-    """The routing as one self-contained page."""
+    """Write the routing as one self-contained page."""
     return routing_page(routing).encode()

@@ -16,12 +16,12 @@ _NUMBERED = re.compile(r"(\D*?)(\d{1,15}(?:[.,]\d{1,9})?)")
 
 
 def order_binds(states_order: bool, asked: Order | None) -> bool:
-    """Whether a part keeps its numbered or listed order. It does, unless it states its own."""
+    """Return whether a part keeps its listed order. By default it does if it states no other."""
     return not states_order if asked is None else asked == "listed"
 
 
 def order_note(numbered: bool, how_to_state: str) -> str:
-    """The warning for a part whose order was kept although nobody asked for that."""
+    """Make the warning for a part whose order was kept although nobody asked for that."""
     kept = "the order of their numbers" if numbered else "the order in which they are listed"
     doubt = f"no order is stated, so the operations keep {kept}; to let them move, {how_to_state}"
     free, listed = as_flag("--order", "free"), as_flag("--order", "listed")
@@ -30,7 +30,7 @@ def order_note(numbered: bool, how_to_state: str) -> str:
 
 
 def step_numbers(ids: Sequence[str]) -> list[float] | None:
-    """The numbers in `10`, `20` or in `OP10`, `OP20`; None unless all are numbered alike."""
+    """Return the numbers in `10`, `20` or `OP10`, `OP20`, or None unless all are numbered alike."""
     found = [match for each in ids if (match := _NUMBERED.fullmatch(each))]
     if len(found) < len(ids) or len({each[1].casefold() for each in found}) > 1:
         return None
@@ -46,7 +46,7 @@ def ordering_numbers(ids: Sequence[str]) -> list[float] | None:
 
 
 def counts_steps(numbers: Sequence[float]) -> bool:
-    """Whether the numbers, once sorted, run like 1, 2, 3 or like 10, 20, 40."""
+    """Return whether the numbers, once sorted, run like 1, 2, 3 or like 10, 20, 40."""
     ordered = sorted(numbers)
     if len(ordered) < 2 or len(set(ordered)) < len(ordered):
         return False
@@ -59,5 +59,8 @@ def counts_steps(numbers: Sequence[float]) -> bool:
 
 
 def way_of(option: Option) -> tuple[str, frozenset[str], frozenset[str]]:
-    """What tells alternatives apart. Two rows of one way are no choice, but work done twice."""
+    """Return what tells alternatives apart.
+
+    Two rows that agree in it are the same work done twice.
+    """
     return option.machine, frozenset(option.tools), frozenset(option.setups)

@@ -40,7 +40,7 @@ class QuantityError(ValueError):
 
 
 def unit_named(text: str) -> TimeUnit | None:
-    """The unit of time that a word names."""
+    """Return the unit of time that a word names, or None."""
     return UNITS.get(text.casefold().removesuffix("."))
 
 
@@ -65,7 +65,7 @@ def sum_of_stated(*times: float | None) -> float | None:
 
 
 def convert_time(value: float, unit: TimeUnit, to: TimeUnit) -> float:
-    """A time in another unit, without the noise of binary fractions."""
+    """Convert a time to another unit, and round away the noise of binary fractions."""
     if unit == to:
         return value
     return float(f"{value * UNITS_PER_HOUR[to] / UNITS_PER_HOUR[unit]:.13g}")
@@ -94,7 +94,7 @@ _NUMBER_PATTERNS = {".": _number_patterns(".", ","), ",": _number_patterns(",", 
 
 
 def seconds_in(text: str, number: Callable[[str], float | Fraction]) -> Fraction | None:
-    """`PT1M30S`, `0:01:30` or `1 min 30 s` in seconds; None if the text names no unit."""
+    """Convert `PT1M30S`, `0:01:30` or `1 min 30 s` to seconds. Returns None if it names no unit."""
     folded = text.casefold() if len(text) <= _LONGEST else ""
     if found := re.fullmatch(_ISO, folded) or re.fullmatch(_CLOCK, folded):
         amounts = [Fraction((each or "0").replace(",", ".")) for each in found.groups()]

@@ -27,7 +27,7 @@ ENTRY_POINT_GROUP = "ppplugin.formats"
 
 @functools.cache
 def plugins() -> dict[str, Format | UnavailableError]:
-    """Other packages' formats by name. One that fails to load stands as its error."""
+    """Load other packages' formats, by name. One that fails to load is listed as its error."""
     from importlib.metadata import entry_points
 
     found: dict[str, Format | UnavailableError] = {}
@@ -51,7 +51,7 @@ def plugins() -> dict[str, Format | UnavailableError]:
 
 
 def _guarded(format: Format, origin: str) -> Format:
-    """The format, made so that its faults are blamed on it and hinder no other format."""
+    """Wrap an added format, so that its faults are blamed on it and hinder no other format."""
 
     def guard(job: str, function: Callable[..., Any]) -> Callable[..., Any]:
         def call(*arguments: object) -> Any:
@@ -77,12 +77,12 @@ def _added() -> list[Format]:
 
 
 def all_formats() -> list[Format]:
-    """The built-in formats, then those of other packages."""
+    """List the built-in formats, then those of other packages."""
     return [*BUILTIN, *_added()]
 
 
 def all_settings() -> list[Setting]:
-    """Every setting, those of the formats included."""
+    """List every setting, with those of the formats."""
     return _settings(all_formats())
 
 
@@ -93,12 +93,12 @@ def _settings(formats: Iterable[object]) -> list[Setting]:
 
 
 def names_of(job: str) -> str:
-    """The formats that can do a job, for a message."""
+    """Name the formats that can do a job, for a message."""
     return ", ".join(each.name for each in all_formats() if getattr(each, job))
 
 
 def by_name(name: str) -> Format:
-    """The format with this name, in any letter case."""
+    """Return the format with this name, in any letter case."""
     known = {**plugins(), **{each.name: each for each in BUILTIN}}
     found = known.get(name.casefold().removeprefix("."))
     if found is None:
@@ -111,7 +111,10 @@ def by_name(name: str) -> Format:
 
 
 def for_input(document: Document, name: str | None = None) -> Format:
-    """The named format, or the one that the content is in. Added formats are asked first."""
+    """Return the named format, or else detect it from the content.
+
+    Added formats are tried first.
+    """
     if not document.head:
         raise document.error("the file is empty; export it again")
     if name is not None:
@@ -130,13 +133,13 @@ def for_input(document: Document, name: str | None = None) -> Format:
 
 
 def own_format(network: Network) -> Format:
-    """What writes a network's routing in the kind of file that it came from."""
+    """Return the format that writes a network's routing in the kind of file that it came from."""
     own = by_name(network.source.format) if network.source else DEFAULT
     return own if own.write else for_network(SOURCE, network) if own.write_back else DEFAULT
 
 
 def for_network(format: Format, network: Network) -> Format:
-    """The format itself, or what `source` stands for with this network."""
+    """Resolve the format `source` for this network. Any other format is returned as it is."""
     if format is not SOURCE:
         return format
     own = by_name(network.source.format) if network.source else SOURCE
@@ -154,7 +157,7 @@ def for_network(format: Format, network: Network) -> Format:
 
 
 def for_output(target: PathLike, name: str | None = None, network: Network | None = None) -> Format:
-    """The named format, or the one for the target's extension.
+    """Return the named format, or else the one for the target's extension.
 
     Where formats share an extension, the one that the routed `network` was read from wins, and
     then the one that is named after the extension.

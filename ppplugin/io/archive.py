@@ -19,7 +19,7 @@ _DAMAGE = (
 
 
 def open_archive(document: Document) -> zipfile.ZipFile:
-    """The document as an archive. No member can unpack past the size that it declares."""
+    """Open a document as an archive. No member can unpack past the size that it declares."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(document.data))
     except _DAMAGE as error:
@@ -34,7 +34,7 @@ def open_archive(document: Document) -> zipfile.ZipFile:
 
 
 def read_member(document: Document, archive: zipfile.ZipFile, name: str) -> bytes:
-    """One member's bytes."""
+    """Read one member's bytes."""
     try:
         with archive.open(name) as member:
             return member.read(archive.getinfo(name).file_size)

@@ -91,7 +91,7 @@ class Child:
         return self
 
     def receive(self, seconds: float = 0.0) -> Iterator[Any]:
-        """What has come so far, after waiting at most this long for the first of it."""
+        """Yield the messages that have come, after waiting at most this long for the first."""
         while not self.finished:
             try:
                 message = self._inbound.get(timeout=min(max(seconds, 0.0), threading.TIMEOUT_MAX))
@@ -105,7 +105,7 @@ class Child:
                 yield message
 
     def is_alive(self) -> bool:
-        """Whether it can take a job."""
+        """Return whether the process still runs, and so can take a job."""
         return self._process.poll() is None
 
     def kill(self) -> None:
@@ -170,7 +170,7 @@ class Child:
 
 
 def _pipe() -> tuple[int, int]:
-    """A pipe that does not take the numbers of the standard streams, even if those are closed."""
+    """Make a pipe that takes none of the standard streams' numbers, even if they are closed."""
     with contextlib.ExitStack() as too_low:
         while min(ends := os.pipe()) <= 2:
             for end in ends:
@@ -179,7 +179,10 @@ def _pipe() -> tuple[int, int]:
 
 
 def serve() -> None:
-    """The child's side."""
+    """Run the jobs that the parent sends, and send back what they yield.
+
+    This is the child's side.
+    """
     answers = os.fdopen(os.dup(1), "wb")
     with contextlib.suppress(OSError):
         os.dup2(2, 1)

@@ -28,14 +28,14 @@ class Document:
         return self.data.startswith(b"PK\x03\x04")
 
     def in_encoding(self, encoding: str | None) -> "Document":
-        """A side file in the encoding that the user named for the parts, unless it is in UTF-8."""
+        """Give a side file the encoding that was named for the parts, unless it is in UTF-8."""
         is_other = encoding and self.data.decode(errors="replace").encode() != self.data
         return replace(self, encoding=encoding) if is_other else self
 
     def text(self) -> str:
-        """The whole text, or an `InvalidInputError` that says why it cannot be decoded."""
+        """Decode the whole text, or raise an `InvalidInputError` that says why that fails."""
         return text.decode(self.name, self.data, self.encoding).text
 
     def error(self, message: str, place: str = "") -> InvalidInputError:
-        """An error about this document, ready to raise."""
+        """Make an error about this document, ready to raise."""
         return InvalidInputError(self.name, [Fault(message, place)])

@@ -23,12 +23,12 @@ STREAM = "-"
 
 
 def is_stream(path: PathLike) -> bool:
-    """Whether the path stands for standard input or output."""
+    """Return whether the path stands for standard input or output."""
     return os.fspath(path) == STREAM
 
 
 def is_null(path: PathLike) -> bool:
-    """Whether the path names the null device: `/dev/null`, or `NUL` on Windows."""
+    """Return whether the path names the null device: `/dev/null`, or `NUL` on Windows."""
     return os.path.normcase(os.path.abspath(path)) == os.path.normcase(os.path.abspath(os.devnull))
 
 
@@ -142,14 +142,14 @@ def _write_device(path: PathLike, data: bytes) -> None:
 
 
 def is_closed_pipe(error: BaseException) -> bool:
-    """Whether a stream's reader has gone. Windows calls that an invalid argument."""
+    """Return whether a stream's reader has gone. Windows calls that an invalid argument."""
     if sys.platform == "win32" and isinstance(error, OSError) and error.filename is None:
         return error.errno in (errno.EINVAL, errno.EPIPE)
     return isinstance(error, BrokenPipeError)
 
 
 def _bytes_of(stream: object, name: str) -> BinaryIO:
-    """Under `pythonw` the streams are None, and a host program's may take text only."""
+    """Return a standard stream's buffer. It has none under `pythonw`, nor in some host programs."""
     buffer: BinaryIO | None = getattr(stream, "buffer", None)
     if buffer is None:
         raise UnavailableError(f"this program was started without a {name}; name a file")

@@ -27,7 +27,7 @@ _NOT_PASSED_ON = ("PYTHONHOME", "PYTHONINSPECT", "PYTHONEXECUTABLE", "__PYVENV_L
 
 
 def python_command() -> tuple[list[str], dict[str, str]]:
-    """The command and the environment of a Python that imports the same ppplugin as we do.
+    """Return the command and environment of a Python that imports the same ppplugin as we do.
 
     Add `-m` or `-c` and the rest to the command. Raises `UnavailableError` if there is none.
     """
@@ -45,7 +45,7 @@ def python_command() -> tuple[list[str], dict[str, str]]:
 
 
 def no_console() -> dict[str, Any]:
-    """Keywords for `Popen`: the child opens no window, and does not get the caller's Ctrl-C."""
+    """Return keywords for `Popen`, so that a child opens no window and does not get our Ctrl-C."""
     if sys.platform == "win32":
         return {"creationflags": subprocess.CREATE_NO_WINDOW}
     return {"start_new_session": True}
@@ -60,7 +60,7 @@ def _is_python(path: str | None) -> bool:
 
 
 def _candidates() -> list[str]:
-    """Those of our own installation, those beside the host program, then those on the PATH."""
+    """List Python programs: in our own installation, beside the host program, then on the PATH."""
     names = ["python{}.{}".format(*sys.version_info[:2]), "python3", "python"]
     names = [f"{name}.exe" for name in names] if sys.platform == "win32" else names
     homes = [Path(sys.prefix), Path(sys.base_prefix)]
@@ -113,7 +113,7 @@ def _is_standard_library(entry: Path) -> bool:
 
 @functools.lru_cache(maxsize=64)
 def _runs_ppplugin(python: str, environment: tuple[tuple[str, str], ...]) -> bool:
-    """Jobs travel by pickle, so both the Python and the ppplugin must be of our version."""
+    """Return whether a Python and its ppplugin have our versions, as pickled jobs require."""
     with contextlib.suppress(OSError, subprocess.TimeoutExpired):
         done = subprocess.run(
             [python, "-P", "-c", _PROBE],

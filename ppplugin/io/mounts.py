@@ -9,7 +9,7 @@ _TABLE = Path("/proc/self/mounts")
 
 
 def listed_mounts() -> set[Path]:
-    """The mount points that Linux lists, among them bind mounts, which `ismount` cannot see."""
+    """Return the mount points that Linux lists, with the bind mounts that `ismount` misses."""
     if sys.platform != "linux":
         return set()
     try:
@@ -20,7 +20,7 @@ def listed_mounts() -> set[Path]:
 
 
 def mount_points(path: Path) -> list[Path]:
-    """The mount points on the way to a path, which need not exist, the nearest first."""
+    """List the mount points on the way to a path, which need not exist, the nearest first."""
     os.path.exists(os.path.join(path, os.curdir))  # Wakes an automounter.
     real, listed = Path(os.path.realpath(path)), listed_mounts()
     way = [real, *real.parents]

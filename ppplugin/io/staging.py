@@ -120,7 +120,10 @@ class NewFile:
 
 
 def status_of(path: PathLike) -> os.stat_result | None:
-    """None only on a clear "not there": a share that stumbles must not cost a file."""
+    """Return a file's status, or None only if it is surely absent.
+
+    Other errors are raised, since a network drive can fail for a moment.
+    """
     with reporting(path), contextlib.suppress(FileNotFoundError):
         return os.stat(long_form(Path(path)))
     return None

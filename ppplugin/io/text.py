@@ -37,7 +37,7 @@ class Decoded:
 
 
 def marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    """Return the encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -82,7 +82,7 @@ def decode(name: str, data: bytes, encoding: str | None) -> Decoded:
 
 
 def encode_like(text: str, data: bytes, encoding: str) -> bytes:
-    """Text in the encoding that `decode` found for the data, with the same marks around it."""
+    """Encode a text as `decode` found the data to be, with the same marks around it."""
     mark = next((each for each, _ in _MARKS if data.startswith(each)), b"")
     if mark and encoding != "utf-8-sig":
         encoding += "-le" if mark.startswith(codecs.BOM_UTF16_LE) else "-be"
@@ -120,7 +120,7 @@ def _attempt(data: bytes, encoding: str) -> str | None:
 
 
 def _trim(text: str) -> str:
-    """Without a second byte-order mark, or the end-of-file mark of DOS."""
+    """Remove a second byte-order mark, and the end-of-file mark of DOS."""
     return text.lstrip("\ufeff").removesuffix("\x1a")
 
 

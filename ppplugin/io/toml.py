@@ -9,7 +9,7 @@ SINGLE_QUOTES = r"write a Windows path in single quotes, as in 'C:\shop.json'"
 
 
 def parse_toml(document: Document, cure: str = "correct it") -> dict[str, Any]:
-    """The document's keys and values, or an error with the line of the fault."""
+    """Parse a document's keys and values, or raise an error with the line of the fault."""
     import tomllib
 
     try:

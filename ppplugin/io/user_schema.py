@@ -19,7 +19,7 @@ _MOST_FAULTS = 200
 
 
 def load_schema(path: Path) -> dict[str, Document]:
-    """The schema and all that it includes, by their addresses. It raises if they are no schema."""
+    """Load a schema and all that it includes, by their addresses. An invalid one is an error."""
     held = {path.absolute().as_uri(): files.load(path)}
     _compile(held)
     return held
@@ -60,7 +60,7 @@ class _FilesOnly(etree.Resolver):
         return self.resolve_string(data, context, base_url=system_url)
 
     def _path(self, url: str) -> Path:
-        """The file at this address. Another computer counts only if the schema itself is there."""
+        """Return the file at an address. It may lie on another computer only if the schema does."""
         address = url.replace("\\", "/")
         scheme, _, rest = address.partition(":")
         host = _host(rest)
@@ -86,7 +86,7 @@ def _with_addresses(schema: Document) -> bytes:
 
 
 def _host(location: str) -> str:
-    """The computer in `//host/share` or `////host/share`; nothing for `///local/path`."""
+    """Return the computer in `//host/share` or `////host/share`, or "" for `///local/path`."""
     found = re.match(r"(?://|/{4,})([^/]+)", unquote(location).replace("\\", "/"))
     return found[1].lower() if found else ""
 
@@ -107,5 +107,5 @@ def _compile(held: dict[str, Document]) -> etree.XMLSchema:
 
 
 def _plain(message: str) -> str:
-    """A message of the validator, without the namespace before each name."""
+    """Remove the namespace before each name in a message of the validator."""
     return re.sub(r"\{[a-z]+:[^}]*\}(?=\w)", "", message).rstrip(".")

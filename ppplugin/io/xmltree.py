@@ -38,12 +38,12 @@ _CURES = (
 
 
 def parse_xml(document: Document) -> etree._Element:
-    """The root element, or an `InvalidInputError` with the line of the fault."""
+    """Return the root element, or raise an `InvalidInputError` with the line of the fault."""
     return read_xml(document)[0]
 
 
 def read_xml(document: Document) -> tuple[etree._Element, tuple[str, ...]]:
-    """The root element, and any warning about the encoding, for `Source.notes`."""
+    """Return the root element, and any warning about the encoding, for `Source.notes`."""
     with _source(document) as (data, notes):
         return etree.fromstring(data, etree.XMLParser(**_SAFE)), notes
 
@@ -77,7 +77,7 @@ def _source(document: Document) -> Iterator[tuple[bytes, tuple[str, ...]]]:
 
 
 def line_of(element: etree._Element) -> str:
-    """An element's place, as `line 12`."""
+    """Name an element's place, as `line 12`."""
     line: int = element.sourceline or 1  # type: ignore[assignment]
     if line > _COUNTED_LINES:
         # Past that, libxml2 gives the line on which the next text ends.
@@ -86,7 +86,7 @@ def line_of(element: etree._Element) -> str:
 
 
 def decode_xml(document: Document) -> text.Decoded:
-    """The text. A byte-order mark wins, then `--encoding`, then the declaration.
+    """Decode an XML file by its byte-order mark, else by `--encoding`, else by its declaration.
 
     `--encoding` may be meant for other files of a batch, so declared UTF-8 that is UTF-8 stands.
     """
@@ -110,7 +110,7 @@ def decode_xml(document: Document) -> text.Decoded:
 
 
 def _declared_encoding(document: Document) -> str | None:
-    """The declared encoding by Python's name for it."""
+    """Return Python's name for the encoding that a file declares."""
     start = _DECLARATION.match(document.head)
     found = _ENCODING.search(start[2] or "") if start else None
     if found is None:

@@ -71,7 +71,7 @@ class ClosestOrder:
         return list(self._steps_back(starts[0]))[::-1]
 
     def _endings(self, best: Sequence[Assignment]) -> list[list[int]]:
-        """For each number of runs, return the largest sets of steps that can end an order.
+        """List for each number of runs the largest sets of steps that can end an order.
 
         The best order's own endings are always among them, so that some order is found.
         """

@@ -59,7 +59,7 @@ def routing_differences(old: Routing, new: Routing) -> tuple[str, ...]:
 
 
 def option_words(option: Option, network: Network) -> str:
-    """The figures that tell an option from another on its machine: `time 3 min, cost 2`."""
+    """Name the figures that tell an option from another on its machine: `time 3 min, cost 2`."""
     unit = f" {network.time_unit}"
     figures = (
         ("time", option.time, unit),

@@ -19,7 +19,7 @@ _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def limit_findings(network: Network) -> Iterator[Finding]:
-    """The stated limits that the network is past."""
+    """Yield a finding for each stated limit that the network is past."""
     options = [option for operation in network.operations for option in operation.options]
     modes = sum(each.way_count for each in options)
     members = sum(len(each) if isinstance(each, tuple) else 1 for each in network.same_setup)
@@ -52,7 +52,7 @@ def field_findings(network: Network) -> Iterator[Finding]:
 
 
 def shop_findings(holder: Network | Shop) -> Iterator[Finding]:
-    """The faults in what a network and a shop have in common."""
+    """Yield the faults in the fields that a network and a shop have in common."""
     if holder.time_unit not in UNITS_PER_HOUR:
         yield ("timeUnit",), f"the time unit is 's', 'min' or 'h', not {holder.time_unit!r}"
     yield from _resources(holder)

@@ -25,7 +25,7 @@ class FixedRoute:
 
     @classmethod
     def of(cls, routing: Routing, weighting: Weighting) -> "FixedRoute":
-        """The route that is best under the weighting, of those with the routing's steps."""
+        """Fix the options of a routing's steps, taking those that are best under the weighting."""
         known = {each.id: each.options for each in weighting.measures[0].operations}
 
         def option(step: Assignment) -> Option:
@@ -42,7 +42,7 @@ class FixedRoute:
         return cls(steps, tuple(map(option, steps)), links)
 
     def total(self, network: Network) -> float:
-        """What the network's lot takes in its objective, without the rounding of a routing."""
+        """Return what the network's lot takes in its objective, without rounding."""
         valuation = Valuation(network)
         terms = [valuation.value(o, s.tool) for o, s in zip(self.options, self.steps, strict=True)]
         for change in map(valuation.changeover, [None, *self.steps], self.steps):
@@ -50,7 +50,7 @@ class FixedRoute:
         return math.fsum(terms)
 
     def routing(self, network: Network) -> Routing:
-        """The route, verified and valued with its own options. It claims no bound."""
+        """Verify the route, and value it with its own options. The routing claims no bound."""
         chosen = {s.operation: [o] for s, o in zip(self.steps, self.options, strict=True)}
         narrowed = [replace(e, options=chosen.get(e.id, e.options)) for e in network.operations]
         routing = verify(replace(network, operations=narrowed), self.steps, dict(self.links))

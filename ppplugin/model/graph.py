@@ -23,7 +23,7 @@ class Link:
     controls: frozenset[str]
 
     def walk(self) -> Iterator["Link"]:
-        """This link and every link inside it, outer ones first."""
+        """Yield this link and every link inside it, outer ones first."""
         yield self
         for links in self.choices.values():
             for link in links:
@@ -31,7 +31,7 @@ class Link:
 
 
 def node_ids(network: Network) -> list[str]:
-    """Operations first, then OR nodes, joins and junctions."""
+    """List the ids of the operations, and then those of the OR nodes, joins and junctions."""
     return [
         *(operation.id for operation in network.operations),
         *(node.id for node in network.or_nodes),
@@ -41,7 +41,7 @@ def node_ids(network: Network) -> list[str]:
 
 
 def successors(arcs: Iterable[Pair]) -> dict[str, list[str]]:
-    """The heads of each node's arcs, in the given order."""
+    """Map each node to the heads of its arcs, in the given order."""
     following: dict[str, list[str]] = {}
     for tail, head in dict.fromkeys(arcs):
         following.setdefault(tail, []).append(head)
@@ -49,7 +49,7 @@ def successors(arcs: Iterable[Pair]) -> dict[str, list[str]]:
 
 
 def reach(following: Mapping[str, Sequence[str]], start: str, stop: str) -> set[str]:
-    """The nodes reached from `start`, itself included, without touching `stop`."""
+    """Return the nodes that `start` leads to without passing `stop`, and `start` itself."""
     seen: set[str] = set()
     stack = [start]
     while stack:
@@ -61,7 +61,7 @@ def reach(following: Mapping[str, Sequence[str]], start: str, stop: str) -> set[
 
 
 def link_tree(network: Network) -> Link:
-    """The links of a well-formed network, nested as they are drawn."""
+    """Build the tree of a well-formed network's links, nested as they are drawn."""
     following = successors(network.arcs)
     position = {node: index for index, node in enumerate(node_ids(network))}
     operations = {operation.id for operation in network.operations}
@@ -85,7 +85,7 @@ def link_tree(network: Network) -> Link:
 
 
 def predecessor_masks(network: Network) -> list[int]:
-    """For each operation, a bit for every operation that comes before it if both are on the route.
+    """Return for each operation a mask of those that come before it, if both are on the route.
 
     Arcs bind along whole paths, order rules only as written.
     """
@@ -104,7 +104,7 @@ def predecessor_masks(network: Network) -> list[int]:
 
 
 def bits(mask: int) -> Iterator[int]:
-    """The positions of the set bits, lowest first."""
+    """Yield the positions of the set bits, lowest first."""
     while mask:
         lowest = mask & -mask
         yield lowest.bit_length() - 1

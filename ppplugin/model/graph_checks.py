@@ -67,7 +67,7 @@ def _groups(groups: Sequence[Sequence[str]], operations: KnownIds) -> Iterator[F
 
 
 def _cycles(places: Mapping[Pair, FieldPath]) -> Iterator[Finding]:
-    """Each cycle is placed at its last-written pair, which is the likeliest to be the slip."""
+    """Yield each cycle, placed at the pair written last, which is the likeliest mistake."""
     left = dict(places)
     for _ in range(max(1, min(_MOST_CYCLES, limits.ARCS // (len(left) + 1)))):
         try:
@@ -125,7 +125,7 @@ class _Links:
                     return
 
     def _of_or_node(self, node: OrNode) -> tuple[list[Finding], set[str]]:
-        """The faults of an OR node's links, and the nodes in them."""
+        """Return the faults of an OR node's links, and the nodes in them."""
         owner: dict[str, str] = {}
         faults: list[Finding] = []
         for head in self._following.get(node.id, ()):
@@ -142,7 +142,7 @@ class _Links:
         return faults, set(owner)
 
     def _escapes(self, node: OrNode, head: str, link: set[str]) -> Iterator[Finding]:
-        """Why some path from the head does not end at the join."""
+        """Yield the reason why some path from a link's head does not end at the join."""
         name = f"the link {node.id} -> {head}"
         joining = reach(self._leading, node.join, node.id)
         beyond = reach(self._following, node.join, node.id)

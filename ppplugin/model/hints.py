@@ -16,7 +16,7 @@ class KnownIds:
         self._hints: dict[str, str] = {}
 
     def hint(self, word: str) -> str:
-        """` (did you mean 'x'?)`, or nothing."""
+        """Return ` (did you mean 'x'?)`, or ""."""
         if word not in self._hints and len(self._hints) * len(self.ids) < _COMPARISONS:
             self._hints[word] = did_you_mean(word, self.ids)
         return self._hints.get(word, "")

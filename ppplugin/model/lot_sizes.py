@@ -11,7 +11,7 @@ MOST_SIZES = 1000
 
 
 def lot_size(given: object, name: str) -> int:
-    """A whole number of pieces, from a number or its digits. `name` is for the message."""
+    """Read a whole number of pieces from a number or its digits. `name` is for the message."""
     size: Any = given
     if isinstance(given, str) and given.strip().isdecimal() and len(given) < 100:
         size = int(given)
@@ -22,7 +22,7 @@ def lot_size(given: object, name: str) -> int:
 
 
 def lot_sizes(given: Any, name: str) -> list[int]:
-    """The different sizes, rising: from a number, a text such as `1,10,100`, or a list of them."""
+    """Read a number, a text such as `1,10,100`, or a list of them, as different sizes that rise."""
     if given is None:
         return []
     sizes: set[int] = set()

@@ -17,13 +17,13 @@ class Matrix(NamedTuple):
     masks: Sequence[int]
 
     def digits(self) -> list[str]:
-        """Each row as a string of 0 and 1, the first column first."""
+        """Write each row as a string of 0 and 1, the first column first."""
         width = len(self.columns)
         return [f"{mask:0{width}b}"[::-1][:width] for mask in self.masks]
 
 
 def link_control(network: Network) -> Matrix:
-    """w: 1 where the link controls the operation, at any depth. A column is named `OR=LINK`."""
+    """Build w, which is 1 where a link controls an operation. A column is named `OR=LINK`."""
     choices = {
         name: own for link in link_tree(network).walk() for name, own in link.choices.items()
     }
@@ -37,7 +37,7 @@ def link_control(network: Network) -> Matrix:
 
 
 def precedence(network: Network) -> Matrix:
-    """S: 1 where the row's operation must come before the column's, if both are on the route."""
+    """Build S, which is 1 where the row's operation must precede the column's, if both are done."""
     masks = [0] * len(network.operations)
     for column, before in enumerate(predecessor_masks(network)):
         for row in bits(before):
@@ -46,7 +46,7 @@ def precedence(network: Network) -> Matrix:
 
 
 def order(routing: Routing) -> Matrix:
-    """Q: 1 where the row's operation comes before the column's on the route."""
+    """Build Q, which is 1 where the row's operation comes before the column's on the route."""
     backwards = [step.operation for step in reversed(routing.steps)]
     bit = _bits(routing.network)
     later = accumulate((bit[each] for each in backwards), initial=0)
@@ -54,7 +54,7 @@ def order(routing: Routing) -> Matrix:
 
 
 def adjacency(routing: Routing) -> Matrix:
-    """V: 1 where the row's operation comes right before the column's on the route."""
+    """Build V, which is 1 where the row's operation is done right before the column's."""
     bit = _bits(routing.network)
     following = {a.operation: bit[b.operation] for a, b in pairwise(routing.steps)}
     return _square(routing.network, following)

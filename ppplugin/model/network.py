@@ -141,7 +141,7 @@ class Option:
         return max(len(self.tools), 1) * max(len(self.setups), 1)
 
     def ways(self) -> Iterable[tuple[str | None, str | None]]:
-        """Every (tool, setup) that this option allows."""
+        """Yield every pair of tool and setup that this option allows."""
         tools: Sequence[str | None] = self.tools or [None]
         setups: Sequence[str | None] = self.setups or [None]
         return ((tool, setup) for tool in tools for setup in setups)
@@ -187,7 +187,7 @@ class Rates:
         object.__setattr__(self, "transfer", rows)
 
     def move(self, origin: str, destination: str) -> float:
-        """The transfer between two machines, without the tool and setup change that go with it."""
+        """Return the transfer between two machines, without its tool and setup change."""
         if origin == destination:
             return 0.0
         return self.transfer.get(origin, {}).get(destination, self.machine or 0.0)
@@ -201,7 +201,7 @@ class Changeover:
     cost: Rates = field(default_factory=Rates)
 
     def rates(self, objective: Objective) -> Rates:
-        """The rates that count for this objective."""
+        """Return the rates that count for this objective."""
         return self.time if objective == "time" else self.cost
 
 

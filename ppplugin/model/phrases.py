@@ -15,32 +15,32 @@ _UNPRINTABLE = re.compile(
 
 
 def printable(text: str) -> str:
-    """A user's text on one line, with each control code spelled out so that it does nothing."""
+    """Put a user's text on one line, and spell out each control code so that it does nothing."""
     return _UNPRINTABLE.sub(lambda code: ascii(code[0])[1:-1], re.sub(r"[\t\r\n]+", " ", text))
 
 
 def number(value: float) -> str:
-    """Up to four decimals, with no trailing zeros."""
+    """Write a number with up to four decimals, and no trailing zeros."""
     return f"{round(value, 4) + 0.0:.4f}".rstrip("0").rstrip(".")
 
 
 def count(how_many: int, noun: str) -> str:
-    """`1 step`, `2 steps`."""
+    """Return words such as `1 step` or `2 steps`."""
     return f"{how_many} {noun}{'' if abs(how_many) == 1 else 's'}"
 
 
 def shop_words(shop: Shop) -> str:
-    """`9 machines, 0 tools`."""
+    """Return words such as `9 machines, 0 tools`."""
     return f"{count(len(shop.machines), 'machine')}, {count(len(shop.tools), 'tool')}"
 
 
 def percent_up(share: float) -> str:
-    """A gap to one decimal, rounded up so that "at most" stays true."""
+    """Write a gap in percent to one decimal, rounded up so that "at most" stays true."""
     return f"{max(math.ceil(round(share * 1000, 6)), share > 0) / 10:.1f}%"
 
 
 def status_words(result: Result) -> str:
-    """`proven optimal`, or how far from it the route may be."""
+    """Say that a route is `proven optimal`, or how far from that it may be."""
     if result.status == "optimal":
         return "proven optimal"
     if result.gap is None:
@@ -49,18 +49,18 @@ def status_words(result: Result) -> str:
 
 
 def amount(value: float, network: Network) -> str:
-    """A value in the network's objective: `5.5 min`, or `12` for a cost."""
+    """Write a value in the network's objective: `5.5 min`, or `12` for a cost."""
     return f"{number(value)} {network.time_unit}" if network.objective == "time" else number(value)
 
 
 def value_words(routing: Routing) -> str:
-    """`time 5.5 min`, or `cost 12`; for a lot, `cost 12 a piece`."""
+    """Return words such as `time 5.5 min` or `cost 12`, or for a lot `cost 12 a piece`."""
     words = f"{routing.result.objective} {amount(routing.result.value, routing.network)}"
     return words if routing.lot_size == 1 else f"{words} a piece"
 
 
 def lot_words(routing: Routing) -> str:
-    """`248 min for the lot of 20, of which 34 min is set-up`."""
+    """Return words such as `248 min for the lot of 20, of which 34 min is set-up`."""
     network = routing.network
     words = f"{amount(routing.lot_totals.total, network)} for the lot of {routing.lot_size}"
     once = math.fsum(set_up_once(routing))
@@ -68,18 +68,18 @@ def lot_words(routing: Routing) -> str:
 
 
 def set_up_once(routing: Routing) -> list[float]:
-    """Each step's set-up for the whole lot, in the routing's objective."""
+    """List each step's set-up for the whole lot, in the routing's objective."""
     by_cost = routing.result.objective == "cost"
     return [step.setup_cost if by_cost else step.setup_time for step in routing.steps]
 
 
 def has_lot(routing: Routing) -> bool:
-    """Whether figures for the lot say anything that those for one piece do not."""
+    """Return whether figures for the lot say anything that those for one piece do not."""
     return routing.lot_size > 1 or any(s.setup_time or s.setup_cost for s in routing.steps)
 
 
 def kinds(split: Split) -> dict[str, float]:
-    """The four kinds of time or cost, by the names that the sheets give them."""
+    """Name the four kinds of time or cost as the sheets do."""
     return {
         "run": split.processing,
         "transfer": split.transfer,
@@ -89,13 +89,13 @@ def kinds(split: Split) -> dict[str, float]:
 
 
 def kinds_saved(routing: Routing, baseline: Routing) -> dict[str, float]:
-    """What the route saves of each kind; negative where it takes more than the baseline."""
+    """Return what the route saves of each kind. That is negative where it takes more."""
     before = kinds(baseline.totals)
     return {kind: tidy(before[kind] - now) for kind, now in kinds(routing.totals).items()}
 
 
 def change_counts(routing: Routing) -> dict[str, int]:
-    """The number of changeovers, by the name of one."""
+    """Count the changeovers of each kind."""
     changes = routing.changes
     return {
         "machine change": changes.machine,
@@ -105,7 +105,7 @@ def change_counts(routing: Routing) -> dict[str, int]:
 
 
 def saving_words(routing: Routing, baseline: Routing) -> str:
-    """`3 min (12.5%) less than the baseline's 24 min`; or `more than`, or `the same as`."""
+    """Return words such as `3 min (12.5%) less than the baseline's 24 min`."""
     before = baseline.result.value
     saved = tidy(before - routing.result.value)
     theirs = f"the baseline's {amount(before, routing.network)}"
@@ -117,7 +117,7 @@ def saving_words(routing: Routing, baseline: Routing) -> str:
 
 
 def stand_in_words(step: Step, network: Network) -> str | None:
-    """`stands in for KNEE`, or `... for the group TURNING`; None for the step's own machine."""
+    """Return words such as `stands in for KNEE`, or None if the step is on its own machine."""
     if step.stands_in_for is None:
         return None
     if any(machine.id == step.stands_in_for for machine in network.machines):
@@ -126,7 +126,7 @@ def stand_in_words(step: Step, network: Network) -> str | None:
 
 
 def stand_in_lines(routing: Routing) -> list[str]:
-    """One phrase for each machine that stands in, as `VMC stands in for KNEE: Face, Slot`."""
+    """Return a phrase for each machine that stands in, as `VMC stands in for KNEE: Face, Slot`."""
     steps: dict[str, list[str]] = {}
     for step in routing.steps:
         if words := stand_in_words(step, routing.network):
@@ -135,7 +135,7 @@ def stand_in_lines(routing: Routing) -> list[str]:
 
 
 def some_names(names: Sequence[str], most: int = 5) -> str:
-    """`a, b, c and 4 more`."""
+    """Name the first few, as in `a, b, c and 4 more`."""
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
 
@@ -147,7 +147,7 @@ def restriction_words(
     pin: Mapping[str, str],
     take: Mapping[str, str],
 ) -> tuple[str, ...]:
-    """How a route was steered, one phrase for each restriction."""
+    """Say how a route was steered, in one phrase for each restriction."""
     return (
         *(f"machine {machine} excluded" for machine in exclude_machines),
         *(f"{operation} required" for operation in require),

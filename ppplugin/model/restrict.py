@@ -123,7 +123,7 @@ def _with_choices(link: Link, choices: dict[str, tuple[Link, ...]]) -> Link:
 
 
 def _demands(link: Link, needed: Mapping[str, str], take: Mapping[str, str]) -> list[str]:
-    """The restrictions that can be met only if this link is taken."""
+    """List the restrictions that can be met only if this link is taken."""
     if not needed:
         return []
     names = [name for each in link.walk() for name in (*each.operations, *each.choices)]

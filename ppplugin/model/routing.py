@@ -47,7 +47,7 @@ class Split:
 
 
 def add_splits(splits: Iterable[Split], pieces: int = 1) -> Split:
-    """The sum for this many pieces, kind by kind."""
+    """Add up the splits kind by kind, for this many pieces."""
     rows = [(each.processing, each.transfer, each.tool, each.setup) for each in splits]
     return Split(*(tidy(pieces * math.fsum(column)) for column in zip(*rows, strict=True)))
 
@@ -90,7 +90,7 @@ class Result:
 
 
 def relative_gap(value: float, bound: float) -> float | None:
-    """How far a value may lie above the optimum, as a share of the bound."""
+    """Return how far a value may lie above the optimum, as a share of the bound."""
     if value <= bound:
         return 0.0
     return tidy((value - bound) / bound) if bound else None

@@ -57,7 +57,7 @@ def _is_cam_job(routing: Routing) -> bool:
 
 
 def _cuts(ranks: Sequence[int]) -> Iterator[int]:
-    """The lengths after which both routes have done the same operations."""
+    """Yield each number of steps after which both routes have done the same operations."""
     highest = -1
     for length, rank in enumerate(ranks, 1):
         highest = max(highest, rank)

@@ -126,12 +126,12 @@ def with_machine_ids(holder: Holder, ids: Mapping[str, str]) -> Holder:
 
 
 def machines_used(network: Network) -> list[str]:
-    """The machines that the options name, in order of first use."""
+    """List the machines that the options name, in order of first use."""
     return list(dict.fromkeys(o.machine for each in network.operations for o in each.options))
 
 
 def tools_used(network: Network) -> list[str]:
-    """The tools that the options name, in order of first use."""
+    """List the tools that the options name, in order of first use."""
     options = (option for each in network.operations for option in each.options)
     return list(dict.fromkeys(tool for option in options for tool in option.tools))
 

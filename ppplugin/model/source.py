@@ -72,7 +72,7 @@ class Source:
     details: object = field(default=None, kw_only=True, repr=False, compare=False)
 
     def place(self, path: FieldPath) -> str:
-        """The place of the longest known start of the path; the key `()` is the fallback."""
+        """Return the place of the longest known start of the path. The key `()` is the fallback."""
         for length in range(len(path), -1, -1):
             if path[:length] in self.places:
                 return self.places[path[:length]]

@@ -15,12 +15,12 @@ MOST_FAULTS = 200
 
 
 def structure_faults(network: Network) -> list[Fault]:
-    """What is wrong with the network, each fault placed in its source."""
+    """List what is wrong with the network, each fault with its place in the source."""
     return _placed(_findings(network), network.source)
 
 
 def shop_faults(shop: Shop) -> list[Fault]:
-    """What is wrong with the shop, each fault placed in its source."""
+    """List what is wrong with the shop, each fault with its place in the source."""
     return _placed(shop_findings(shop), shop.source)
 
 

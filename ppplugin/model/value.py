@@ -26,15 +26,18 @@ class Valuation:
         self._tools: dict[str | None, float] = {t.id: t.cost or 0.0 for t in network.tools}
 
     def value(self, option: Option, tool: str | None) -> float:
-        """One step with its own set-up, and without its changeover."""
+        """Return the value of a step with its own set-up, but without its changeover."""
         return self._run(option, tool) + self._own_setup(option)
 
     def move(self, origin: str, destination: str) -> float:
-        """The transfer between two machines. The lot moves as one."""
+        """Return the transfer between two machines. The lot moves as one."""
         return float(self._rates.move(origin, destination))
 
     def change_rates(self, machine: str, first_step: bool = False) -> ChangeRates:
-        """The rates on a machine. At the route's first step only its own times count."""
+        """Return what a tool and a setup change take on a machine.
+
+        At the first step only its own count.
+        """
         own = self._machine(machine)
         tool_time = self._lot * (own.tool_change_time or 0.0)
         setup_time = self._lot * (own.load_time or 0.0) + (own.setup_time or 0.0)
@@ -51,7 +54,7 @@ class Valuation:
         return ChangeRates(float(tool), float(setup))
 
     def changeover(self, before: Assignment | None, step: Assignment) -> Split:
-        """What leads up to a step. `before` is None at the first one."""
+        """Return the changeover that leads up to a step. `before` is None at the first one."""
         rates = self.change_rates(step.machine, first_step=before is None)
         same_tool = before and (before.machine, before.tool) == (step.machine, step.tool)
         return Split(
@@ -62,14 +65,14 @@ class Valuation:
         )
 
     def for_a_piece(self, option: Option, before: Assignment | None, step: Assignment) -> Split:
-        """One piece's share of a step and its changeover."""
+        """Return one piece's share of a step and its changeover."""
         change = self.changeover(before, step)
         setup = change.setup + self._own_setup(option)
         totals = (self._run(option, step.tool), change.transfer, change.tool, setup)
         return Split(*(each / self._lot for each in totals))
 
     def set_up_once(self, option: Option, before: Assignment | None, step: Assignment) -> float:
-        """The set-up of a step that does not grow with the lot: its own, and its machine's."""
+        """Return the set-up that does not grow with the lot: the step's own and its machine's."""
         machine = self._machine(step.machine)
         clamping = machine.setup_time if _clamps(before, step) else None
         return self._own_setup(option) + self._of_time(machine, clamping or 0.0)
@@ -89,7 +92,7 @@ class Valuation:
         return (cost or 0.0) + (self._of_time(self._machine(option.machine), time) if time else 0.0)
 
     def _of_time(self, machine: Machine, time: float) -> float:
-        """A time on a machine, or its cost."""
+        """Return a time on a machine as it counts in the objective: itself, or its cost."""
         if self._is_cost:
             return (machine.hourly_rate or 0.0) * (time / self._units_per_hour)
         return time
@@ -99,5 +102,5 @@ class Valuation:
 
 
 def _clamps(before: Assignment | None, step: Assignment) -> bool:
-    """Whether the step begins a clamping."""
+    """Return whether the step begins a clamping."""
     return before is None or (before.machine, before.setup) != (step.machine, step.setup)

@@ -10,7 +10,10 @@ from ppplugin.model.shop import Shop, machines_used, tools_used
 
 
 def warnings_for(network: Network, own: Network, shop: Shop | None) -> list[str]:
-    """The warnings for a network, which is `own` with the shop and the stand-ins in it."""
+    """List the warnings for a network.
+
+    `own` is the same before the shop and stand-ins were added.
+    """
     found = [*_look_alikes(network), *_unpriced(network)]
     if shop is not None:
         found += shop.source.notes if shop.source else ()
@@ -20,12 +23,12 @@ def warnings_for(network: Network, own: Network, shop: Shop | None) -> list[str]
 
 
 def note_in_files(files: Iterable[str], note: str) -> str:
-    """A warning that names its files, but not their folder, on which no output may depend."""
+    """Name the files before a warning, without their folder, on which no output may depend."""
     return f"in {some_names([PureWindowsPath(each).name for each in files], 3)}: {note}"
 
 
 def states_changeovers(network: Network) -> bool:
-    """Whether anything is known of what a change of machine, tool or setup takes."""
+    """Return whether anything is known of what a change of machine, tool or setup takes."""
     own_times = any(
         getattr(m, name) is not None for m in network.machines for name in MACHINE_TIMES
     )
@@ -33,7 +36,7 @@ def states_changeovers(network: Network) -> bool:
 
 
 def _look_alikes(network: Network) -> Iterator[str]:
-    """Setups are never listed, and machines and tools need not be, so a slip makes a new one."""
+    """Warn of ids that look alike. Since ids need not be listed, a misspelling makes a new one."""
     setups = (s for each in network.operations for option in each.options for s in option.setups)
     for kind, ids in (
         ("machines", machines_used(network)),
@@ -44,7 +47,7 @@ def _look_alikes(network: Network) -> Iterator[str]:
 
 
 def look_alikes_among(kind: str, ids: Iterable[str]) -> list[str]:
-    """A warning of the first two ids that differ only in letter case and spaces, if any do."""
+    """Warn of the first two ids that differ only in letter case and spaces, if any do."""
     first: dict[str, str] = {}
     for each in ids:
         if (other := first.setdefault("".join(each.casefold().split()), each)) != each:
@@ -112,7 +115,7 @@ def _tools_not_in_shop(network: Network, own: Network, shop: Shop) -> Iterator[s
 
 
 def _file_name(shop: Shop) -> str:
-    """Warnings go into the routing, whose bytes must not depend on where the shop file lies."""
+    """Return the shop file's name without its folder, on which no output may depend."""
     return PureWindowsPath(shop.label).name
 
 

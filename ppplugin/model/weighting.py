@@ -24,14 +24,14 @@ class Weighting:
         return [Valuation(each) for each in self.measures]
 
     def value(self, option: Option, tool: str | None) -> float:
-        """One step, without its changeover."""
+        """Return the weighted value of a step, without its changeover."""
         return self._sum(lambda each: each.value(option, tool))
 
     def _sum(self, figure: Callable[[Valuation], float]) -> float:
         return math.fsum(w * figure(v) for w, v in zip(self.weights, self._valuations, strict=True))
 
     def within_limits(self) -> "Weighting":
-        """The same proportions, scaled by a power of ten so that no figure is tiny or too large."""
+        """Scale the weights by a power of ten, so that no figure is tiny or too large."""
         operations = self.measures[0].operations
         options = [option for each in operations for option in each.options]
         changes = [*map(self._arrival, machines_used(self.measures[0])), self._usual_move()]
@@ -43,7 +43,7 @@ class Weighting:
         return replace(self, weights=[each * 10.0**power for each in self.weights])
 
     def network(self) -> Network:
-        """The network for one piece whose times are the weighted totals, plus one constant.
+        """Make a network for one piece whose times are the weighted totals, plus one constant.
 
         Changes of tool and setup differ by machine, so they become the machines' own times. Those
         count at a route's first step too, where the network's rates do not. If that overcharges

@@ -112,12 +112,15 @@ def plan(request: Request, naming: Naming) -> list[Conversion]:
 
 
 def plan_one(request: Request) -> Conversion:
-    """The file's one part, for a caller that wants no document."""
+    """Plan the file's one part, for a caller that wants no output."""
     return plan(request, lambda networks: [{} for _ in [only_network(networks)]])[0]
 
 
 def unknown_machines(network: Network, excluded: Sequence[str]) -> list[str]:
-    """One that differs only in letter case is not listed, so that the solve refuses it by name."""
+    """List the excluded machines that a network does not have.
+
+    One that differs only in letter case is not listed, so that the solve refuses it by name.
+    """
     known = {each.casefold() for each in _machines(network)}
     return [each for each in excluded if each.casefold() not in known]
 

@@ -10,7 +10,7 @@ _MOST_BYTES = 100
 
 
 def part_file_stems(part_ids: Iterable[str]) -> list[str]:
-    """For each id a file name without its extension, legal on Windows, macOS and Linux.
+    """Give each id a file name without an extension, which is legal on Windows, macOS and Linux.
 
     No two differ only in letter case. An id that is a legal name keeps it; of those that would
     clash with it, the first gets `-2`, the next `-3`.

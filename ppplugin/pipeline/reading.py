@@ -28,7 +28,7 @@ class ReadPart(NamedTuple):
 
 
 def networks_from(document: Document, settings: ReadSettings) -> list[Network]:
-    """Every part in the document, or the one that the settings name, each well formed."""
+    """Read and check every part in the document, or the one that the settings name."""
     parts = parts_from(document, settings)
     if any(each.faults for each in parts):
         raise _invalid(document, parts)
@@ -91,7 +91,7 @@ def _invalid(document: Document, parts: Sequence[ReadPart]) -> InvalidInputError
 
 
 def notes_of(networks: Sequence[Network]) -> tuple[str, ...]:
-    """The readers' warnings about these parts, each once."""
+    """Collect the readers' warnings about these parts, each once."""
     return tuple(dict.fromkeys(n for each in networks if each.source for n in each.source.notes))
 
 
@@ -104,7 +104,7 @@ def checked_network(network: Network, reading: ReadSettings) -> Network:
 
 
 def only_network(networks: Sequence[Network]) -> Network:
-    """The single part of a file, or an error that lists its parts."""
+    """Return the single part of a file, or raise an error that lists its parts."""
     if len(networks) > 1:
         raise UsageError(
             f"{networks[0].label}: it holds {len(networks)} parts ({_part_ids(networks)});"
@@ -116,7 +116,7 @@ def only_network(networks: Sequence[Network]) -> Network:
 def routing_from(
     document: Document, network: Network, settings: ReadSettings, own_lot: bool = False
 ) -> Routing:
-    """Someone's route through the network, verified and valued.
+    """Read someone's route through the network, and verify and value it.
 
     With `own_lot` it is valued for the lot size that it states, if it states one.
     """
@@ -145,7 +145,10 @@ def routing_from(
 
 
 def _of_other_part(stated: str | None, network: Network) -> list[str]:
-    """It is a warning and no fault, since a part with no stated id takes its file's name."""
+    """Warn if a routing names another part.
+
+    That is no fault, since a part with no stated id takes its file's name.
+    """
     if stated is None or stated.casefold() == network.part.id.casefold():
         return []
     problem = f"the routing is of part {stated[:60]!r}, but the network of {network.part.id!r}"
@@ -153,7 +156,7 @@ def _of_other_part(stated: str | None, network: Network) -> list[str]:
 
 
 def part_names(networks: Sequence[Network]) -> list[str]:
-    """What picks each part of a file: its id, or `ID@REVISION` where several share that."""
+    """List the name by which `--part` picks each part: `ID`, or else `ID@REVISION`."""
     uses = Counter(each.part.id for each in networks)
     parts = (each.part for each in networks)
     return [f"{p.id}@{p.revision}" if uses[p.id] > 1 and p.revision else p.id for p in parts]

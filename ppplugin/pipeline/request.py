@@ -46,7 +46,7 @@ class Request:
 def load_request(
     source: PathLike, keywords: Mapping[str, Any], baseline: PathLike | None = None
 ) -> Request:
-    """The request for a file and the keywords of `ppplugin.convert`."""
+    """Load the request for a file and the keywords of `ppplugin.convert`."""
     reading, solving = load_settings(keywords)
     document = files.load(source, reading.encoding)
     in_use = None if baseline is None else files.load(baseline, reading.encoding)

@@ -12,7 +12,7 @@ from ppplugin.settings import ReadSettings
 
 
 def validate(document: Document, settings: ReadSettings) -> tuple[str, tuple[str, ...]]:
-    """What a valid document is, in words, and the warnings. Raises `InvalidInputError`."""
+    """Say what a valid document is, and give its warnings. An invalid one raises its faults."""
     found = registry.for_input(document, settings.format)
     if found.describe and (described := found.describe(document, settings)):
         return described
@@ -26,7 +26,7 @@ def validate(document: Document, settings: ReadSettings) -> tuple[str, tuple[str
 
 
 def contents(networks: list[Network]) -> str:
-    """`part P-100: 4 operations, 1 OR node, 2 machines`, or the sums over several parts."""
+    """Return words such as `part P-100: 4 operations, 1 OR node, 2 machines`."""
     what = f"part {networks[0].part.id}" if len(networks) == 1 else f"{len(networks)} parts"
     operations = count(sum(len(each.operations) for each in networks), "operation")
     or_nodes = count(sum(len(each.or_nodes) for each in networks), "OR node")

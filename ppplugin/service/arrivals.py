@@ -63,7 +63,10 @@ class Arrivals:
             self.look_at(name)
 
     def look_at(self, name: str) -> Arrival | None:
-        """The file as it is now. A listing will not do: on Windows its sizes lag behind."""
+        """Look up one file's size and time.
+
+        In a listing of the folder on Windows, they lag behind.
+        """
         try:
             status = os.stat(self._folder / name)
             stamp = None if names.is_hidden(status) else (status.st_size, status.st_mtime_ns)
@@ -81,7 +84,7 @@ class Arrivals:
 
 
 def seems_open_for_writing(path: Path) -> bool:
-    """Whether Windows knows of a writer, or Linux refuses a read lease on the file.
+    """Return whether Windows knows of a writer, or Linux refuses a read lease on the file.
 
     Some shares refuse every lease.
     """

@@ -56,7 +56,7 @@ def _input_extensions() -> tuple[str, ...]:
 
 
 def _expand(argument: str) -> list[tuple[str, Path]]:
-    """Each file with its path from the named folder, or from the start of the pattern."""
+    """List an argument's files, each with its path from the named folder or the pattern's start."""
     path = Path(argument)
     if os.path.isdir(path):
         return _named_from(path, _walk(path))
@@ -90,7 +90,7 @@ def _named_from(root: Path, paths: Iterable[Path]) -> list[tuple[str, Path]]:
 
 
 def _walk(folder: Path) -> Iterator[Path]:
-    """The inputs in and below a folder. One that cannot be listed is an error, not a gap."""
+    """Yield the inputs in and below a folder. A folder that cannot be listed is an error."""
     if not os.path.isdir(folder):
         return
     with files.reporting(folder, "cannot be read"):
@@ -109,7 +109,7 @@ def _is_input(path: Path) -> bool:
 
 
 def _is_output(path: Path, out: Path) -> bool:
-    """Whether an earlier batch into the same folder wrote this file."""
+    """Return whether an earlier batch into the same folder wrote this file."""
     if not path.is_relative_to(out):
         return False
     marked = f"{names.ROUTING_MARK}." in path.name or path.parent.name.endswith(names.PARTS_MARK)
@@ -121,7 +121,7 @@ def _is_output(path: Path, out: Path) -> bool:
 
 
 def _told_apart(found: Sequence[tuple[str, Path]]) -> dict[str, Path]:
-    """Inputs of the same name get their folders in front, and failing that a number."""
+    """Give inputs of the same name their folders in front, and failing that a number."""
     alike = defaultdict(list)
     for name, path in found:
         alike[name.casefold()].append(Path(os.path.abspath(path)).parts)

@@ -28,7 +28,10 @@ class FolderLock:
         self._handle: int | None = None
 
     def is_held(self) -> bool:
-        """False also if the folder was replaced or remounted under us."""
+        """Return whether we still hold the lock.
+
+        We do not if the folder was replaced or remounted.
+        """
         try:
             return self._handle is not None and os.path.samestat(
                 os.fstat(self._handle), os.stat(self._path)
@@ -91,7 +94,7 @@ def make_parents(folder: Path, names: Iterable[str]) -> None:
 
 
 def read_record(path: Path) -> dict[str, str]:
-    """What `keep_record` wrote. A record that is missing or damaged is empty."""
+    """Read what `keep_record` wrote. A record that is missing or damaged is empty."""
     with (
         files.reporting(path, "cannot be read"),
         contextlib.suppress(FileNotFoundError, ValueError, TypeError),

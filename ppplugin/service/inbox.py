@@ -71,7 +71,7 @@ class Inbox:
                 os.rename(self.path / name, self.working / name)
 
     def has_lost(self, name: str) -> bool:
-        """Whether a taken file is really gone, and not just out of reach."""
+        """Return whether a taken file is really gone, and not just out of reach."""
         try:
             os.lstat(self.working / name)
         except OSError as error:
@@ -79,7 +79,7 @@ class Inbox:
         return False
 
     def has_done(self, name: str) -> bool:
-        """Whether a file of this name was converted before."""
+        """Return whether a file of this name was converted before."""
         return os.path.exists(self.done / names.fitted(name))
 
     def give_back(self, name: str) -> None:
@@ -110,7 +110,7 @@ class Inbox:
 
 
 def _are_linked(first: Path, second: Path) -> bool:
-    """Whether these are two names of one file, as after a kill within `give_back`."""
+    """Return whether these are two names of one file, as after a kill within `give_back`."""
     try:
         one, other = os.lstat(first), os.lstat(second)
     except OSError:
@@ -119,7 +119,11 @@ def _are_linked(first: Path, second: Path) -> bool:
 
 
 def _exists(path: Path) -> bool:
-    """Only a clear "not there" makes a name free: a share that stumbles must not cost a file."""
+    """Return whether a name is taken.
+
+    Only a file that is surely absent leaves it free. Other errors are raised, since a network drive
+    can fail for a moment.
+    """
     with files.reporting(path, "cannot be looked up"):
         try:
             os.lstat(path)
@@ -129,7 +133,7 @@ def _exists(path: Path) -> bool:
 
 
 def _free_path(folder: Path, name: str) -> Path:
-    """The name with the next free number, found in few looks even after thousands of repeats."""
+    """Return the name with the next free number. It bisects, since there may be thousands."""
 
     def path(number: int) -> Path:
         return folder / names.numbered(names.fitted(name), number)

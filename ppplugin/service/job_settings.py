@@ -57,7 +57,10 @@ class JobSettingsSource:
         Document("", b"", reading.encoding).text()
 
     def current(self) -> JobSettings:
-        """The settings for the files as they are now. It raises while one is missing or broken."""
+        """Return the settings for the files as they are now.
+
+        Raises while one is missing or broken.
+        """
         held = (each for own in self._last.reading.side_files.values() for each in own.values())
         with contextlib.suppress(PppluginError):
             if all(files.load(each.name).data == each.data for each in held):

@@ -42,7 +42,7 @@ class Journal:
         self.compact()
 
     def finished(self, task: Task) -> Entry | None:
-        """The task's entry, if every part was solved and its outputs are still as written."""
+        """Return the task's entry, if every part was solved and its outputs are unchanged."""
         entry = self._entries.get(task.name)
         if entry is None or (entry.key, entry.formats) != (task.key, list(task.job.formats)):
             return None

@@ -26,19 +26,19 @@ _LONGEST = 200
 
 
 def is_ignored(name: str) -> bool:
-    """Whether the name is that of a lock, hidden, temporary or backup file."""
+    """Return whether the name is that of a lock, hidden, temporary or backup file."""
     folded = name.casefold()
     is_marked = folded.startswith((".", "~")) or folded.endswith(_IGNORED_ENDS)
     return is_marked or folded in _IGNORED_NAMES or _FREECAD_BACKUP.search(folded) is not None
 
 
 def is_hidden(status: os.stat_result) -> bool:
-    """Whether Windows marks the file as hidden."""
+    """Return whether Windows marks the file as hidden."""
     return bool(getattr(status, "st_file_attributes", 0) & stat.FILE_ATTRIBUTE_HIDDEN)
 
 
 def fitted(name: str) -> str:
-    """The name, or a shorter one of its own if it leaves no room for a suffix."""
+    """Shorten a name that leaves no room for a suffix, and keep it unique by a hash."""
     encoded = os.fsencode(name)
     if len(encoded) <= _LONGEST:
         return name
@@ -47,20 +47,20 @@ def fitted(name: str) -> str:
 
 
 def numbered(name: str, number: int) -> str:
-    """`a.json`, then `a (2).json`."""
+    """Return `a.json` for the number 1, `a (2).json` for 2, and so on."""
     stem, extension = os.path.splitext(name)
     return name if number == 1 else f"{stem} ({number}){extension}"
 
 
 def output_stem(name: str, part: str | None) -> str:
-    """An output's path without its extension. Two input names never give the same one."""
+    """Return an output's path without its extension. Two input names never give the same one."""
     path = PurePosixPath(name)
     base = path.with_name(fitted(path.name))
     return f"{base}{ROUTING_MARK}" if part is None else f"{base}{PARTS_MARK}/{part}"
 
 
 def extensions(formats: Sequence[Format]) -> list[str]:
-    """Each format's extension, with its name in front where two would share one."""
+    """List each format's extension, with its name in front where two would share one."""
     plain = [each.extension for each in formats]
     return [
         own if plain.count(own) == 1 or own == f".{each.name}" else f".{each.name}{own}"

@@ -70,11 +70,11 @@ class Outbox:
             self.forget(name)
 
     def has_begun(self, name: str) -> bool:
-        """Whether some outputs of this unfinished input have been delivered."""
+        """Return whether some outputs of this unfinished input have been delivered."""
         return bool(self._delivered.get(name)) or os.path.exists(self._receipt(name))
 
     def forget(self, name: str) -> None:
-        """From now on, this name is that of a new input."""
+        """Forget what was delivered for this name, so that it next counts as a new input."""
         self._delivered.pop(name, None)
         with files.reporting(self._receipt(name), "cannot be removed"):
             self._receipt(name).unlink(missing_ok=True)

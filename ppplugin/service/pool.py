@@ -62,7 +62,7 @@ class WorkerPool:
         threads: int,
         is_wanted: Callable[[], bool] = lambda: True,
     ) -> Outcome:
-        """The task's outcome, on this many cores unless its settings name a number.
+        """Run a task in a worker, on this many cores unless its settings name a number.
 
         Once it is no longer wanted, its worker is killed and `CancelledError` raised.
         """
@@ -117,7 +117,10 @@ class WorkerPool:
 
 
 def _prepared_steps(task: Task) -> Iterator[Outcome | None]:
-    """A task's steps, after any compile. That keeps reporting, so the task's clock does not run."""
+    """Do any compile, and then the task.
+
+    The compile keeps reporting, so that it cannot time out.
+    """
     from ppplugin.engines.preparing import compile_steps
 
     if task.job.solving.engine != "milp" and not task.trial:
@@ -135,7 +138,10 @@ def _await_start(worker: Child) -> None:
 
 
 def _outcome(worker: Child, timeout: float, is_wanted: Callable[[], bool]) -> Outcome:
-    """`TimeoutError` if reading, or one part, takes longer than this."""
+    """Wait for a worker's outcome.
+
+    Raises `TimeoutError` if reading, or one part, takes too long.
+    """
     told: list[Outcome] = []
     deadline = time.monotonic() + timeout
     while not worker.finished:
@@ -170,6 +176,6 @@ class LocalPool:
 
 
 def share_cores(cores: int, jobs: int | None, threads: int | None, most: int) -> tuple[int, int]:
-    """The number of workers, no more than `most` unless asked for, and the threads of each."""
+    """Choose the number of workers, at most `most` unless asked for, and the threads of each."""
     jobs = jobs or max(1, min(most, cores // (threads or 1)))
     return jobs, threads or max(1, cores // jobs)

@@ -25,7 +25,7 @@ class Retries:
         return subject in self._present
 
     def attempt(self, subject: str, action: Callable[[], None]) -> bool:
-        """Whether the action was due, and went through."""
+        """Try an action unless it is waiting for its retry, and return whether it went through."""
         known = self._present.get(subject)
         if known and time.monotonic() < known.retry_at:
             return False

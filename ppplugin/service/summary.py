@@ -29,7 +29,7 @@ class Row(TypedDict):
 
 
 def rows_of(name: str, outcome: Outcome | None) -> list[Row]:
-    """A file's rows. One without an outcome is pending."""
+    """Make a file's rows. One without an outcome is pending."""
     return [_row(name, each) for each in (outcome.parts if outcome else [PartOutcome()])]
 
 
@@ -52,13 +52,13 @@ def _row(name: str, part: PartOutcome) -> Row:
 
 
 def about(name: str, message: str) -> str:
-    """The message, starting with the file's whole name."""
+    """Make a message start with the file's whole name."""
     rest = message.removeprefix(name).removeprefix(name.rpartition("/")[2])
     return f"{name}{rest}" if rest.startswith(": ") else f"{name}: {message}"
 
 
 def summary_bytes(rows: Iterable[Row]) -> bytes:
-    """The rows as CSV, in which no user's text can act as a formula."""
+    """Write the rows as CSV, in which no user's text can act as a formula."""
     columns = list(Row.__annotations__)
     return rows_bytes([columns, *([_cell(value) for value in row.values()] for row in rows)])
 

@@ -54,7 +54,7 @@ class Outcome:
 
     @classmethod
     def failed(cls, failure: Failure) -> "Outcome":
-        """The outcome of a file that failed as a whole."""
+        """Make the outcome of a file that failed as a whole."""
         return cls((PartOutcome(failure=failure),))
 
     @property
@@ -90,7 +90,7 @@ class Task:
 
 
 def load_task(path: Path, name: str, job: JobSettings) -> Task:
-    """The task for a file. `UnavailableError` means that it cannot be read just now."""
+    """Load the task for a file. `UnavailableError` means that it cannot be read just now."""
     try:
         return Task(name, files.load(path.absolute()).data, job)
     except InvalidInputError as error:

@@ -63,7 +63,7 @@ class _Axis:
 
     @classmethod
     def around(cls, values: Sequence[float], below: float, above: float, log: bool) -> "_Axis":
-        """An axis with these shares of free room beyond the values."""
+        """Make an axis with these shares of free room below and above the values."""
         low, high = min(values), max(values)
         if log:
             ratio = max(high / low, 2)
@@ -111,7 +111,7 @@ def _tick_text(value: float) -> str:
 
 
 def chart(study: Study) -> Chart:
-    """The picture of a study."""
+    """Lay out the picture of a study."""
     return _lots_chart(study) if isinstance(study, Lots) else _tradeoff_chart(study)
 
 

@@ -62,7 +62,7 @@ class Diagram:
 
 
 def diagram(network: Network, routing: Routing | None) -> Diagram:
-    """The network's boxes and arrows, marked with the route if there is one."""
+    """Make the network's boxes and arrows, and mark the route if there is one."""
     unused_nodes, unused_arcs = _unused(network, routing) if routing else (set(), set())
     used: State = "taken" if routing else "plain"
     states: dict[str, State] = {
@@ -100,14 +100,14 @@ def _order_rules(network: Network) -> tuple[list[Pair], list[Pair]]:
 
 
 def reference(ids: Sequence[str], state: State) -> Box:
-    """The box that names what comes before a node, where the picture is cut."""
+    """Make the box that names what comes before a node, where the picture is cut."""
     more = f" and {len(ids) - _MOST_REFERENCES} more" if ids[_MOST_REFERENCES:] else ""
     text = f"after {', '.join(ids[:_MOST_REFERENCES])}{more}"
     return _lettered("reference", state, f"after {', '.join(ids)}", [(text, "note")])
 
 
 def _unused(network: Network, routing: Routing) -> tuple[set[str], set[Pair]]:
-    """The nodes in the links that are not taken, and the arcs that open those links."""
+    """Return the nodes in the links that are not taken, and the arcs that open those links."""
     following = successors(network.arcs)
     taken = {each.or_node: each.link for each in routing.links}
     nodes: set[str] = set()
@@ -168,7 +168,7 @@ def _lettered(
     title: str,
     texts: Sequence[tuple[str, str]],
 ) -> Box:
-    """A box around texts, each given with its style."""
+    """Make a box around texts, each given with its style."""
     lines: list[Line] = []
     width, height = 22.0, 3.0
     for text, style in texts:

@@ -102,7 +102,7 @@ def _status(alternative: Alternative) -> str:
 
 
 def explanation_tree(explanation: Explanation, complete: bool = True) -> dict[str, object]:
-    """The JSON form, which docs/compare-and-steer.md describes."""
+    """Make the JSON form, which docs/compare-and-steer.md describes."""
     routing = explanation.routing
     stand_ins = _stand_ins(routing)
     return {

@@ -81,7 +81,10 @@ class Row:
 
 
 def rows(diagram: Diagram) -> list[Row]:
-    """The diagram in rows as wide as a page. Pieces that were cut apart keep their order."""
+    """Lay out the diagram in rows as wide as a page.
+
+    Pieces that were cut apart keep their order.
+    """
     pieces = list(_Cutter(diagram).pieces(_in_order(diagram)))
     if any(box.kind == "reference" for piece in pieces for box, _, _ in piece.boxes):
         return _pack(pieces, whole=False)
@@ -103,7 +106,7 @@ def _pack(pieces: Sequence[Piece], whole: bool) -> list[Row]:
 
 
 def _in_order(diagram: Diagram) -> list[Box]:
-    """Every box after those that lead to it, finishing one branch before the next begins."""
+    """List every box after those that lead to it, finishing one branch before the next begins."""
     waiting = Counter(arrow.head for arrow in diagram.arrows)
     heads: dict[Box, list[Box]] = {box: [] for box in diagram.boxes}
     for arrow in reversed(diagram.arrows):
@@ -151,7 +154,7 @@ class _Cutter:
         return list(groups.values())
 
     def _narrowest_cut(self, boxes: Sequence[Box]) -> int:
-        """The place in the middle third that the fewest arrows cross; if it can, outside links."""
+        """Find the cut in the middle third that crosses fewest arrows, sparing the links."""
         position = {box: index for index, box in enumerate(boxes)}
         change = [0] * (len(boxes) + 1)
         for arrow in self._within(boxes):

@@ -21,12 +21,12 @@ _MOST_CHARACTERS = 500
 
 
 def text_width(text: str, size: float, bold: bool = False) -> float:
-    """The room to leave for one line, in the unit of the font size."""
+    """Estimate the width of one line, in the unit of the font size."""
     return sum(map(_ems, text)) * size * (_BOLD if bold else 1)
 
 
 def wrap(text: str, room: float, size: float, most_lines: int, bold: bool = False) -> list[str]:
-    """The text in lines that fit the room. The last ends in an ellipsis if there is more."""
+    """Break a text into lines that fit the room. The last ends in an ellipsis if there is more."""
     rest = printable(text[:_MOST_CHARACTERS]).strip()
     ems = room / size / (_BOLD if bold else 1)
     lines: list[str] = []
@@ -45,7 +45,7 @@ def wrap(text: str, room: float, size: float, most_lines: int, bold: bool = Fals
 
 
 def _fitting(text: str, ems: float) -> int:
-    """How many of the first characters fit; at least one."""
+    """Return how many of the first characters fit, but at least one."""
     for index, character in enumerate(text):
         ems -= _ems(character)
         if ems < 0:

@@ -19,7 +19,7 @@ _ROW_GAP = 14
 
 
 def routing_page(routing: Routing, embedded: bool = False) -> str:
-    """The routing sheet, as HTML: a whole page, or to be `embedded` in one that has sheet.css."""
+    """Draw the routing sheet in HTML: as a whole page, or `embedded` in one that has sheet.css."""
     network, part = routing.network, routing.part
     time = routing.time
     timed = routing.result.objective == "time" or (time is not None and time.total > 0)
@@ -46,7 +46,7 @@ def routing_page(routing: Routing, embedded: bool = False) -> str:
 
 
 def network_svg(network: Network) -> str:
-    """The network as a picture that stands alone."""
+    """Draw the network as a picture that stands alone."""
     picture = _network_picture(network, None)
     rules = [
         line
@@ -67,7 +67,7 @@ def _network_picture(network: Network, routing: Routing | None) -> dict[str, Any
 
 
 def render(template: str, **values: object) -> str:
-    """A template, filled."""
+    """Fill a template."""
     return environment().get_template(f"{template}.j2").render(values)
 
 
@@ -92,19 +92,19 @@ def environment() -> jinja2.Environment:
 
 
 def _finalize(value: object) -> object:
-    """Text loses its control codes, and a coordinate its needless digits."""
+    """Prepare a value for a template: spell out control codes, and round a coordinate."""
     if isinstance(value, float):
         return phrases.number(round(value, 3))
     return phrases.printable(value) if type(value) is str else value
 
 
 def _is_short(text: str | None) -> bool:
-    """Whether a table can afford to keep the text on one line."""
+    """Return whether a text is short enough for a table to keep it on one line."""
     return text_width(text or "", 1) <= 7
 
 
 def _css_text(text: str) -> str:
-    """Text for a CSS string, where HTML's escaping does not apply."""
+    """Escape a text for a CSS string, where HTML's escaping does not apply."""
     return "".join(each if each.isalnum() else f"\\{ord(each):06x}" for each in text)
 
 

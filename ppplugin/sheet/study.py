@@ -36,7 +36,7 @@ class Table(NamedTuple):
         return [at for at in columns if not any(isinstance(row[at], str) for row in self.rows)]
 
     def texts(self) -> list[tuple[str, ...]]:
-        """The rows as they are read, with the figures of a column lined up."""
+        """Return the rows as text, with the figures of each column lined up."""
         figures = self.figures
         columns = [
             _rounded([e for e in cells if not isinstance(e, str)])
@@ -48,7 +48,7 @@ class Table(NamedTuple):
 
 
 def _rounded(values: Sequence[float | None]) -> list[str]:
-    """Two decimals, unless small figures, or two that would look alike, need more."""
+    """Write figures with two decimals, or four if some are small or would look alike."""
     known = {each for each in values if each}
     apart = len({round(each, 2) for each in known}) == len({round(each, 4) for each in known})
     places = 2 if apart and min(known, default=1) >= 1 else 4
@@ -74,7 +74,7 @@ class Report:
         return "proven" if self.proven else "not all proven"
 
     def facts(self) -> list[tuple[str, str]]:
-        """What a spreadsheet says besides the tables, each as a label and a text."""
+        """List what a spreadsheet says besides the tables, each as a label and a text."""
         part = self.network.part
         stated = [("Part", part.id), ("Part name", part.name), ("Revision", part.revision)]
         return [
@@ -86,12 +86,12 @@ class Report:
         ]
 
     def routes_table(self) -> Table:
-        """A row for each route, with its steps by machine."""
+        """Make a table with a row for each route, and its steps by machine."""
         rows = [(each, _route_words(routing)) for each, routing in self.routes.items()]
         return Table("Routes", [("Route", ""), ("Steps by machine", "")], rows)
 
     def steps_table(self) -> Table:
-        """A row for each step of each route."""
+        """Make a table with a row for each step of each route."""
         titles = ("Route", "Sequence", "Operation", "Name", "Machine", "Tool", "Setup")
         rows: list[Sequence[Cell]] = [
             (each, s.sequence, s.operation, s.name or "", s.machine, s.tool or "", s.setup or "")
@@ -160,7 +160,7 @@ def _unit(measure: Objective, network: Network, each: str = "piece") -> str:
 
 
 def change_words(changes: Sequence[str]) -> str:
-    """The first few changes of a route, in one phrase."""
+    """Join the first few changes of a route into one phrase."""
     more = len(changes) - _CHANGES_SHOWN
     return "; ".join(changes if more < 2 else [*changes[:_CHANGES_SHOWN], f"and {more} more"])
 
@@ -262,7 +262,7 @@ def _front(tradeoff: Tradeoff) -> Table:
 
 
 def _route_words(routing: Routing) -> str:
-    """`SAW: saw > CNC: rough (T1, chuck), finish (T2, chuck)`."""
+    """Return words such as `SAW: saw > CNC: rough (T1, chuck), finish (T2, chuck)`."""
 
     def step_words(step: Step) -> str:
         how = ", ".join(filter(None, (step.tool, step.setup)))

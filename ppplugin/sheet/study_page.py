@@ -8,7 +8,7 @@ from ppplugin.sheet.study import report
 
 
 def study_page(study: Study, embedded: bool = False) -> str:
-    """The study as HTML, in the routing sheet's style. See `routing_page` for `embedded`."""
+    """Draw a study in HTML, in the routing sheet's style. See `routing_page` for `embedded`."""
     laid_out = report(study)
     running_head = "".join(wrap(laid_out.network.part.id, 380, 10, 1))
     drawn = {"report": laid_out, "chart": chart(study)}

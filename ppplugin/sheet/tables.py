@@ -36,26 +36,29 @@ class ToolList:
 
 
 def _counted(routing: Routing, step: Step) -> Split:
-    """The step's time or cost, as the objective says."""
+    """Return the step's time or cost, as the objective says."""
     return step.cost if routing.result.objective == "cost" else step.time or Split()
 
 
 def aligned(values: Iterable[float | None]) -> list[str]:
-    """Figures with equally many decimals, so that their points line up. None becomes a dash."""
+    """Write figures with equally many decimals, so that their points line up.
+
+    None becomes a dash.
+    """
     given = list(values)
     decimals = max((len(number(each or 0).partition(".")[2]) for each in given), default=0)
     return ["-" if each is None else f"{round(each, 4) + 0.0:.{decimals}f}" for each in given]
 
 
 def columns(routing: Routing) -> list[Column]:
-    """Times wherever a step states one, and costs where they are the objective."""
+    """Make the columns of figures: times if any are stated, and costs if those are minimised."""
 
     def column(title: str, unit: str, value: Callable[[Step], float | None]) -> Column:
         cells = zip(routing.steps, aligned(map(value, routing.steps)), strict=True)
         return Column(title, unit, {step.sequence: cell for step, cell in cells})
 
     def split(measure: Objective) -> list[Column]:
-        """Set-up for the lot, and a piece's changeover and run."""
+        """Make the columns for the lot's set-up, and for a piece's changeover and run."""
 
         def once(step: Step) -> float:
             return step.setup_cost if measure == "cost" else step.setup_time
@@ -84,7 +87,10 @@ def columns(routing: Routing) -> list[Column]:
 
 
 def totals(routing: Routing) -> dict[str, list[str]]:
-    """The columns of the totals by their titles: a cell for each kind, and one for the sum."""
+    """Make the columns of the totals, by title.
+
+    Each has a cell for each kind, and one for the sum.
+    """
 
     def figures(split: Split) -> list[float]:
         return [*kinds(split).values(), split.total]
@@ -105,7 +111,7 @@ def totals(routing: Routing) -> dict[str, list[str]]:
 
 
 def visits(routing: Routing) -> list[Visit]:
-    """The route by machine visit and setup."""
+    """Group the steps by machine visit, and within that by setup."""
     machines = _machines(routing)
     found = []
     for machine, run in groupby(routing.steps, lambda step: step.machine):
@@ -117,7 +123,7 @@ def visits(routing: Routing) -> list[Visit]:
 
 
 def tool_lists(routing: Routing) -> list[ToolList]:
-    """A list for each machine that uses a tool."""
+    """Make a list of tools for each machine that uses any."""
     machines = _machines(routing)
     known = {tool.id: tool for tool in routing.network.tools}
     uses: dict[str, dict[str, list[Step]]] = {}
@@ -136,7 +142,7 @@ def _machines(routing: Routing) -> dict[str, Machine]:
 
 
 def clamped_with(routing: Routing) -> dict[int, str]:
-    """For each step of a group, by its number, a note with the group's first and last step."""
+    """Give each step of a group, by its number, a note with the group's first and last step."""
     number = {step.operation: step.sequence for step in routing.steps}
     spans: dict[int, tuple[int, int]] = {}
     for group in routing.network.same_setup:

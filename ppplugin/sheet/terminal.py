@@ -24,7 +24,7 @@ def text_table(
     width: int | None = None,
     head_lines: int = 1,
 ) -> str:
-    """A table whose text folds to fit `width`, as far as it can. `figures` are column numbers."""
+    """Make a table whose text folds to fit `width` if it can. `figures` are column numbers."""
     cells = [[printable(cell) for cell in row] for row in (head, *rows)]
     widths = [max(1, *map(cell_len, column)) for column in zip(*cells, strict=True)]
     texts = [index for index in range(len(head)) if index not in figures]
@@ -54,7 +54,7 @@ def _narrowed(widths: Sequence[int], texts: Sequence[int], room: int) -> list[in
 
 
 def titled_table(table: study.Table, width: int | None) -> str:
-    """A table with the units under its titles."""
+    """Make a table with the units under its titles."""
     titles, units = zip(*table.head, strict=True)
     rows = [*([units] if any(units) else []), *table.texts()]
     return text_table(titles, rows, table.figures, width, 1 + any(units))
@@ -94,14 +94,14 @@ def _without_unused(head: list[str], units: list[str], rows: list[list[str]]) ->
 
 
 def totals_table(routing: Routing) -> str:
-    """The totals by kind, beside those of the baseline if there is one."""
+    """Make a table of the totals by kind, beside those of the baseline if there is one."""
     totals = tables.totals(routing)
     rows = zip([*kinds(routing.totals), "total"], *totals.values(), strict=True)
     return text_table(["Totals", *totals], rows, range(1, len(totals) + 1))
 
 
 def tools_table(routing: Routing, width: int | None = None) -> str:
-    """The tools of each machine; nothing if the route names none."""
+    """Make a table of each machine's tools, or return "" if the route names none."""
     rows = [
         (each.machine.id, ", ".join(tool.id for tool, _ in each.tools))
         for each in tables.tool_lists(routing)
@@ -110,7 +110,10 @@ def tools_table(routing: Routing, width: int | None = None) -> str:
 
 
 def matrix_table(matrix: Matrix) -> str:
-    """A matrix, never folded. Column names that would make it too wide are listed above it."""
+    """Write a matrix without folding.
+
+    Column names that would make it too wide are listed above it.
+    """
     rows, columns = ([printable(name) for name in each] for each in (matrix.rows, matrix.columns))
     left = max(map(cell_len, rows), default=0)
     head = " ".join([" " * left, *columns])

@@ -60,7 +60,7 @@ _Run = Sequence[tuple[Step, Split]]
 
 
 def strips(routing: Routing, splits: Sequence[Split]) -> list[Strip]:
-    """The picture of the route, given what each of its steps takes."""
+    """Lay out the timeline of a route, given what each of its steps takes."""
     if not splits:
         return []
     runs = _runs(list(zip(routing.steps, splits, strict=True)))
@@ -81,7 +81,7 @@ def strips(routing: Routing, splits: Sequence[Split]) -> list[Strip]:
 
 
 def _runs(steps: _Run) -> list[_Run]:
-    """Runs of about equal span, few enough in steps and machines to label each."""
+    """Cut the steps into runs of about equal span, with few enough steps and machines to label."""
     most_steps = int(PAGE_WIDTH / _pitch(str(steps[-1][0].sequence)))
 
     def up_to(span: float, length: int) -> list[_Run]:

@@ -54,7 +54,7 @@ def build_app(workspace: Workspace, tabs: Tabs) -> Flask:
 
     @app.before_request
     def take_state() -> None:
-        """One request sees one state. Any later change alters the stamp."""
+        """Fix the state for this request. Any later change alters the stamp."""
         g.workspace, g.stamp, g.state = workspace, workspace.stamp, workspace.state
 
     @app.after_request

@@ -106,7 +106,7 @@ def _evident_kind(document: Document) -> Kind | None:
 
 
 def _lists_steps(table: Table) -> bool:
-    """`Machine, Hours` could head a list of work centres too, but a routing names its steps."""
+    """Return whether a table names steps, and so is no list of work centres."""
     if recognised(texts(table.header), "work centres", None):
         return False
     roles = table.columns.keys()

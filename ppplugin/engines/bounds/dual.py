@@ -29,7 +29,7 @@ from ppplugin.engines.compiled.tables import Ints, Links, Tables
 def evaluate(
     tables: Tables, links: Links, data: RelaxationData, sub: Subproblem, visits: Ints
 ) -> float:
-    """The bound at the present multipliers, and its subgradient.
+    """Return the bound at the present multipliers, and store its subgradient.
 
     Valid at any multipliers of 0 or more: a route opens what it uses and breaks no rule, so each
     term that they add is at most 0, and the minimum is taken over more than the routes.
@@ -73,7 +73,7 @@ def evaluate(
 
 @inline
 def _carry_sign(kind: int) -> float:
-    """The carry is added to visits and states, and taken off tools and setups.
+    """Return 1 for visits and states, which pay the carry, and -1 for tools and setups.
 
     Each state of a visit after its first needs a change, so the changes number at least states - 1,
     and at least tools - 1 and setups - 1 of each kind. The carry mixes the two counts.
@@ -100,7 +100,7 @@ def _charge_rules(tables: Tables, sub: Subproblem) -> float:
 
 @inline
 def _assignment_worth(sub: Subproblem, operation: int, assignment: int) -> float:
-    """An assignment's value with all its multipliers."""
+    """Return an assignment's value plus all its multipliers."""
     at = np.uint32(assignment)
     total: float = sub.own_value[at]
     total += sub.penalty[np.uint32(operation), np.uint32(sub.assignment[at, STOP])]
@@ -171,7 +171,10 @@ def _open_resources(data: RelaxationData, sub: Subproblem) -> None:
 
 @inline
 def _fill_stops(sub: Subproblem) -> float:
-    """A stop has at least one step, so one resource of each kind."""
+    """Open the cheapest resource of each kind at each named stop, which has at least one step.
+
+    Returns infinity if a stop has no resource of some kind, and else 0.
+    """
     for site in range(sub.tally[NAMED]):
         for kind in range(KINDS):
             if sub.cheapest[site, kind] < 0:

@@ -8,7 +8,7 @@ from ppplugin.model.graph import bits
 
 
 def entry_bound(problem: Problem) -> float:
-    """The cheapest work, and the moves into the operations that every route has.
+    """Bound a route by its cheapest work, plus the moves into the operations that every route has.
 
     Each pays its second cheapest way in. It can pay less only by coming from its cheapest
     predecessor, and as that has one successor, only the largest such saving is given back.

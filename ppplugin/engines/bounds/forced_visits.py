@@ -12,7 +12,7 @@ from ppplugin.engines.turns import PIECE
 
 
 def forced_visits(arrays: Arrays, budget: float) -> Generator[int, None, Ints]:
-    """The least number of visits to each machine, and then in all.
+    """Return the least number of visits to each machine, followed by the least total.
 
     The total adds up what groups of machines need when all others are free. That is valid
     because free visits can only help, and each visit counts in one group. A count is raised only
@@ -42,7 +42,7 @@ def forced_visits(arrays: Arrays, budget: float) -> Generator[int, None, Ints]:
 def list_itineraries(
     arrays: Arrays, walk: Walk, prefix: Ints, stops: int, most: int, budget: float
 ) -> Generator[int, None, tuple[Ints, bool]]:
-    """Up to `most` itineraries with this prefix and this many stops, and whether those are all."""
+    """List up to `most` itineraries with this prefix and length, and say whether those are all."""
     found = np.zeros((most, stops), np.int64)
     restart(walk)
     while walk.tally[DEPTH] >= 0 and walk.tally[FOUND] < most and budget > 0:
@@ -82,7 +82,7 @@ def _memory_rows(machines: int, size: int) -> int:
 
 
 def whole_walk(arrays: Arrays, most_stops: int) -> Walk:
-    """A walk over the visits to all machines."""
+    """Prepare a search through the orders in which all the machines can be visited."""
     machines = len(arrays.problem.machines)
     rows = _memory_rows(machines, arrays.tables.size)
     return new_walk(arrays.problem, range(machines), most_stops, rows)

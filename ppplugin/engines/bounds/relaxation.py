@@ -53,7 +53,10 @@ class Relaxation:
         visits: Ints | None = None,
         reward: float = 0.0,
     ) -> Generator[int, None, Floats]:
-        """A bound for each itinerary. `reward` is what was taken off an assignment to force it."""
+        """Return a bound for each itinerary.
+
+        `reward` is what was taken off an assignment's value to force it. It is added back here.
+        """
         arrays, incumbent = self._arrays, self._incumbent
         bounds = np.zeros(len(itineraries))
         most = max(_LONGEST_CALL // self.round_work, 20)
@@ -85,7 +88,7 @@ class Relaxation:
         visits: Ints | None = None,
         reward: float = 0.0,
     ) -> Generator[int, None, float]:
-        """The same for one itinerary."""
+        """Return the bound for one itinerary, as `bounds` does for several."""
         bounds = yield from self.bounds(itinerary[None], start, rounds, visits, reward)
         return float(bounds[0])
 
@@ -103,7 +106,7 @@ class Relaxation:
         return (yield from self.bound(itinerary, AS_IT_STANDS, 0))
 
     def multipliers(self) -> Floats:
-        """The multipliers of ALL_ROUTES, just found, as a start for others."""
+        """Return the multipliers just found for ALL_ROUTES, as a start for single itineraries."""
         data, sub = self._arrays.data, self.sub
         couplings = sub.tally[COUPLINGS]
         start = self.no_multipliers.copy()
@@ -112,7 +115,7 @@ class Relaxation:
         return start
 
     def tour(self, multipliers: Floats, visits: Ints) -> Tour:
-        """The problem at the level of machines, with tools and setups priced into the work."""
+        """Reduce the problem to machines alone, with tools and setups priced into the work."""
         tables, data = self._arrays.tables, self._arrays.data
         couplings, carry = np.split(multipliers, [len(data.resource_of)])
         cost = data.cost + np.array([1, -1, -1, 1])[data.kind] * carry[data.machine]
@@ -128,7 +131,7 @@ class Relaxation:
         return Tour(work, cost[: len(carry)].tolist(), moves, visits.tolist())
 
     def suggestion(self) -> Route:
-        """A legal route close to what the subproblem picks."""
+        """Return a legal route that is close to what the subproblem picks."""
         modes, assignments = self._arrays.modes, self.sub.assignment[: self.sub.tally[ASSIGNMENTS]]
         picked = assignments[self.sub.pick[self.sub.pick >= 0]]
         steps = [(stop, modes[mode]) for mode, stop in picked[:, [MODE, STOP]].tolist()]

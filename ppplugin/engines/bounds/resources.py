@@ -98,7 +98,7 @@ class Subproblem(NamedTuple):
 
 
 def machine_moves(problem: Problem) -> Flags:
-    """Whether any route can go straight from one machine to another."""
+    """Mark each pair of machines between which some route can move directly."""
     size, machines = len(problem.operations), len(problem.machines)
     feeders = [0] * machines
     for operation, modes in enumerate(problem.modes):
@@ -111,7 +111,7 @@ def machine_moves(problem: Problem) -> Flags:
 
 
 def build_data(problem: Problem, tables: Tables, moves: Flags) -> RelaxationData:
-    """The resources, and what each costs at the least."""
+    """Number the resources, and work out the least that each costs."""
     modes, machines = tables.mode[:-1], len(problem.machines)
     columns = modes[:, MACHINE : STATE + 1]
     starts = ints(accumulate([0, *(columns.max(axis=0) + 1)]))

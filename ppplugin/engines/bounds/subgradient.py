@@ -64,7 +64,10 @@ def bound_itineraries(
 
 @inline
 def _set_multipliers(data: RelaxationData, sub: Subproblem, start: Floats) -> None:
-    """A named stop is paid for in any case, so the couplings on its machine are free."""
+    """Start the multipliers from `start`, and those of the order rules from 0.
+
+    The couplings of a named stop's machine get 0 too, since that stop is paid for in any case.
+    """
     couplings = sub.tally[COUPLINGS]
     for coupling in range(couplings):
         resource = sub.resource[sub.coupling[coupling, HOLDER]]
@@ -78,7 +81,7 @@ def _set_multipliers(data: RelaxationData, sub: Subproblem, start: Floats) -> No
 
 @inline
 def _moves(tables: Tables, data: RelaxationData, sub: Subproblem) -> float:
-    """The transfers between named stops, less what the relaxation overcharges the first step.
+    """Add up the transfers between named stops, less what the first step is overcharged.
 
     Every visit pays a whole arrival, and an unnamed one also the cheapest transfer into it. The
     first pays neither, so the most that this can be is given back.

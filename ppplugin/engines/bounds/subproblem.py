@@ -80,7 +80,7 @@ def lay_out(tables: Tables, data: RelaxationData, sub: Subproblem, itinerary: In
 
 @inline
 def _resource(sub: Subproblem, resource: int, stop: int, site: int) -> int:
-    """The slot of a resource at a stop."""
+    """Return the slot of a resource at a stop, and add one if it has none yet."""
     slot: int = sub.resource_slot[stop, resource]
     known = slot < sub.tally[RESOURCES]
     if not (
@@ -94,7 +94,7 @@ def _resource(sub: Subproblem, resource: int, stop: int, site: int) -> int:
 
 @inline
 def _find_windows(tables: Tables, data: RelaxationData, sub: Subproblem, itinerary: Ints) -> None:
-    """The first and last stop at which each operation can be done.
+    """Find the first and last stop at which each operation can be done.
 
     Only an operation that is on every route narrows another's window: the rest may be left out.
     """

@@ -20,7 +20,7 @@ _LONGEST_NAME = 125
 
 @functools.cache
 def cache_folder() -> Path | None:
-    """The first place that can be written to; None if there is none.
+    """Return the first folder for machine code that can be written to, or None.
 
     numba notices a change only in the file of the function that it caches, not in those that the
     function calls. So the folder is named after all the sources, and what else needs a new compile.
@@ -55,13 +55,13 @@ def _processor() -> list[str | None]:
 
 
 def _is_compiled(source: Path) -> bool:
-    """Whether a module holds compiled loops, or numbers that are compiled into them."""
+    """Return whether a module holds compiled loops, or numbers that are compiled into them."""
     named = source.stem in ("jit", "tuning", "resources")
     return named or b"compiled.jit " + b"import" in source.read_bytes()
 
 
 def missing_loops() -> list[str]:
-    """The loops that are not on disk as they were written."""
+    """List the loops whose machine code is missing or damaged."""
     return [loop for loop in LOOPS if not _is_whole(loop)]
 
 

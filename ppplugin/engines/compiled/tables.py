@@ -67,24 +67,24 @@ class Links(NamedTuple):
 
 
 def ints(values: Iterable[int] | Iterable[Sequence[int]]) -> Ints:
-    """The values as an array."""
+    """Make an array of 64-bit integers."""
     return np.array(list(values), dtype=np.int64)
 
 
 def bit_rows(masks: Sequence[int], size: int) -> Words:
-    """Masks of up to `size` bits, as rows of 64-bit words."""
+    """Turn masks of up to `size` bits into rows of 64-bit words."""
     words = size // 64 + 1
     data = b"".join(mask.to_bytes(8 * words, "little") for mask in masks)
     return np.frombuffer(data, dtype="<u8").astype(np.uint64).reshape(len(masks), words)
 
 
 def mode_list(problem: Problem) -> list[Mode]:
-    """The modes, in the order of their numbers."""
+    """List the modes in the order of their numbers."""
     return [m for each in problem.modes for m in sorted(each, key=lambda m: (m.machine, m.value))]
 
 
 def build_tables(problem: Problem) -> Tables:
-    """The problem's operations, modes and changeovers."""
+    """Put the problem's operations, modes and changeovers into arrays."""
     size, machines = len(problem.operations), len(problem.machines)
     modes = [*mode_list(problem), Mode(size, machines, 0, 0, 0.0)]
     tools: dict[object, int] = {}
@@ -131,7 +131,7 @@ def build_tables(problem: Problem) -> Tables:
 
 
 def build_links(problem: Problem) -> Links:
-    """The problem's links and choices."""
+    """Put the problem's links and choices into arrays."""
     size = len(problem.operations)
     items = [[*link.operations, *(size + c for c in link.choices)] for link in problem.links]
     ends = [choice.links[-1] + 1 for choice in problem.choices]
@@ -153,7 +153,7 @@ def build_links(problem: Problem) -> Links:
 
 @inline
 def change(tables: Tables, last: int, following: int) -> float:
-    """The changeover between two modes."""
+    """Return the changeover between two modes."""
     mode = tables.mode
     a, b = np.uint32(last), np.uint32(following)
     machine = np.uint32(mode[b, MACHINE])
@@ -165,14 +165,14 @@ def change(tables: Tables, last: int, following: int) -> float:
 
 @inline
 def has_bit(row: Words, bit: int) -> bool:
-    """Whether a row of bits holds this one."""
+    """Return whether a bit is set in a row of bits."""
     place = np.uint64(bit)
     return bool(row[place >> np.uint64(6)] >> (place & np.uint64(63)) & np.uint64(1))
 
 
 @inline
 def hash_row(row: Words, slots: int) -> int:
-    """A slot for a row of bits, in a table whose size is a power of two."""
+    """Choose the slot for a row of bits, in a hash table whose size is a power of two."""
     mixed = np.uint64(0)
     for word in range(len(row)):
         mixed = (mixed ^ row[word]) * np.uint64(0x9E3779B97F4A7C15)
@@ -183,7 +183,7 @@ def hash_row(row: Words, slots: int) -> int:
 
 @inline
 def meet(first: Words, second: Words) -> bool:
-    """Whether two rows have a bit in common. The second may be the shorter."""
+    """Return whether two rows have a bit in common. The second may be the shorter."""
     common = np.uint64(0)
     for word in range(len(second)):
         common |= first[word] & second[word]

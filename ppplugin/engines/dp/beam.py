@@ -17,7 +17,7 @@ from ppplugin.engines.dp.labels import (
 
 @inline
 def threshold(store: Store) -> float:
-    """The priority that a label has to beat to get into the beam."""
+    """Return the priority that a label has to beat to get into the beam."""
     is_full = 0 < store.tally[WIDTH] == store.tally[RANKED]
     return float(store.heap[0]) if is_full else np.inf
 

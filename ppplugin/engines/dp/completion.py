@@ -69,7 +69,7 @@ class Scratch(NamedTuple):
 
 
 def assignment_bounds(tables: Tables, links: Links, sub: Subproblem, bound: float) -> Floats:
-    """For each assignment, a bound on the routes that use it: reduced-cost fixing.
+    """Bound, for each assignment, the routes that use it. This is reduced-cost fixing.
 
     Operations are independent in the subproblem, so forcing one adds just its own difference and
     that of the links around it.
@@ -91,7 +91,10 @@ def _worth(sub: Subproblem, operations: Ints) -> Floats:
 def build_completion(
     tables: Tables, sub: Subproblem, itinerary: Ints, cutoff: float, eager: bool
 ) -> CompletionBound:
-    """The bound for routes below `cutoff`. Barred assignments, of infinite value, are left out."""
+    """Build the bound on the rest of a route, for routes below `cutoff`.
+
+    Barred assignments, whose value is infinite, are left out.
+    """
     count, stops = sub.tally, len(itinerary)
     assignments = sub.assignment[: count[ASSIGNMENTS]]
     operations = tables.mode[assignments[:, MODE], OPERATION]
@@ -152,7 +155,7 @@ def new_scratch(tables: Tables, completion: CompletionBound, words: int) -> Scra
 
 
 def _detours(links: Links, sub: Subproblem) -> Floats:
-    """For each link, how much the bound rises if it is taken."""
+    """Return how much the bound rises for each link if that link is taken."""
     detours = np.zeros(len(links.choice))
     for parent, (first, end, _) in zip(links.parent, links.span, strict=True):
         worth = sub.link_worth[first:end]

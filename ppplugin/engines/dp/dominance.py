@@ -95,7 +95,7 @@ def sort_out(
 def best_parent(
     tables: Tables, scratch: Scratch, store: Store, labels: int, mode: int, stop: int, held: bool
 ) -> tuple[float, int]:
-    """The least value of getting ready for this mode, and the label that it comes from."""
+    """Find the label from which this mode is cheapest to reach. Return that value and the label."""
     best, parent = np.inf, 0
     for index in range(labels):
         row = scratch.labels[index]

@@ -137,7 +137,7 @@ def _finish(completion: CompletionBound, store: Store, current: int) -> None:
 def _credit(
     completion: CompletionBound, scratch: Scratch, work: Words, current: int, assignment: int
 ) -> float:
-    """What the open operations need not pay, since this assignment has opened its resources."""
+    """Return what the open operations save because this assignment has opened its resources."""
     total = 0.0
     for kind in range(KINDS):
         resource = np.uint32(completion.assignment[assignment, FIRST_COUPLING + kind])

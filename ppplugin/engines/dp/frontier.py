@@ -53,7 +53,7 @@ class Frontier:
         ]
 
     def moves(self, work: int) -> Iterator[tuple[int, int]]:
-        """Each operation that may come next, with the work then left."""
+        """Yield each operation that may come next, with the work that is left after it."""
         problem = self._problem
         binding, untried = work & self.certain, work & self.operations
         while untried:
@@ -72,14 +72,14 @@ class Frontier:
                 yield operation, self._tidy(left, ROOT) if left > self.operations else left
 
     def without(self, work: int, operations: int) -> int | None:
-        """The work once these operations are ruled out; None if one of them has to be done."""
+        """Rule these operations out. Returns the work left, or None if one has to be done."""
         left: int | None = work
         while left and (skipped := operations & left):
             left = self._give_up(left, self._problem.link_of[skipped.bit_length() - 1])
         return self._tidy(left, ROOT) if left and left > self.operations else left
 
     def _held_up_by(self, work: int, operation: int) -> int:
-        """Operations that cannot come next, because this one or an alternative to it is due."""
+        """Return the operations that must wait for this one, or for an alternative to it."""
         problem = self._problem
         link = problem.link_of[operation]
         if not work & self.excluded[link]:
@@ -89,7 +89,7 @@ class Frontier:
         return self._behind[choice] if due and not self.whole[choice] & ~work else 0
 
     def may_end(self, work: int, link: int = ROOT) -> bool:
-        """Whether all open work lies in links that can be left out."""
+        """Return whether the route may end here, because all open work lies in optional links."""
         if work & self.certain:
             return False
         own = self._problem.links[link]

@@ -48,7 +48,11 @@ class Labelling:
     def close(
         self, relaxation: Relaxation, itinerary: Ints, start: Floats, budget: float
     ) -> Generator[int, None, bool]:
-        """Whether the incumbent's route is now known to be as good as any with this itinerary."""
+        """Search one itinerary for a better route.
+
+        Returns whether the incumbent's route is then known to be as good as any with this
+        itinerary.
+        """
         incumbent = self._incumbent
         bound = yield from relaxation.bound(itinerary, start, tuning.FULL_ROUNDS)
         probes, probed_for = list(tuning.PROBE_ROUNDS), incumbent.value

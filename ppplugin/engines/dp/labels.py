@@ -36,7 +36,7 @@ class Store(NamedTuple):
 
 
 def new_store(words: int, most_bytes: int) -> Store:
-    """A store that never grows past this size."""
+    """Make an empty store that never takes more than `most_bytes`."""
     labels = most_bytes // 2 // 36
     sets = most_bytes // 2 // (8 * words + 24)
     return Store(
@@ -62,7 +62,7 @@ def reset(store: Store, start: Words, width: int = 0) -> None:
 
 @inner
 def find_set(store: Store, work: Words) -> int:
-    """The number of a set, which is added if it is new."""
+    """Return the number of a set of open work, and add the set if it is new."""
     count = store.tally
     if 2 * count[SETS] > count[SLOTS]:
         count[SLOTS] *= 2

@@ -1,4 +1,4 @@
-"""The values of the plain dynamic programme, found with numpy. `plain._Rests` has the same rule."""
+"""Values the states of the plain DP with numpy, by the same recurrence as `plain._Rests`."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from itertools import groupby
@@ -81,7 +81,11 @@ class Layers:
             )
 
     def to_go(self, problem: Problem) -> Callable[[int, int], list[float]]:
-        """For a state and the operation before it, the value of each mode with all the rest."""
+        """Value every state, and return a function that looks the values up.
+
+        It takes a state and the operation that led to it. For each mode of that operation, it gives
+        the mode's value plus that of the best way to finish.
+        """
         own = np.array([mode.value for each in problem.modes for mode in each])
         machine, tool, clamping = self._machine, self._tool, self._clamping
         tool_change = np.array(problem.tool_change)[machine]
@@ -90,7 +94,7 @@ class Layers:
         values = np.full((len(self._number) + 1, len(machine)), np.inf)
 
         def least(layer: _Layer, onward: NDArray[np.float64], key: _Indices) -> NDArray[np.float64]:
-            """For each state, the best way on among the ways that have each key."""
+            """Return for each state and key the best value among the next steps with that key."""
             width = int(key.max()) + 1
             table = np.full((layer.states.stop - layer.states.start) * width, np.inf)
             np.minimum.at(table, layer.row * width + key[self._way][layer.mode], onward)

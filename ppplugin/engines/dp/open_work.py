@@ -1,4 +1,7 @@
-"""The moves of `frontier`, on rows of bits."""
+"""Lists the operations that may come next, for the compiled DP.
+
+Sets of operations are rows of bits. `frontier` does the same in plain Python.
+"""
 
 from typing import NamedTuple
 
@@ -37,7 +40,7 @@ class Masks(NamedTuple):
 
 
 def build_masks(problem: Problem) -> Masks:
-    """The masks of the problem's frontier."""
+    """Turn the masks of the problem's `Frontier` into rows of bits."""
     frontier = Frontier(problem)
     operations, certain = bit_rows([frontier.operations, problem.certain], frontier.size)
     return Masks(
@@ -54,7 +57,7 @@ def build_masks(problem: Problem) -> Masks:
 
 @inline
 def is_blocked(tables: Tables, masks: Masks, work: Words, operation: int) -> bool:
-    """Whether an open operation that is on every route has to come first."""
+    """Return whether the operation must wait for an open one that is on every route."""
     for word in range(tables.before.shape[1]):
         if tables.before[np.uint32(operation), word] & work[word] & masks.certain[word]:
             return True
@@ -63,7 +66,7 @@ def is_blocked(tables: Tables, masks: Masks, work: Words, operation: int) -> boo
 
 @inline
 def is_due(tables: Tables, links: Links, masks: Masks, work: Words, operation: int) -> bool:
-    """Whether the operation has to be done, and doing it next rules out nothing."""
+    """Return whether the operation has to be done, and doing it next rules out nothing."""
     for unit in range(len(masks.units)):
         if has_bit(masks.units[unit], operation):
             return False
@@ -73,7 +76,7 @@ def is_due(tables: Tables, links: Links, masks: Masks, work: Words, operation: i
 
 @inline
 def is_held(masks: Masks, work: Words) -> bool:
-    """Whether a unit is half done, so that the next step has to keep the clamping."""
+    """Return whether a unit is half done, so that the next step has to keep the clamping."""
     for unit in range(len(masks.units)):
         done = np.uint64(0)
         for word in range(len(work)):
@@ -141,7 +144,7 @@ def _tidy(links: Links, masks: Masks, work: Words) -> None:
 
 @inner
 def least_worth(tables: Tables, links: Links, masks: Masks, work: Words, worth: Floats) -> float:
-    """The least sum of `worth` over the operations of any way to finish the work."""
+    """Return the least sum of `worth` over the operations of any way to finish the work."""
     sums = masks.worth
     for link in range(len(sums)):
         sums[link] = 0.0

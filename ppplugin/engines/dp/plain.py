@@ -108,7 +108,7 @@ class Programme:
         ]
 
     def next_steps(self, state: int, last: Mode | None) -> Iterator[tuple[float, Mode, int]]:
-        """Each step that may follow, with the best value from there on, and the state after it."""
+        """Yield each possible next step: the best value from there, its mode and its state."""
         following = dict(self._moves[state])
         for mode, value in self._onward(state):
             if last is None or state <= self._work or mode.clamping == last.clamping:

@@ -41,7 +41,7 @@ class Series:
 
 
 def _shape(problem: Problem) -> Hashable:
-    """All that decides the states, the moves and the places in the arrays."""
+    """Return a key that two problems share if they differ only in their values."""
     ways = tuple(mode[:4] for modes in problem.modes for mode in modes)
     links = tuple((each.choice, *each.operations) for each in problem.links)
     parents = tuple(each.parent for each in problem.choices)

@@ -37,7 +37,7 @@ class Changeovers:
         self._keep("setup", problem.setup_change, names.setup)
 
     def _sums(self, key: Callable[[Mode], Any]) -> dict[tuple[int, Any], Any]:
-        """For each operation and each value of the key, the sum of the modes that have it."""
+        """Add up the modes' variables for each operation and each value of the key."""
         groups: dict[tuple[int, Any], list[Any]] = defaultdict(list)
         for mode, variable in self.y.items():
             groups[mode.operation, key(mode)].append(variable)
@@ -52,7 +52,7 @@ class Changeovers:
             self._model += chosen == order.x[j], self._names.of("one_mode", j)
 
     def _flow(self, order: Order) -> None:
-        """The part flows along V from machine to machine, and pays a whole changeover each time.
+        """Add the flow along V from machine to machine, which pays a whole changeover on each move.
 
         Steps with no changeover between them can be done in any legal order, so only that of
         `Problem.order` gets a flow.
@@ -75,7 +75,7 @@ class Changeovers:
             self._model += flows == adjacent, names.of("flow", j, k)
 
     def _arrive_and_leave(self, shape: Shape) -> None:
-        """A step has one before it or is the first, and one after it or is the last."""
+        """Add the rows by which the flow arrives once at each step, and leaves it once."""
         model, names = self._model, self._names
         for j, a in self.on:
             machine = [names.machine[a]]
@@ -133,7 +133,7 @@ class Changeovers:
     def _count_runs(
         self, key: tuple[Any, ...], place: list[str], starts: list[Any], j: int, used: Any
     ) -> None:
-        """What an operation uses comes into use at least once, and a whole number of times."""
+        """Add the rows that count how often a machine, tool or setup comes into use."""
         names = self._names
         if key not in self.runs:
             name = names.of(f"{key[0]}_runs", then=place)

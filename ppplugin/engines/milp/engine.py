@@ -34,7 +34,7 @@ def check_size(label: str, problem: Problem) -> None:
 
 
 def model_size(problem: Problem) -> int:
-    """About how many variables the model has."""
+    """Estimate how many variables the model has."""
     size = len(problem.operations)
     machines = [len({mode.machine for mode in modes}) for modes in problem.modes]
     if size > 1000:
@@ -73,7 +73,7 @@ def milp_steps(
 
 
 def export_model(label: str, problem: Problem, suffix: str) -> bytes:
-    """The model as an LP or an MPS file."""
+    """Have the solver's process write the model, and return the LP or MPS file."""
     check_size(label, problem)
     if not problem.operations:
         raise UsageError(f"{label}: no operation is left to model; lift a restriction")

@@ -36,7 +36,7 @@ class Formulation:
         self.model.objective = mip.minimize(mip.xsum(self._changes.objective))
 
     def demands(self) -> Iterator[Demand]:
-        """The part gets from the start to each operation, on to each later one, and to the end."""
+        """Yield the paths that the flow needs: to each operation, each later one and the end."""
         changes, shape = self._changes, self._shape
         nodes: list[dict[Any, Any]] = [{} for _ in self._problem.operations]
         for node, used in changes.on.items():
@@ -52,7 +52,7 @@ class Formulation:
             yield Demand(nodes[j], nodes[k], within(shape.later[j] & shape.earlier[k]), earlier)
 
     def route(self, level: Callable[[Any], float]) -> Route:
-        """The route that a solution stands for; for a fractional one, a legal route near it."""
+        """Return the route that a solution stands for, or a legal route near a fractional one."""
         problem, order = self._problem, self._order
         selected = problem.selection(lambda link: -level(order.u[link]))
 

@@ -20,12 +20,12 @@ class News(NamedTuple):
     bound: float
 
     def route(self, problem: Problem) -> Route:
-        """The route, in the problem's own values."""
+        """Return the route in this problem's modes, which may be scaled or not."""
         return [problem.modes[j][k] for j, k in self.places]
 
 
 def export(problem: Problem, suffix: str) -> Iterator[bytes]:
-    """The model as an LP or an MPS file."""
+    """Yield the model as an LP or an MPS file."""
     from ppplugin.engines.milp.formulation import Formulation
 
     yield write_model(Formulation(problem).model, suffix)
@@ -34,7 +34,10 @@ def export(problem: Problem, suffix: str) -> Iterator[bytes]:
 def solve(
     problem: Problem, solver: Solver, start: Route | None, scale: float, seconds: float
 ) -> Iterator[News]:
-    """Routes and bounds as they are found. `scale` is the value of some legal route."""
+    """Solve the MILP, and yield each better route and bound.
+
+    `scale` is some legal route's value.
+    """
     deadline = time.monotonic() + seconds
     from ppplugin.engines.milp.formulation import Formulation
     from ppplugin.engines.milp.paths import tighten

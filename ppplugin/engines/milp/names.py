@@ -7,7 +7,7 @@ from ppplugin.engines.problem import Mode, Problem
 
 
 def _safe(ids: Sequence[str | None]) -> list[str]:
-    """The ids in plain letters, with a number added to any that had to be changed."""
+    """Spell the ids in plain letters, and add a number to any that had to be changed."""
     names = []
     for index, text in enumerate(ids):
         spelled = re.sub(r"^\+", "plus", re.sub("^-", "minus", text or ""))
@@ -28,11 +28,11 @@ class Names:
         self.link = _safe([link.name for link in problem.links])
 
     def of(self, family: str, *operations: int, then: Sequence[str] = ()) -> str:
-        """`Q(face,drill)`."""
+        """Name a variable or a row, such as `Q(face,drill)`."""
         parts = ",".join([*(self.operation[each] for each in operations), *then])
         return f"{family}({parts.rstrip(',')})"
 
     def mode(self, mode: Mode) -> str:
-        """`y(face,VMC,T1,top)`."""
+        """Name a mode's variable, such as `y(face,VMC,T1,top)`."""
         how = (self.machine[mode.machine], self.tool[mode.tool], self.setup[mode.setup])
         return self.of("y", mode.operation, then=how)

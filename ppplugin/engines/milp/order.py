@@ -14,7 +14,7 @@ from ppplugin.model.graph import bits
 
 
 def select_links(model: Any, problem: Problem, names: Names) -> list[Any]:
-    """u: one link for each OR node whose own link is picked. The root's is the number 1."""
+    """Add the variables u, which take one link of each OR node that is reached. The root's is 1."""
     u: list[Any] = [1]
     for index, link in enumerate(problem.links[1:], 1):
         name = f"u({names.choice[link.choice]},{names.link[index]})"
@@ -52,12 +52,12 @@ class Order:
             self._ranks()
 
     def _selected(self) -> None:
-        """An operation follows its innermost link, which follows all those around it."""
+        """Add the rows that select an operation exactly if its innermost link is taken."""
         for j, link in enumerate(self._problem.link_of):
             self._model += self.x[j] == self.u[link], self._names.of("selected", j)
 
     def _one_way(self) -> None:
-        """Two selected operations go one way round. Precedence has left out the wrong way."""
+        """Add the rows that put one of any two selected operations before the other."""
         names, implied, x = self._names, self._shape.implied, self.x
         for j, k in combinations(self._operations, 2):
             if self._problem.rivals[j] >> k & 1:
@@ -76,7 +76,7 @@ class Order:
             self._model += adjacent <= self.Q[j, k], self._names.of("adjacent_is_before", j, k)
 
     def _transitive(self) -> None:
-        """If i is before j and j before k, then i is before k, and not right before it."""
+        """Add the rows that put i before k, but not right before it, if j lies between them."""
         before, rivals = self._problem.before, self._problem.rivals
         for (i, j), first in self.Q.items():
             for k in bits(self._shape.later[j] & ~rivals[i] & ~(1 << i)):
@@ -86,7 +86,7 @@ class Order:
                     self._model += row, self._names.of("transitive", i, j, k)
 
     def _ranks(self) -> None:
-        """The column sums of Q differ, and rise along the order."""
+        """Add the rows by which the column sums of Q rise along the order."""
         names, size = self._names, len(self._operations)
         rank = [self._model.add_var(names.of("rank", k), ub=size - 1) for k in self._operations]
         for k in self._operations:

@@ -54,7 +54,7 @@ def tighten(
 def tighten_whole(
     model: Any, arcs: Mapping[tuple[Any, Any], Any], demands: Sequence[Demand]
 ) -> Iterator[float]:
-    """The same with whole-number flows, for as long as the caller listens."""
+    """Add path rows to a model with whole-number flows, and yield the bound after each round."""
     for flow in arcs.values():
         flow.var_type = mip.INTEGER
     model.max_mip_gap, model.cuts, model.preprocess = 0.0, 0, 0
@@ -113,7 +113,10 @@ def _not_crossing(inside: Collection[Node], demand: Demand) -> list[Any]:
 def _tight_side(
     support: Mapping[Node, Mapping[Node, float]], demand: Demand, level_of: Callable[[Any], float]
 ) -> Collection[Node]:
-    """The sources' side of a cut that is too small, by augmenting paths; empty if there is none."""
+    """Find a cut that carries less than the demand, by augmenting paths.
+
+    Returns the nodes on the sources' side of it, or nothing if there is no such cut.
+    """
     room: dict[Node, dict[Node, float]] = {
         _SOURCE: {node: level_of(used) for node, used in demand.sources.items()},
         _SINK: {},

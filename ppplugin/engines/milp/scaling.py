@@ -8,7 +8,7 @@ _LARGEST = 1e7
 
 
 def rescaled(problem: Problem, known_value: float) -> tuple[Problem, float]:
-    """The problem with its values times a factor, and that factor.
+    """Multiply the problem's values by a factor, and return that problem and the factor.
 
     The factor makes the values whole numbers where it can. A single value that is dearer than a
     whole known route is capped, which changes no optimum and only lowers bounds.
@@ -32,5 +32,5 @@ def rescaled(problem: Problem, known_value: float) -> tuple[Problem, float]:
 
 
 def safe_bound(bound: float) -> float:
-    """A solver's bound, less what its tolerances may have added."""
+    """Lower a solver's bound by what its tolerances may have added."""
     return bound - 1e-7 * abs(bound) - 1e-3

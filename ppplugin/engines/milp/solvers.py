@@ -28,7 +28,7 @@ class Answer(NamedTuple):
 
 
 def new_model() -> Any:
-    """An empty, silent model. Left to itself python-mip picks Gurobi if it sees one, and fails."""
+    """Make an empty, silent model on CBC. By default python-mip would pick any Gurobi, and fail."""
     import mip
 
     # An earlier model that is collected during a call of CBC would wait forever for cffi's lock.
@@ -83,7 +83,10 @@ def _cbc(model: Any, start: Start | None, seconds: float, nodes: int | None) -> 
 
 
 def _gurobi(model: Any, start: Start | None, seconds: float, nodes: int | None) -> Answer:
-    """python-mip's own interface does not load with gurobipy's licence, so go through a file."""
+    """Solve the model with Gurobi, by way of an LP file.
+
+    python-mip's own interface to Gurobi does not load with the licence that gurobipy ships.
+    """
     import gurobipy
 
     write_model(model, ".lp")

@@ -53,7 +53,7 @@ class Itineraries:
 
     @staticmethod
     def suit(arrays: Arrays, visits: Ints) -> bool:
-        """Whether routes have few visits, each of several steps."""
+        """Return whether itineraries suit: routes have few visits, each of several steps."""
         small = (
             arrays.tables.depot <= tuning.MOST_MODES
             and len(arrays.problem.machines) <= tuning.MOST_MACHINES
@@ -81,7 +81,7 @@ class Itineraries:
             self._incumbent.bound_better_routes(self._lowest())
 
     def scout(self, budget: float, hint: Callable[[Route], None]) -> Activity:
-        """If no itinerary is through its stages yet, pick good ones from the shortest, as hints."""
+        """Give the search hints from short itineraries, unless one is fully bounded already."""
         stops = min(
             (len(node.stops) + node.more for node in self._rough), default=tuning.MOST_STOPS + 1
         )

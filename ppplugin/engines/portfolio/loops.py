@@ -28,7 +28,7 @@ def load_loop(name: str, is_on_disk: bool) -> None:
 
 @functools.cache
 def examples() -> dict[Any, tuple[object, ...]]:
-    """The arguments of each loop for a part of one operation."""
+    """Return example arguments for each loop, made from a part of one operation."""
     root, zero = Link("", -1, [0], []), [0.0]
     modes = [[Mode(0, 0, 0, 0, 1.0)]]
     problem = Problem(

@@ -22,7 +22,7 @@ def mark(tables: Tables, solution: Solution, start: int, end: int) -> None:
 
 @inline
 def is_boundary(tables: Tables, solution: Solution, place: int, column: int) -> bool:
-    """Whether the step differs from the one before it in this column."""
+    """Return whether the step differs from the one before it in this column."""
     return bool(
         tables.mode[solution.route[place - 1], column] != tables.mode[solution.route[place], column]
     )
@@ -30,7 +30,7 @@ def is_boundary(tables: Tables, solution: Solution, place: int, column: int) -> 
 
 @inner
 def random_boundary(tables: Tables, solution: Solution, column: int, first: int, last: int) -> int:
-    """A random step from `first` to `last` that starts a block; `last` if there is none."""
+    """Pick a random step from `first` to `last` that starts a block, or `last` if there is none."""
     boundaries = 0
     for place in range(first, last + 1):
         solution.spare[boundaries] = place
@@ -41,7 +41,7 @@ def random_boundary(tables: Tables, solution: Solution, column: int, first: int,
 
 @inner
 def block(tables: Tables, solution: Solution, column: int) -> tuple[int, int]:
-    """The start and end of a random run, setup or visit."""
+    """Pick a random run, setup or visit, and return its start and end."""
     start = random_boundary(tables, solution, column, 1, solution.tally[LENGTH])
     end = start + 1
     while not is_boundary(tables, solution, end, column):

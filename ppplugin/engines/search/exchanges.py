@@ -59,7 +59,7 @@ def new_chain(size: int) -> Chain:
 
 
 def build_candidates(problem: Problem, tables: Tables) -> Candidates:
-    """The lists for a problem with one mode for each operation, and no links."""
+    """List each operation's likeliest successors. Each must have one mode, and lie in no link."""
     size, machine = tables.size, tables.mode[:, MACHINE]
     cost = tables.transfer[np.ix_(machine, machine)]
     for column, rate in ((TOOL, tables.tool_change), (SETUP, tables.setup_change)):
@@ -85,7 +85,7 @@ def build_candidates(problem: Problem, tables: Tables) -> Candidates:
 
 
 def _usual_step(cost: Floats) -> float:
-    """About the difference between an operation's best and third best successor."""
+    """Estimate the usual difference between an operation's best and third best successor."""
     ranked = np.sort(cost)[:, :9]
     spans = np.where(np.isfinite(ranked), ranked, -np.inf).max(1) - ranked[:, 0]
     return float(np.median(spans[spans > 0])) / 4 if (spans > 0).any() else 1.0

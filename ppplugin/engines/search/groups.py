@@ -29,14 +29,14 @@ def find_held(tables: Tables, solution: Solution) -> bool:
 
 @inline
 def setup_at(tables: Tables, solution: Solution, place: int) -> int:
-    """The machine and setup of a step, as one number."""
+    """Return the machine and setup of a step, as one number."""
     setup: int = tables.mode[solution.route[place], SETUP]
     return setup
 
 
 @inline
 def clamping_at(tables: Tables, solution: Solution, place: int) -> tuple[int, int, int]:
-    """A step's setup, and the first and last step after which another can join its clamping."""
+    """Return a step's setup, and the first and last place at which to join its clamping."""
     setup, start, end = setup_at(tables, solution, place), place - 1, place
     while setup_at(tables, solution, start) == setup:
         start -= 1
@@ -47,7 +47,7 @@ def clamping_at(tables: Tables, solution: Solution, place: int) -> tuple[int, in
 
 @inline
 def mate_of(solution: Solution, operation: int) -> int:
-    """The place of a step that is in a group with the operation, or 0. It needs `find_held`."""
+    """Return the place of a step in the operation's group, or 0. Call `find_held` first."""
     place = 0
     for index in range(solution.groups[operation], solution.groups[operation + 1]):
         place = max(place, solution.last_of[solution.groups[index]])

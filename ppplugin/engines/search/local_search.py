@@ -38,7 +38,7 @@ def exchange_stretches(tables: Tables, solution: Solution, tiny: float) -> None:
 
 @inline
 def _toward(tables: Tables, solution: Solution, near: int, far: int, way: int) -> float:
-    """The changeover between two steps if `far` were the neighbour of `near` on the side `way`."""
+    """Return the changeover if the step `far` were the neighbour of `near`, on the side `way`."""
     a, b = solution.route[np.uint32(near)], solution.route[np.uint32(far)]
     return change(tables, a if way > 0 else b, b if way > 0 else a)
 
@@ -104,7 +104,7 @@ def choose_modes(tables: Tables, solution: Solution) -> None:
 
 @inner
 def _shortest_path(tables: Tables, solution: Solution, start: int, end: int) -> None:
-    """The best modes for the steps from `start` to `end`, between their fixed neighbours.
+    """Choose the best modes for the steps from `start` to `end`, between their fixed neighbours.
 
     The best way into a mode comes from the best mode of the step before that shares its state, its
     tool or its setup, or else from the best on some machine. So no pairs of modes are tried.

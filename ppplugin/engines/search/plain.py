@@ -13,7 +13,10 @@ from ppplugin.engines.problem import ROOT, Mode, Problem, Route
 
 
 def search_plainly(incumbent: Incumbent, seed: int, seconds: float) -> None:
-    """One anneal from the incumbent's route. Without a time limit it counts steps, not seconds."""
+    """Anneal once from the incumbent's route.
+
+    Without a time limit this counts steps, not seconds.
+    """
     problem, route, value = incumbent.problem, incumbent.route, incumbent.value
     assert route
     chance, began = random.Random(f"{seed} {value}"), time.monotonic()
@@ -70,7 +73,10 @@ def _some_blocks(route: Route, chance: random.Random) -> list[int]:
 
 
 def _other_link(problem: Problem, link: int, chance: random.Random) -> tuple[int, list[int]]:
-    """The operations of the link's choice as a mask, and those of one way through it."""
+    """Pick a random way through a link's choice.
+
+    Return the choice's mask, and the way's operations.
+    """
     links = problem.choices[problem.links[link].choice].links
     taken = [chance.choice(links)]
     for each in taken:

@@ -99,7 +99,10 @@ def _mode_count(tables: Tables, operation: int) -> int:
 
 @inline
 def window(tables: Tables, solution: Solution, operation: int) -> tuple[int, int]:
-    """The first and last step after which the operation may go. They cross if it fits nowhere."""
+    """Return the first and last step after which an operation may go.
+
+    They cross if it fits nowhere.
+    """
     length = solution.tally[LENGTH]
     before, after = tables.before[operation], tables.after[operation]
     first = length
@@ -146,9 +149,9 @@ def _best_place(
     noise: float,
     setup: int,
 ) -> tuple[float, int, int]:
-    """The added value, the place and the mode of the cheapest insertion. Noise breaks ties.
+    """Find the cheapest insertion, and return its added value, its place and its mode.
 
-    It has this setup unless that is -1, and splits no group.
+    It splits no group, and has this setup unless that is -1. Noise breaks ties.
     """
     modes = tables.mode
     start, end = tables.first_mode[operation], tables.first_mode[operation + 1]

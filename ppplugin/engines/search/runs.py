@@ -57,7 +57,7 @@ class Search:
             self._records |= dict.fromkeys(tuning.EXCHANGE_COOLING, math.inf)
 
     def new_lane(self) -> Activity:
-        """An endless series of runs, for one thread at a time."""
+        """Start an endless series of runs, which one thread at a time may carry on."""
         self._outboxes.append([])
         self._inboxes.append([])
         return self._lane(len(self._outboxes) - 1)
@@ -88,7 +88,7 @@ class Search:
         return self._arrays.decode(self.elite[0].modes)
 
     def _measure(self) -> tuple[float, float]:
-        """A small and a large changeover of the best route: what temperatures are set by."""
+        """Return a small and a large changeover of the best route, to scale temperatures by."""
         problem, best = self._arrays.problem, self.elite[0]
         changes = [problem.changeover(a, b) for a, b in pairwise(self._arrays.decode(best.modes))]
         paid = [each for each in changes if each] or [best.value / len(best.modes) / 10 or 1.0]
@@ -141,7 +141,7 @@ class Search:
         work: float,
         method: int = _RUIN,
     ) -> Activity:
-        """One anneal. It cools faster than planned if the budget would end before it does.
+        """Anneal once, and cool faster than planned if the budget would end first.
 
         At a heat of 1 the order of machine visits melts; at 0 only small changeovers do.
         """

@@ -81,7 +81,7 @@ def new_solution(tables: Tables, links: Links, groups: Sequence[int] = ()) -> So
 
 @inline
 def uniform(solution: Solution) -> float:
-    """A random number in [0, 1), by SplitMix64."""
+    """Draw a random number in [0, 1), by SplitMix64."""
     solution.random[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = solution.random[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -91,13 +91,13 @@ def uniform(solution: Solution) -> float:
 
 @inline
 def below(solution: Solution, limit: int) -> int:
-    """A random whole number in [0, limit)."""
+    """Draw a random whole number in [0, limit)."""
     return int(uniform(solution) * limit)
 
 
 @inline
 def operation_at(tables: Tables, solution: Solution, place: int) -> int:
-    """The operation of a step."""
+    """Return the operation of a step."""
     operation: int = tables.mode[np.uint32(solution.route[np.uint32(place)]), OPERATION]
     return operation
 
@@ -111,7 +111,7 @@ def copy_route(source: Ints, target: Ints, length: int) -> None:
 
 @inner
 def route_value(tables: Tables, solution: Solution) -> float:
-    """The value of the steps, plus a constant for leaving and reaching the depot."""
+    """Return the value of the steps, plus a constant for leaving and reaching the depot."""
     total = 0.0
     last = solution.route[0]
     for place in range(1, solution.tally[LENGTH] + 2):

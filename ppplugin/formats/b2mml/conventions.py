@@ -65,18 +65,18 @@ Stated = dict[str, list[Value]]
 
 
 def entries(holder: Element) -> list[tuple[str, Element]]:
-    """The conventions among a segment's parameters or a specification's properties."""
+    """List the conventions among a segment's parameters or a specification's properties."""
     named = ((_fold(first_text(each, "ID")), each) for each in _entries(holder))
     return [(_NAMES[name], each) for name, each in named if name in _NAMES]
 
 
 def values_named(holder: Element, name: str) -> list[Value]:
-    """The values that the holder gives for one convention."""
+    """List the values that the holder gives for one convention."""
     return [value for found, entry in entries(holder) if found == name for value in _values(entry)]
 
 
 def read_stated(holder: Element, context: Context) -> Stated:
-    """The values of each convention that the holder states. Warns of names that come close."""
+    """Read the values of each convention that the holder states, and warn of similar names."""
     stated: Stated = {}
     for entry in _entries(holder):
         written = first_text(entry, "ID")
@@ -94,7 +94,7 @@ def read_stated(holder: Element, context: Context) -> Stated:
 
 
 def single(name: str, values: Sequence[Value], context: Context) -> Value | None:
-    """The one value of a convention that takes only one."""
+    """Return the value of a convention that takes only one. Different values are a fault."""
     for other in values[1:]:
         if other != values[0]:
             complain(
@@ -104,7 +104,7 @@ def single(name: str, values: Sequence[Value], context: Context) -> Value | None
 
 
 def amount(name: str, value: Value | None, context: Context) -> float | None:
-    """The value as a number; in the network's unit, if the name is that of a time."""
+    """Read a value as a number. A time is converted to the network's unit."""
     if value is None:
         return None
     decimal = context.settings.decimal
@@ -118,7 +118,7 @@ def amount(name: str, value: Value | None, context: Context) -> float | None:
 
 
 def pieces(name: str, values: Sequence[Value], context: Context) -> int:
-    """The one whole number among the values; 1 if there is none."""
+    """Read the one whole number among the values, or return 1 if there is none."""
     value = single(name, values, context)
     number = amount(name, value, context)
     if value is None or number is None:
@@ -178,7 +178,7 @@ def remove_entry(entry: Element) -> None:
 
 
 def value_of(element: Element) -> Value:
-    """What a `Value`, or an element of the same shape, holds."""
+    """Read a `Value`, or an element of the same shape."""
     text, unit, key = (first_text(element, n) for n in ("ValueString", "UnitOfMeasure", "Key"))
     return Value(text, unit, key, element)
 

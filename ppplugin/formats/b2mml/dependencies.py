@@ -33,12 +33,12 @@ class Reference:
     kind: str = ""
 
     def outside(self) -> list[Segment]:
-        """The operations, groups and markers that it names, other than the holder's own."""
+        """List the operations, groups and markers that it names, other than the holder's own."""
         return [each.owner for each in self.targets if each.owner is not self.holder.owner]
 
 
 def read_references(segments: Sequence[Segment], context: Context) -> list[Reference]:
-    """Every reference from one segment to another."""
+    """Read every reference from one segment to another."""
     index = _Index(segments, context)
     references: list[Reference] = []
     for segment in segments:
@@ -55,7 +55,7 @@ def read_references(segments: Sequence[Segment], context: Context) -> list[Refer
 
 
 def orderings(references: Sequence[Reference], direction: str) -> Iterator[Ordering]:
-    """Each pair of an earlier and a later segment, with the element that says so."""
+    """Yield each pair of an earlier and a later segment, with the element that says so."""
     for each in references:
         if each.kind in _ORDERING:
             for named in each.outside():
@@ -129,7 +129,7 @@ class _Index:
         self._ids, self._processes = Names([*self._outer, *self._inner]), Names(self._by_process)
 
     def resolve(self, element: Element, holder: Segment, kind: str) -> Reference:
-        """The reference that this element makes."""
+        """Find the segments that this element names."""
         targets = []
         if name_of(element) == "ProcessSegmentID":
             own = {holder, *holder.ancestors()}

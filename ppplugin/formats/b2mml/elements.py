@@ -11,22 +11,22 @@ Element: TypeAlias = etree._Element
 
 
 def name_of(element: Element) -> str:
-    """The name without its namespace; nothing for a comment."""
+    """Return an element's name without its namespace, or "" for a comment."""
     return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
 
 
 def namespace_of(element: Element) -> str:
-    """The namespace; nothing for a comment."""
+    """Return an element's namespace, or "" for a comment."""
     return element.tag.rpartition("}")[0][1:] if isinstance(element.tag, str) else ""
 
 
 def place_of(element: Element) -> str:
-    """The element's line, for a message."""
+    """Return the element's line, for a message."""
     return f"line {element.sourceline}"
 
 
 def allowed_in(parent: Element) -> Sequence[str]:
-    """The children that the schema allows here, in its order."""
+    """List the children that the schema allows in this element, in the schema's order."""
     table, name = element_order(namespace_of(parent)), name_of(parent)
     special = table.get(f"ProductionRequest/{name}")
     if special and next(parent.iterancestors("{*}ProductionRequest"), None) is not None:
@@ -35,23 +35,23 @@ def allowed_in(parent: Element) -> Sequence[str]:
 
 
 def children(parent: Element, *names: str) -> list[Element]:
-    """The children with any of these names, in the parent's namespace."""
+    """List the children that have any of these names, in the parent's namespace."""
     namespace = namespace_of(parent)
     return list(parent.iterchildren(*(f"{{{namespace}}}{name}" for name in names)))
 
 
 def content(element: Element) -> str:
-    """The element's text without the space around it, read across comments."""
+    """Return an element's text, joined across comments and without the space around it."""
     return "".join([element.text or "", *(each.tail or "" for each in element)]).strip()
 
 
 def texts(parent: Element, name: str) -> list[str]:
-    """The different texts of the children with this name, without empty ones."""
+    """List the different texts of the children with this name, without empty ones."""
     return list(dict.fromkeys(filter(None, map(content, children(parent, name)))))
 
 
 def first_text(parent: Element, name: str) -> str:
-    """The first of those texts, or nothing."""
+    """Return the first text of a child with this name, or ""."""
     return next(iter(texts(parent, name)), "")
 
 
@@ -92,7 +92,7 @@ def remove(element: Element) -> None:
 
 
 def with_comments(element: Element) -> list[Element]:
-    """The element, between the comments above it and those behind it on its last line."""
+    """List an element with its comments: those above it, and those behind it on its last line."""
     above = list(_comments(element.itersiblings(preceding=True)))[::-1]
     before = (above[0] if above else element).getprevious()
     taken = len(_on_line_of(before)) if before is not None else 0

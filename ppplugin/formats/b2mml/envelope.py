@@ -56,12 +56,12 @@ def holds_work(definition: Element) -> bool:
 
 
 def has_segments(definition: Element) -> bool:
-    """Whether anything in it is named like a segment."""
+    """Return whether any child of a definition is named like a segment."""
     return any(name_of(each).casefold() in _SEGMENTS for each in definition)
 
 
 def part_id(definition: Element) -> str:
-    """The definition's ID. A request without one takes that of its schedule."""
+    """Return the definition's ID. A request without one takes that of its schedule."""
     own, schedule = first_text(definition, "ID"), definition.getparent()
     if own or schedule is None or name_of(definition) not in REQUESTS:
         return own
@@ -69,13 +69,13 @@ def part_id(definition: Element) -> str:
 
 
 def picked(definitions: Sequence[Element], part: str | None) -> list[Element]:
-    """The definitions that `ID` or `ID@VERSION` names."""
+    """Select the definitions that `ID` or `ID@VERSION` names."""
     named = ((each, part_id(each)) for each in definitions)
     return [e for e, name in named if part in (name, f"{name}@{first_text(e, 'Version')}")]
 
 
 def message_of(definition: Element) -> Element:
-    """The outermost B2MML element around the definition, or the definition itself."""
+    """Return the outermost B2MML element around the definition, or the definition itself."""
     top = definition
     for ancestor in definition.iterancestors():
         if namespace_of(ancestor) != namespace_of(definition):
@@ -85,7 +85,7 @@ def message_of(definition: Element) -> Element:
 
 
 def not_a_routing(document: Document, root: Element) -> InvalidInputError:
-    """The error that says what the document is."""
+    """Make the error for a document that holds no routing, which says what it is instead."""
     top = next((each for each in root.iter("{*}*") if _FAMILY.match(namespace_of(each))), None)
     if top is None:
         problem = f"<{name_of(root)}> holds no element in a B2MML namespace"
@@ -95,7 +95,7 @@ def not_a_routing(document: Document, root: Element) -> InvalidInputError:
 
 
 def described(top: Element) -> str:
-    """What a message is, in words and by its element."""
+    """Describe what kind of message an element is, in words and by its name."""
     name = name_of(top)
     verb = _VERB.match(name)
     noun = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[verb.end() if verb else 0 :]).lower()

@@ -29,7 +29,7 @@ _PLAINLY_AUXILIARY = ("tool", "tooling", "fixture", "gauge", "auxiliary")
 
 
 def _words(pattern: str) -> Callable[[str], bool]:
-    """A test for any of these words, singular or plural, also inside `CamelCase`."""
+    """Make a test for any of these words, singular or plural, also inside `CamelCase`."""
     search = re.compile(rf"(?<![a-z])({pattern})s?(?![a-z])").search
     return lambda text: bool(search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]).casefold()))
 
@@ -60,7 +60,7 @@ def read_equipment(segments: Sequence[Segment], context: Context) -> None:
 
 
 def needs_role(element: Element) -> bool:
-    """Whether a routing must say of this equipment that it is no machine."""
+    """Return whether a routing must mark this equipment as being no machine."""
     return first_text(element, "EquipmentUse").casefold() not in _PLAINLY_AUXILIARY
 
 
@@ -89,7 +89,7 @@ def _read(element: Element, context: Context) -> Equipment:
 
 
 def _candidates(holder: Element, segment: Segment, context: Context) -> list[Equipment]:
-    """The equipment that may be a machine, each with that inside it."""
+    """List the equipment that may be a machine, each with the equipment inside it."""
     found = []
     for element in children(holder, *EQUIPMENT):
         role, use = _role(element, context), first_text(element, "EquipmentUse")
@@ -118,7 +118,7 @@ def _use(equipment: Equipment) -> str:
 
 
 def _without_other_uses(found: Sequence[Equipment]) -> Sequence[Equipment]:
-    """If any equipment is used as a machine, leave out that which states another use."""
+    """Leave out equipment that states another use, if any equipment is used as a machine."""
     if any(_use(each) == "machine" for each in found):
         return [each for each in found if _use(each) in ("machine", "")]
     return found
@@ -149,7 +149,7 @@ class _Signs:
         self._as_together: dict[Segment, None] = {}
 
     def machines(self, candidates: Sequence[Equipment], segment: Segment) -> Iterator[Equipment]:
-        """The alternative machines among the candidates, or inside them."""
+        """Yield the alternative machines among the candidates, or inside them."""
         chosen = dict.fromkeys(self._among(candidates, segment))
         segment.besides += [each.element for each in candidates if each not in chosen]
         for each in chosen:
@@ -215,7 +215,7 @@ class _Signs:
         return len(set(map(_use, found))) > 1 or bool(classes and not set.intersection(*classes))
 
     def _likeliest(self, found: Sequence[Equipment]) -> Sequence[Equipment]:
-        """Of equipment that is needed together, the kind that some sign shows to be the machine."""
+        """Pick out the machines from equipment that is needed together, if some sign shows them."""
         signs: tuple[Callable[[Equipment], bool], ...] = (
             lambda each: _use(each) == "machine",
             _states_work,
@@ -244,7 +244,7 @@ class _Signs:
         return found
 
     def _holds_machines(self, equipment: Equipment) -> bool:
-        """Whether the equipment inside does the work, as in a cell, and is no mere part of it."""
+        """Return whether the equipment inside does the work, as in a cell, and is no component."""
         if not equipment.names or any(each.role for each in equipment.inside):
             return True
         inside = [each for each in equipment.inside if not _is_helper(each)]

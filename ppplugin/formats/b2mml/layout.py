@@ -110,7 +110,7 @@ def arrange(top: Element, indent: str) -> None:
 
 
 def _containers(top: Element) -> Iterator[tuple[Element, int]]:
-    """Each element whose children the schema orders, with its depth; parents come first."""
+    """Yield each element whose children the schema orders, with its depth. Parents come first."""
     namespace, pending = namespace_of(top), [(top, 0)]
     while pending:
         parent, depth = pending.pop()
@@ -121,7 +121,7 @@ def _containers(top: Element) -> Iterator[tuple[Element, int]]:
 
 
 def _rename(child: Element, parent: Element, tag: str) -> None:
-    """A new element takes the place, since the old one may declare `xmlns=""`."""
+    """Rename a child by replacing it, since the old element may declare `xmlns=""`."""
     new = etree.SubElement(parent, tag)
     new.attrib.update(child.items())
     new.text, new.tail = child.text, child.tail

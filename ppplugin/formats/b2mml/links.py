@@ -6,7 +6,7 @@ from ppplugin.model.network import Network
 
 
 def draw_definition(network: Network, order: Order) -> Drawing:
-    """The drawing for the network's operations. A branch of markers is named after the first."""
+    """Draw the network's operations. A branch that has only markers is named after the first."""
     known = {operation.id for operation in network.operations}
     operations = {node: order.scopes[node] for node in order.first_to_last if node in known}
     bit = {node: 1 << index for index, node in enumerate(operations)}

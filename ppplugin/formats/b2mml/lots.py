@@ -26,14 +26,17 @@ _COUNTS = (
 
 
 def duration_of(option: Option, pieces: int | None) -> float | None:
-    """What a `Duration` states for this option."""
+    """Return the time that a `Duration` states for this option and this many pieces."""
     if pieces is None or option.time is None:
         return option.time
     return (option.setup_time or 0.0) + option.time * math.ceil(pieces / option.capacity)
 
 
 def cycle_time(duration: float, option: Option, pieces: int | None) -> float:
-    """The time of one cycle within a `Duration`. A set-up that does not fit in it comes on top."""
+    """Return the time of one cycle, from a `Duration` for this many pieces.
+
+    The `Duration` is taken to include the set-up, unless the set-up is longer.
+    """
     if pieces is None:
         return duration
     running = duration - (option.setup_time or 0.0)
@@ -41,7 +44,10 @@ def cycle_time(duration: float, option: Option, pieces: int | None) -> float:
 
 
 def with_hours(equipment: Equipment, context: Context) -> Equipment:
-    """The equipment with the times among its quantities. One with the key `Setup` is the set-up."""
+    """Add to the equipment the times among its quantities.
+
+    One with the key `Setup` is the set-up.
+    """
     stated, hours = dict(equipment.stated), []
     for value in _quantities(equipment.element):
         if unit_named(value.unit) or re.match(r"PT?\d", value.text):
@@ -57,7 +63,7 @@ def with_hours(equipment: Equipment, context: Context) -> Equipment:
 
 
 def ordered_quantity(segments: Sequence[Segment], context: Context, is_needed: bool) -> int | None:
-    """How many pieces a work order produces: the most that its outermost segments state."""
+    """Return how many pieces a work order produces: the most that its outermost segments state."""
     values = _produced_outermost(segments)
     counts = [(count, value) for value in values if (count := _count(value, context))]
     if not counts:
@@ -82,7 +88,7 @@ def _produced_outermost(segments: Sequence[Segment]) -> list[Value]:
 
 
 def note_base_quantity(segments: Sequence[Segment], context: Context) -> None:
-    """A definition that produces many pieces may mean its times for all of them."""
+    """Warn if a definition produces many pieces, since its times may be meant for all of them."""
     if any(
         each.is_routed or each.stated.keys() & {"LotSize", "PiecesPerCycle"} for each in segments
     ):

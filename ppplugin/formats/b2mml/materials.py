@@ -22,14 +22,14 @@ _ByMaterial: TypeAlias = dict[str, dict[Segment, Element]]
 
 
 def materials(segment: Segment) -> Iterator[tuple[str, Element]]:
-    """Each material of the segment with its use, in small letters and without gaps."""
+    """Yield each material of a segment with its use, in lower case and without spaces."""
     for element in children(segment.element, *MATERIALS):
         use = _IMPLIED_USE.get(name_of(element)) or first_text(element, "MaterialUse")
         yield re.sub(r"[\s_-]", "", use).casefold(), element
 
 
 def material_flow(segments: Sequence[Segment], context: Context) -> list[Ordering]:
-    """Each producer before each consumer.
+    """Order each segment that produces a material before each one that consumes it.
 
     Segments that both consume and produce a material, as with one number for the part in every
     state, lie between the two, and are not ordered among themselves.

@@ -13,7 +13,7 @@ from ppplugin.model.routing import Routing
 
 
 def new_definition(routing: Routing, direction: str) -> Definition:
-    """A segment for each step, with only its names: the writer fills in the rest."""
+    """Make a definition with a segment for each step. The writer fills in all but the names."""
     _check_ids(routing)
     network, part = routing.network, routing.part
     root = etree.Element(f"{{{LATEST}}}OperationsDefinition", nsmap={None: LATEST})  # type: ignore[dict-item]

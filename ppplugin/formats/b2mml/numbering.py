@@ -11,12 +11,15 @@ from ppplugin.questions import as_flag, question
 
 
 def by_numbers(segments: Sequence[Segment]) -> list[Segment]:
-    """All but inner segments. Those of one group are sorted, if all their ids are numbers."""
+    """List all but the inner segments.
+
+    Those of one group are sorted if all their ids are numbers.
+    """
     return list(_walk([each for each in segments if each.parent is None], None))
 
 
 def numbered_order(segments: Sequence[Segment], context: Context) -> tuple[list[Segment], bool]:
-    """The operations and markers in the order that is to bind, and whether numbers gave it."""
+    """Return the operations and markers in their binding order, and whether numbers gave it."""
     leaves = [each for each in segments if each.is_leaf]
     if is_routing(segments):
         check_sequence(segments, context)
@@ -27,7 +30,7 @@ def numbered_order(segments: Sequence[Segment], context: Context) -> tuple[list[
 
 
 def is_routing(segments: Sequence[Segment]) -> bool:
-    """Whether every operation has its place in a route."""
+    """Return whether the document is a routing: every operation has its place in a route."""
     return all(each.is_routed for each in segments if each.role == "operation")
 
 
@@ -58,7 +61,7 @@ def _walk(members: Sequence[Segment], context: Context | None) -> Iterator[Segme
 def _count_steps(
     numbers: Sequence[float], members: Sequence[Segment], context: Context | None
 ) -> bool:
-    """Whether ids that are listed out of order are step numbers, and no codes from a catalogue."""
+    """Return whether ids that are listed out of order are step numbers, and not catalogue codes."""
     if context is None or counts_steps(numbers) or not any(each % 5 for each in numbers):
         return True
     if context.settings.order is None:

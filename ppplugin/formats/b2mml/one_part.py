@@ -17,7 +17,7 @@ from ppplugin.io.xmltree import parse_xml
 
 
 def definition_alone(name: str, data: bytes, encoding: str | None, position: int) -> Element:
-    """The definition, in its envelope without the other parts and their wrappers."""
+    """Return one definition in its envelope, without the other parts and their wrappers."""
     document = Document(name, _pieces(name, data, encoding).joined(position), "utf-8")
     found = envelope.find_definitions(document, parse_xml(document))
     return next(filter(envelope.has_segments, found))
@@ -53,7 +53,7 @@ class _Pieces:
             self._texts.setdefault(around[-1], bytearray()).extend(following)
 
     def joined(self, position: int) -> bytes:
-        """The pieces from this definition outwards, each put back into the next."""
+        """Put one definition back into each of the elements around it, and return that text."""
         inner, at = bytearray(), 0
         for number in (*self._paths[position], 0):
             text = self._texts[number]

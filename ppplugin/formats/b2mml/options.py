@@ -22,7 +22,7 @@ class Offer:
 
 
 def read_offers(segments: Sequence[Segment], context: Context) -> dict[Segment, list[Offer]]:
-    """The options of each operation."""
+    """Read the options of each operation."""
     members: dict[str, dict[str, None]] = {}
     for equipment in (each for segment in segments for each in segment.equipment):
         if len(equipment.classes) == 1:
@@ -113,7 +113,7 @@ def _amount(name: str, stated: Sequence[Stated], context: Context) -> float | No
 
 
 def _time(segment: Segment, context: Context) -> float | None:
-    """The segment's own time, or else the sum of those inside it, as a `Duration` counts it."""
+    """Return a segment's own time, or else the sum of those inside it, as in a `Duration`."""
     if (own := _amount("ProcessingTime", [segment.stated], context)) is not None:
         return own * (context.pieces or 1)
     if segment.duration is not None:

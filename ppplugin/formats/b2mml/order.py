@@ -29,7 +29,7 @@ class Order:
     first_to_last: list[str]
 
     def nearest_to(self, wanted: Sequence[Segment]) -> list[Segment]:
-        """These operations and markers in their order, but each behind all that must precede it."""
+        """Keep these segments in their order, but move each behind all that must precede it."""
         rank = {each.id: index for index, each in enumerate(wanted)}
         sorter = TopologicalSorter(self.leading)
         sorter.prepare()

@@ -17,7 +17,7 @@ from ppplugin.questions import Question, as_flag, question
 def read_precedence(
     segments: Sequence[Segment], references: Sequence[Reference], direction: str, context: Context
 ) -> tuple[Order, list[Segment]]:
-    """The order that binds; and the operations and markers as the document runs through them."""
+    """Read the order that binds, and list the operations and markers as the document has them."""
     stated = list(orderings(references, direction))
     # A routing was planned already, and its steps are tied to one another.
     pairs = stated if is_routing(segments) else [*stated, *material_flow(segments, context)]

@@ -12,7 +12,7 @@ _XSD = re.compile(r"P([0-9]+Y)?([0-9]+M)?([0-9]+D)?(T([0-9]+H)?([0-9]+M)?([0-9]+
 
 
 def parse_number(text: str, decimal: str | None) -> float:
-    """A number that is not negative. A single point is always a decimal point, as in XML."""
+    """Parse a number that is not negative. A single point is always a decimal point, as in XML."""
     return _in_range(_fraction(text, decimal), text)
 
 
@@ -43,12 +43,12 @@ def _check_units(text: str, beside: str, within: str) -> None:
 
 
 def number_text(value: float) -> str:
-    """The shortest text that reads back as this number."""
+    """Return the shortest text that reads back as this number."""
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
 def duration_text(time: float, unit: TimeUnit) -> str:
-    """An `xsd:duration`, to the nanosecond."""
+    """Write a time as an `xsd:duration`, to the nanosecond."""
     nanoseconds = round(Fraction(number_text(time)) * 3600 * 10**9 / UNITS_PER_HOUR[unit])
     minutes, rest = divmod(nanoseconds, 60 * 10**9)
     seconds = f"{rest // 10**9}.{rest % 10**9:09}".rstrip("0").rstrip(".")
@@ -57,7 +57,7 @@ def duration_text(time: float, unit: TimeUnit) -> str:
 
 
 def stated_by(duration: str, unit: TimeUnit) -> float | None:
-    """The time that a text states, if it is a valid `xsd:duration`."""
+    """Return the time that a valid `xsd:duration` states, or None for any other text."""
     try:
         return parse_time(duration, "", unit, None) if _XSD.fullmatch(duration) else None
     except QuantityError:

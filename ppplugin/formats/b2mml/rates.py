@@ -30,7 +30,7 @@ _KEYS = {"ToolCost": "tool", "TransferTime": "destination", "TransferCost": "des
 def read_word(
     name: str, words: Sequence[Word], segments: Sequence[Segment], context: Context
 ) -> Word | None:
-    """The word that some segment gives for a setting of the whole part."""
+    """Read a setting of the whole part that is one of a few words. Any segment may state it."""
     found: Word | None = None
     for value in (each for segment in segments for each in segment.stated.get(name, ())):
         text = unit_named(value.text) or value.text.casefold()
@@ -76,7 +76,7 @@ class _Figures:
 def read_rates(
     segments: Sequence[Segment], offers: Mapping[Segment, Sequence[Offer]], context: Context
 ) -> Shop:
-    """The machines, tools and changeovers that the definition itself states."""
+    """Read the machines, tools and changeovers that the definition itself states."""
     figures = _Figures(context)
     for name, value in _change_rates(segments):
         figures.add(name, "", value)

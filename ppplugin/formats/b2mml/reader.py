@@ -70,7 +70,7 @@ class Definition:
 
 
 def read(document: Document, settings: ReadSettings) -> list[Network | FaultyPart]:
-    """One network for each definition with segments, or its faults."""
+    """Read each definition with segments as a network, or as a part with faults."""
     root, notes = read_xml(document)
     found = envelope.find_definitions(document, root)
     positions = {element: position for position, element in enumerate(found)}
@@ -127,7 +127,7 @@ def _add_notes_to_first(parts: list[Network | FaultyPart], notes: Sequence[str])
 
 
 def read_definition(element: Element, context: Context) -> Definition | None:
-    """The definition, or None if it has no segments."""
+    """Read a definition, or return None if it has no segments."""
     repair_names(element, context)
     context.stop_on_faults()
     if not segments_in(element):
@@ -190,7 +190,7 @@ def _check_basics(element: Element, segments: Sequence[Segment], context: Contex
 
 
 def _lot(element: Element, segments: Sequence[Segment], context: Context) -> tuple[int | None, int]:
-    """A work order's quantity, and the lot size. Tells the context what a `Duration` is for."""
+    """Read a work order's quantity and the lot size, and note the pieces of a `Duration`."""
     values = [value for each in segments for value in each.stated.get("LotSize", ())]
     lot_size = pieces("LotSize", values, context)
     if name_of(element) not in REQUESTS:
@@ -273,7 +273,7 @@ def _places(
 
 
 def _own_route(definition: Definition) -> tuple[Assignment, ...]:
-    """The document's own order, if it leaves nothing else to choose."""
+    """Return the document's own order as a route, if it leaves nothing else to choose."""
     steps = []
     for segment in (each for each in definition.line if each.role == "operation"):
         option, *others = (each.option for each in definition.offers[segment])

@@ -17,7 +17,7 @@ from ppplugin.settings import ReadSettings
 
 
 def read_route_through(document: Document, settings: ReadSettings, network: Network) -> StatedRoute:
-    """The steps of the network's part, or of the only part. Nothing may be left to choose."""
+    """Read the steps of the network's part, or of the only part. Nothing may be left to choose."""
     root, notes = read_xml(document)
     context = Context(document.name, replace(settings, order=None))
     found = list(filter(envelope.has_segments, envelope.find_definitions(document, root)))
@@ -42,7 +42,7 @@ def read_route_through(document: Document, settings: ReadSettings, network: Netw
 
 
 def _steps(definition: Definition, context: Context) -> list[Segment]:
-    """The operations in order. In a routing of ours the list, the numbers and the ties agree."""
+    """List the operations in order. In a routing, the list, numbers and dependencies must agree."""
     listed = [each for each in definition.line if each.role == "operation"]
     ordered = definition.order.nearest_to(listed)
     if is_routing(definition.segments):

@@ -77,7 +77,7 @@ class Segment:
     duration: float | None = None
 
     def ancestors(self) -> Iterator["Segment"]:
-        """The segments around this one, nearest first."""
+        """Yield the segments around this one, nearest first."""
         segment = self.parent
         while segment is not None:
             yield segment
@@ -109,20 +109,20 @@ Ordering: TypeAlias = tuple[Segment, Segment, Element]
 
 
 def some(segments: Collection[Segment]) -> str:
-    """The first few segments, for a message."""
+    """Name the first few segments, for a message."""
     names = ", ".join(repr(each.id or each.own_id) for each in islice(segments, _NAMES_SHOWN))
     more = len(segments) - _NAMES_SHOWN
     return f"segment{'s' * (len(segments) > 1)} {names}" + (f" and {more} more" if more > 0 else "")
 
 
 def segments_in(holder: Element) -> list[Element]:
-    """The segments directly in a definition or a segment."""
+    """List the segments that lie directly in a definition or a segment."""
     names = [each for each in allowed_in(holder) if each in SEGMENTS]
     return children(holder, *names) if names else []
 
 
 def collect(definition: Element, context: Context) -> list[Segment]:
-    """Every segment in the order of the document, first the definition if it is one itself."""
+    """List every segment in the document's order, beginning with the definition if it is one."""
     segments: list[Segment] = []
 
     def visit(elements: Sequence[Element], parent: Segment | None, depth: int) -> None:
@@ -171,7 +171,7 @@ def classify(segments: Sequence[Segment], context: Context) -> None:
 
 
 def same_setup_groups(segments: Sequence[Segment], context: Context) -> dict[str, list[str]]:
-    """The operations under each `SameSetup` label. A label on a group is on all that is in it."""
+    """Group the operations by their `SameSetup` labels. A label on a group holds for all in it."""
     labels: dict[Segment, dict[str, None]] = {}
     for each in segments:
         own = dict.fromkeys(value.text for value in each.stated.get(SAME_SETUP, ()))

@@ -37,7 +37,7 @@ class Stretch(NamedTuple):
 def line_up(
     definition: Definition, steps: Sequence[Segment], markers: Collection[Segment]
 ) -> list[Segment]:
-    """The steps, with each marker as near its listed place as the dependencies allow."""
+    """List the steps, with each marker as near its listed place as the dependencies allow."""
     order = definition.order
     position = {each.id: index for index, each in enumerate(steps)}
     wanted = _listed_slots(definition.segments, position, markers)
@@ -57,7 +57,7 @@ def line_up(
 def _listed_slots(
     segments: Sequence[Segment], position: Mapping[str, int], markers: Collection[Segment]
 ) -> dict[str, int]:
-    """For each marker, the slot behind the steps that are listed before it in its group."""
+    """Return for each marker the slot behind the steps that are listed before it in its group."""
     steps = [each for each in segments if each.id in position]
     slots: dict[Segment | None, int] = {}
     for step in sorted(steps, key=lambda each: -position[each.id]):

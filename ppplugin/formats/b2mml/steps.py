@@ -103,7 +103,7 @@ class StepWriter:
         return math.fsum(times) if times else None
 
     def _same_setup_labels(self) -> dict[str, list[Value]]:
-        """For each step, the groups that it shares with another step."""
+        """Return for each step the labels of the groups that it shares with another step."""
         on_route = {each.id for each in self.chosen}
         labels: dict[str, list[Value]] = {}
         for label, group in self._definition.same_setup.items():
@@ -135,7 +135,10 @@ class StepWriter:
             self._put(segment.element if stays else equipment, name, value)
 
     def _write_duration(self, segment: Element, time: float | None) -> float | None:
-        """Keeps a text that states the time already. Returns what the text now states."""
+        """Set a segment's `Duration`, unless it states this time already.
+
+        Return what it then states.
+        """
         if "Duration" not in allowed_in(segment) and not children(segment, "Duration"):
             return None
         text = None if time is None else first_text(segment, "Duration")
@@ -237,7 +240,7 @@ def _keep_besides(segment: Segment) -> None:
 
 
 def _is_in_doubt(segment: Segment, machine: Element) -> bool:
-    """Whether a reader could take other equipment for the machine."""
+    """Return whether a reader could take other equipment for the machine."""
     roles = any(needs_role(each) or values_named(each, ROLE) for each in segment.besides)
     return roles or machine.getparent() is not segment.element
 
@@ -248,7 +251,7 @@ def _name(equipment: Element, default: str) -> None:
 
 
 def _with_outer(equipment: Element) -> list[Element]:
-    """A specification, and those that it lies in."""
+    """List an equipment specification, and those that it lies in."""
     return [equipment, *equipment.iterancestors(*(f"{{*}}{name}" for name in EQUIPMENT))]
 
 

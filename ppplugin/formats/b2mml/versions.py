@@ -44,7 +44,7 @@ FACTORS = ("TimingFactor", "DependencyFactor")
 
 @functools.cache
 def element_order(namespace: str) -> Mapping[str, Sequence[str]]:
-    """For each element of a routing document, the children that its schema allows, in order.
+    """Map each element of a routing document to the children that its schema allows, in order.
 
     Where production and operations schedules differ, the key is `ProductionRequest/NAME`.
     """

@@ -29,7 +29,7 @@ _REPORT = "nothing was written; please report this, with the input"
 
 
 def write(routing: Routing) -> bytes:
-    """The routing as B2MML. It is read back before it is returned."""
+    """Write a routing as B2MML, and read it back as a check."""
     source, definition = routing.network.source, None
     if isinstance(source, DefinitionSource):
         own = definition_alone(source.name, source.data, source.encoding, source.position)
@@ -42,7 +42,7 @@ def write(routing: Routing) -> bytes:
 
 
 def write_back(routings: Sequence[Routing]) -> bytes:
-    """The one document that all these parts were read from, with their routes."""
+    """Write the routes of several parts into the one document that they were read from."""
     first = routings[0].network.source
     if len(routings) == 1 or not isinstance(first, DefinitionSource):
         (routing,) = routings
@@ -77,7 +77,7 @@ def _leave_route(definition: Definition, routing: Routing) -> None:
 
 
 def _fits(written: Network, network: Network) -> bool:
-    """Whether the two differ at most in what a shop file or a setting changes."""
+    """Return whether two networks differ at most in what a shop file or a setting changes."""
     changeable = ("machines", "tools", "changeover", "objective", "lot_size", "operations")
     if replace(written, **{name: getattr(network, name) for name in changeable}) != network:
         return False
@@ -100,7 +100,7 @@ def _bytes(definitions: Sequence[Element]) -> bytes:
 
 
 def _checked(data: bytes, routings: Sequence[Routing]) -> bytes:
-    """The document alone must give the same routes, as its listed order, and the same values."""
+    """Return the document, after checking that it alone gives the same routes and values."""
     planned = [each for each in routings if each.steps]
     if planned:
         parts = read(Document("the output", data), ReadSettings())

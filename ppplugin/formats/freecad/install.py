@@ -34,7 +34,7 @@ def install_post(folder: Path | None = None) -> list[Path]:
 
 
 def macro_folders() -> list[Path]:
-    """The default one of FreeCAD up to 1.0, and that of each later version that has been run."""
+    """List the default macro folder of FreeCAD 1.0, and that of each later version that has run."""
     home = _freecad_home()
     versions = sorted(each for each in home.glob("v[0-9]*-[0-9]*") if each.is_dir())
     return [each / "Macro" for each in (home, *versions)]

@@ -34,31 +34,31 @@ class Item:
         return self.text("Label").strip() or self.name
 
     def text(self, key: str, attribute: str = "value") -> str:
-        """An attribute of the property's first element."""
+        """Return an attribute of the property's first element."""
         element = self.properties.get(key)
         return "" if element is None or not len(element) else element[0].get(attribute, "")
 
     def number(self, key: str, attribute: str = "value") -> float | None:
-        """The property as a number of a size that can be meant."""
+        """Return the property as a number, or None if it is none or is absurdly large."""
         return to_number(self.text(key, attribute))
 
     def choice(self, key: str) -> str:
-        """The chosen word of an enumeration, or the text of any other property."""
+        """Return the chosen word of an enumeration, or the text of any other property."""
         words = [each.get("value", "") for each in self.within(key, "CustomEnumList/Enum")]
         return {str(at): word for at, word in enumerate(words)}.get(self.text(key), self.text(key))
 
     def within(self, key: str, path: str) -> list[etree._Element]:
-        """The elements at this path inside a property."""
+        """List the elements at this path inside a property."""
         element = self.properties.get(key)
         return [] if element is None else element.findall(path)
 
     def links(self, key: str) -> list[str]:
-        """The names in a list of links."""
+        """Return the names in a property that is a list of links."""
         return [link.get("value", "") for link in self.within(key, "LinkList/Link")]
 
 
 def to_number(text: str) -> float | None:
-    """None unless the text is a number of a size that can be meant."""
+    """Parse a number, or return None if the text is none or is absurdly large."""
     with contextlib.suppress(ValueError):
         if abs(value := float(text)) <= LARGEST_NUMBER:
             return value
@@ -85,7 +85,7 @@ class Objects:
         self.stale = _stale(root, {job.name for job, _ in self.jobs()})
 
     def _index(self) -> bytes:
-        """The list of objects, unless its tree would take too much memory."""
+        """Return the XML that lists the objects. One that would take too much memory is refused."""
         index = self.member(INDEX)
         for what, found, most in (
             ("elements", index.count(b"<") - index.count(b"</"), MOST_ELEMENTS),
@@ -97,21 +97,21 @@ class Objects:
         return _PYTHON_STATE.sub(b"<Python", index)
 
     def member(self, name: str) -> bytes:
-        """The bytes of one file in the archive."""
+        """Return the bytes of one file in the archive."""
         return read_member(self.document, self.archive, name)
 
     def linked(self, item: Item, key: str) -> Item | None:
-        """The object that a property links to, if it is in this document."""
+        """Return the object that a property links to, if it is in this document."""
         return None if item.text(key, "file") else self.items.get(item.text(key))
 
     def jobs(self) -> list[tuple[Item, Item]]:
-        """Each CAM job, with the group that lists its operations."""
+        """List each CAM job, with the group that lists its operations."""
         jobs = [e for e in self.items.values() if e.text("Proxy", "class") == "ObjectJob"]
         return [(job, group) for job in jobs if (group := self.linked(job, "Operations"))]
 
 
 def _stale(root: etree._Element, jobs: set[str]) -> set[str]:
-    """The objects that a recompute would change: those touched, and all that depend on them.
+    """Find the objects that a recompute would change: those touched, and all that depend on them.
 
     A job depends on all that it holds, so it passes nothing on.
     """

@@ -31,7 +31,7 @@ _DEEPEST_DRESS_UP = 50
 
 
 def layers(objects: Objects, item: Item) -> list[Item]:
-    """An entry of the job's list, then the base of each dress-up, down to the operation."""
+    """List an entry of the job, then the base of each dress-up, down to the operation itself."""
     found = [item]
     while (base := objects.linked(found[-1], "Base")) and "Path" in base.properties:
         if len(found) > _DEEPEST_DRESS_UP:
@@ -42,12 +42,12 @@ def layers(objects: Objects, item: Item) -> list[Item]:
 
 
 def is_active(stack: Sequence[Item]) -> bool:
-    """Whether FreeCAD posts this entry: the outermost layer with the switch decides."""
+    """Return whether FreeCAD posts this entry. The outermost layer that has the switch decides."""
     return next(filter(None, (each.text("Active") for each in stack)), "true") != "false"
 
 
 def read_operation(objects: Objects, job: Item, stack: Sequence[Item]) -> CamOperation:
-    """An active entry. The toolpath is that of its outermost layer."""
+    """Read an active entry. The toolpath is that of its outermost layer."""
     item = stack[0]
     file = item.text("Path", "file")
     gcode = objects.member(file).decode("utf-8", errors="replace") if file else ""
@@ -67,7 +67,7 @@ def read_operation(objects: Objects, job: Item, stack: Sequence[Item]) -> CamOpe
 
 
 def read_inactive(objects: Objects, stack: Sequence[Item]) -> CamOperation:
-    """An inactive entry. FreeCAD 1.0 may load the tool of one that is under a dress-up."""
+    """Read an inactive entry. FreeCAD 1.0 may load the tool of one that is under a dress-up."""
     cutter = None if stack[0].text("Active") else _tool(objects, stack)[0]
     return CamOperation(stack[0].name, stack[0].label, cutter=cutter)
 

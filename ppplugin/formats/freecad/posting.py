@@ -45,9 +45,10 @@ def _has_several_files(job: Item) -> bool:
 
 
 def _version(saved_by: str) -> tuple[int, int]:
-    """An unknown version counts as 1.0, as do the builds that led up to 1.1.
+    """Return the version of FreeCAD that saved a document.
 
-    Those have a revision of five digits, where a release has a date or none.
+    An unknown version counts as 1.0, as do the builds that led up to 1.1. Those have a revision of
+    five digits, where a release has a date or none.
     """
     found = _VERSION.match(saved_by)
     if found is None:
@@ -77,7 +78,7 @@ def _number(operation: CamOperation) -> int | None:
 
 
 def _last_tool_and_one_more(operations: Sequence[CamOperation]) -> Sequence[CamOperation]:
-    """The last run of one tool, and the operation that keeps others from joining it."""
+    """Return the last run of one tool, and the operation that keeps others from joining it."""
     numbers = [(i, n) for i, n in enumerate(map(_number, operations)) if n is not None]
     start = max((index for index, number in numbers if number != numbers[-1][1]), default=0)
     return operations[start:]

@@ -25,7 +25,7 @@ MOST_TOOLPATH_BYTES = 64 * 2**20
 
 
 def read(document: Document, settings: ReadSettings) -> list[Network]:
-    """All the jobs as one part, or only the job that `settings.part` names."""
+    """Read all the jobs as one part, or only the job that `settings.part` names."""
     objects = Objects(document)
     _check_lists(objects)
     jobs = known = [_job(objects, job, group) for job, group in objects.jobs()]
@@ -52,7 +52,7 @@ def _chosen(document: Document, jobs: list[Job], named: str | None) -> tuple[Par
 
 
 def load_rules(path: Path, encoding: str | None) -> SideFiles:
-    """The rules file. Only a job can tell whether its rules make sense."""
+    """Load the rules file. Its rules are checked later, against a job."""
     _rules_in(file := files.load(path, encoding))
     return {str(path): file}
 

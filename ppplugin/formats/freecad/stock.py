@@ -15,7 +15,7 @@ _IDENTITY = "1 0 0 0  0 1 0 0  0 0 1 0"
 
 
 def read_stock(objects: Objects, job: Item, operations: Sequence[Item]) -> Stock | None:
-    """The stock's own box if it has one, and the heights that the operations were computed for.
+    """Read the stock from its own box, and from the heights that the operations were computed for.
 
     Where these disagree, the highest top and the highest bottom are the careful choice.
     """

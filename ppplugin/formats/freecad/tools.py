@@ -20,7 +20,7 @@ _OLDER_SIZES = {
 
 
 def read_cutter(controller: Item, bit: Item | None) -> Cutter | None:
-    """The controller's tool, or None if it has no number.
+    """Read a controller's tool, or return None if it has no number.
 
     FreeCAD copies a bit for each controller, so a bit is known by its shape and sizes.
     """
@@ -55,13 +55,13 @@ def _of_older_tool(controller: Item) -> tuple[dict[str, float | None], list[str]
 
 
 def shape_of(bit: Item) -> str:
-    """Every name that some version of FreeCAD gives to the bit's shape, in lower case."""
+    """Join all the names that versions of FreeCAD give to a bit's shape, in lower case."""
     names = [*map(bit.choice, ("ShapeName", "ShapeType", "ShapeID")), bit.text("BitShape")]
     return " ".join(PureWindowsPath(name).stem for name in names).casefold()
 
 
 def _width(sizes: Mapping[str, float]) -> float:
-    """The widest that any size allows: a shank, a cap, a radius, or the top of a cone."""
+    """Return the widest that a bit can be: at its shank, a cap, a radius, or the top of a cone."""
     widths = [size for key, size in sizes.items() if "diameter" in key.casefold()]
     widths += [2 * size for key, size in sizes.items() if "radius" in key.casefold()]
     point = sizes.get("TipDiameter", 2 * sizes.get("FlatRadius", 0.0))

@@ -18,7 +18,7 @@ _LINK = re.compile(rb'(?<=<Link value=")([^"<]*)')
 
 
 def write(routing: Routing) -> bytes:
-    """The document in the routing's order. Inactive operations keep their places in the list."""
+    """Write the document in the routing's order. Inactive operations keep their places."""
     source = _checked_source(routing, "a FreeCAD document")
     objects = Objects(Document(source.name, source.data))
     rank = {step.operation: index for index, step in enumerate(routing.steps)}
@@ -33,7 +33,7 @@ def write(routing: Routing) -> bytes:
 
 
 def write_report(routing: Routing) -> bytes:
-    """What reordering saves, and which rule holds which pair."""
+    """Write the report on what reordering saves, and which rule holds which pair."""
     return report_text(routing, _checked_source(routing, "a CAM report").plan).encode()
 
 
@@ -81,7 +81,10 @@ def _relist(
 
 
 def _repack(objects: Objects, index: bytes) -> bytes:
-    """FreeCAD reads the members in one pass: out of order, it silently loses their content."""
+    """Pack the archive again with a new index, and all its members in their old order.
+
+    FreeCAD reads the members in one pass, and silently loses those that are out of order.
+    """
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         archive.comment = objects.archive.comment

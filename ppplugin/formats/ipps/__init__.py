@@ -14,7 +14,7 @@ from ppplugin.settings import ReadSettings
 
 
 def read(document: Document, settings: ReadSettings) -> list[Network]:
-    """One network for each `start` node, with the part ids 1, 2, ..."""
+    """Read one network for each `start` node, with the part ids 1, 2, ..."""
     decoded = text.decode(document.name, document.data, document.encoding)
     source = Source(document.name, "ipps", document.data, notes=decoded.notes)
     return [
@@ -26,7 +26,10 @@ def read(document: Document, settings: ReadSettings) -> list[Network]:
 
 
 def _parts(document: Document, whole: Sections) -> list[Sections]:
-    """A part's nodes are numbered from its `start` up to the next one."""
+    """Split a file into its parts.
+
+    A part's nodes are numbered from its `start` up to the next one.
+    """
     parts: list[Sections] = []
     owner: dict[int, Sections] = {}
     for number, node in sorted(whole.nodes.items()):
@@ -48,7 +51,7 @@ def _parts(document: Document, whole: Sections) -> list[Sections]:
 
 
 def _loose_ends(whole: Sections) -> Iterator[Fault]:
-    """A node off the paths from start to end betrays a lost line, and so a lost order."""
+    """Yield a fault for each node that is on no path from start to end, as after a lost line."""
     tails = {entry.node for entry in whole.outgoing}
     heads = {head for entry in whole.outgoing for head in entry.others}
     for number, node in whole.nodes.items():
@@ -90,7 +93,10 @@ def _operation(name: str, node: Node) -> Operation:
 def _arcs(
     document: Document, part: Sections, names: Mapping[int, str]
 ) -> tuple[dict[OrNode, int], dict[Pair, int]]:
-    """The OR nodes and the arcs, each with its line. Start and end have no name, and no arcs."""
+    """Return the OR nodes and the arcs, each with its line.
+
+    Start and end have no name and no arcs.
+    """
     choices = find_choices(document, part.outgoing)
     check_joins(document, part.joins, choices)
     brackets = dict.fromkeys(entry for entry in part.outgoing if len(entry.others) > 1)

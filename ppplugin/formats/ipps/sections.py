@@ -46,7 +46,10 @@ class _BadLineError(Exception):
 
 
 def parse(document: Document, text: str) -> Sections:
-    """The file's content, with every node described once and the counts of line 1 met."""
+    """Parse the sections.
+
+    Each node must be described once, and the counts of line 1 must be met.
+    """
     numbered = enumerate(re.split(r"\r\n?|\n", text), 1)
     lines = ((at, " ".join(line.lower().split())) for at, line in numbered if line.strip())
     first, header = next(lines, (1, ""))

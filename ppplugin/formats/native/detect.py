@@ -15,7 +15,7 @@ _OPERATION = {"id", "name", "description", "fixedMachines", "options"}
 
 
 def is_other_xml(document: Document) -> bool:
-    """Whether the root is neither one of ours, nor a slip for one, nor a spreadsheet's."""
+    """Return whether this is another system's XML: not ours, even misspelt, and no spreadsheet."""
     start = re.match(r"(?:\s++|<!--.*?-->|<[?!][^>]*+>)*+<([\w.:-]+)", document.head, re.DOTALL)
     root = start[1].rpartition(":")[2] if start else ""
     if root == "Workbook" or "plugin" in root.casefold() or _MARK.search(document.head):
@@ -25,7 +25,7 @@ def is_other_xml(document: Document) -> bool:
 
 
 def is_other_json(document: Document) -> bool:
-    """Whether the document neither names one of our formats nor is built like one."""
+    """Return whether this JSON neither names one of our formats nor is built like one."""
     from ppplugin.formats.native.json_parse import load
 
     if _MARK.search(document.head):

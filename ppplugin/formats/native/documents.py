@@ -28,7 +28,7 @@ _STEP_KEYS = ("sequence", "operation", "machine", "tool", "setup")
 
 
 def network_in(parsed: Parsed, settings: ReadSettings) -> Network:
-    """The network. If the schema finds faults, those of its structure are reported with them."""
+    """Return the network, or raise its faults against the schema and in its structure together."""
     faults, usable = _judge(parsed, "network")
     if usable:
         network = network_of(parsed.tree, parsed.source, settings.time_unit or "min")
@@ -39,7 +39,7 @@ def network_in(parsed: Parsed, settings: ReadSettings) -> Network:
 
 
 def shop_in(parsed: Parsed) -> Shop:
-    """The shop. If the schema finds faults, those of its structure are reported with them."""
+    """Return the shop, or raise its faults against the schema and in its structure together."""
     faults, usable = _judge(parsed, "shop")
     if usable:
         shop = shop_of(parsed.tree, parsed.source)
@@ -50,7 +50,10 @@ def shop_in(parsed: Parsed) -> Shop:
 
 
 def route_in(parsed: Parsed) -> StatedRoute:
-    """The steps with their places. Names and figures go unread, since editing outdates them."""
+    """Read the steps with their places.
+
+    Names and figures are not read, since edits outdate them.
+    """
     _expect(parsed, "routing")
     tree = {key: _bare(each) for key, each in parsed.tree.items() if key in ("steps", "lotSize")}
     findings = [each for each in parsed.findings if _bears_on_route(each)]
@@ -76,7 +79,7 @@ def check_routing(parsed: Parsed) -> None:
 
 
 def _judge(parsed: Parsed, kind: Kind) -> tuple[list[Fault], bool]:
-    """The faults against the schema, and whether the tree fits it once it is mended."""
+    """Return the faults against the schema, and whether the tree fits it once it is mended."""
     _expect(parsed, kind)
     findings = schema_findings(parsed.tree, schema(kind))
     usable = not findings or compile_test(schema(kind))(parsed.tree)
@@ -107,7 +110,7 @@ def _expect(parsed: Parsed, kind: Kind) -> None:
 
 
 def _bare(steps: Any) -> Any:
-    """The steps with only what decides the route, and without what is left blank."""
+    """Strip the steps of blank fields, and of those that do not decide the route."""
     if not isinstance(steps, list):
         return steps
     known = schema("routing")["properties"]["steps"]["items"]["properties"].keys()
@@ -126,7 +129,7 @@ def _bears_on_route(finding: Finding) -> bool:
 
 
 def _sequence_findings(steps: Sequence[Tree]) -> list[Finding]:
-    """Numbers that fall leave it open whether they or the order of the lines was meant."""
+    """Report steps whose numbers fall, since either the numbers or the lines may give the order."""
     findings: list[Finding] = []
     before: Tree | None = None
     for index, step in enumerate(steps):

@@ -52,7 +52,7 @@ class Loaded(NamedTuple):
 
 
 def load(document: Document) -> Loaded:
-    """The file, or an error that names the slip."""
+    """Decode and parse a JSON file, or raise an error that says what is wrong where."""
     decoded = text.decode(document.name, document.data, document.encoding)
     content = decoded.text.replace("\r\n", "\n").replace("\r", "\n")
     check_entries(document, content.count("{") + content.count("["), _MOST_ENTRIES)
@@ -63,7 +63,7 @@ def load(document: Document) -> Loaded:
 
 
 def parse(document: Document) -> Parsed:
-    """The tree of a JSON document."""
+    """Parse a ppplugin document in JSON, and find out which kind it is."""
     decoded, content, tree, has_repeats = load(document)
     if not isinstance(tree, dict):
         raise document.error(f"a ppplugin document is one object in {{ }}, not {spell(tree)}")

@@ -19,7 +19,7 @@ class JsonSource(Source):
     text: str = field(default="", repr=False)
 
     def place(self, path: FieldPath) -> str:
-        """The path, with the line of as much of it as the text holds."""
+        """Name a place by its path, and by the line of as much of that path as the text holds."""
         offset = self._skip(0)
         for key in path:
             if key not in (children := self._children(offset)):
@@ -36,7 +36,7 @@ class JsonSource(Source):
         return {}
 
     def _children(self, start: int) -> dict[str | int, int]:
-        """Where each value starts in the object or list at this offset."""
+        """Find where each value starts in the object or list at this offset."""
         if start not in self._seen:
             children = self._seen[start] = {}
             offset = self._skip(start + 1)

@@ -8,7 +8,7 @@ _one_line = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 def spell(tree: object) -> bytes:
-    """The tree as UTF-8 JSON."""
+    """Write the tree as UTF-8 JSON."""
     return (_laid_out("", tree, "") + "\n").encode()
 
 

@@ -19,7 +19,7 @@ from ppplugin.model.source import Source
 
 
 def network_of(tree: Tree, source: Source, time_unit: TimeUnit) -> Network:
-    """The network. `time_unit` counts where the tree states none."""
+    """Make the network of a tree. `time_unit` counts where the tree states none."""
     return Network(
         Part(**tree["part"]),
         [_operation(each) for each in tree["operations"]],
@@ -39,7 +39,7 @@ def network_of(tree: Tree, source: Source, time_unit: TimeUnit) -> Network:
 
 
 def shop_of(tree: Tree, source: Source) -> Shop:
-    """The shop."""
+    """Make the shop of a tree."""
     return Shop(
         [_machine(each) for each in tree.get("machines", ())],
         [Tool(**each) for each in tree.get("tools", ())],

@@ -33,16 +33,16 @@ class Parsed:
     xsd_faults: Callable[[], list[Fault]] = list
 
     def faults(self, findings: Sequence[Finding]) -> list[Fault]:
-        """Each finding with its place, and with the id of the entry that it lies in."""
+        """Turn findings into faults, each with its place and the id of its entry."""
         return [Fault(self._owner(at) + text, self.source.place(at)) for at, text in findings]
 
     def error(self, message: str, path: FieldPath | None = None) -> InvalidInputError:
-        """An error about this document, ready to raise."""
+        """Make an error about this document, ready to raise."""
         place = "" if path is None else self.source.place(path)
         return InvalidInputError(self.source.name, [Fault(message, place)])
 
     def invalid(self, faults: Sequence[Fault]) -> InvalidInputError:
-        """An error that lists these faults from the top of the file down, ready to raise."""
+        """Make an error that lists these faults from the top of the file down, ready to raise."""
         listed = sorted(dict.fromkeys(faults), key=_line)
         return InvalidInputError(self.source.name, listed[:MOST_FAULTS])
 
@@ -70,7 +70,7 @@ def _line(fault: Fault) -> int:
 
 
 def spell(value: object) -> str:
-    """A value as a message shows it: short, and never raw."""
+    """Describe a value for a message, shortened and with control characters escaped."""
     if isinstance(value, dict | list):
         return "an object" if isinstance(value, dict) else "a list"
     if isinstance(value, NotANumber):
@@ -85,7 +85,7 @@ def check_entries(document: Document, count: int, most: int = _MOST_ENTRIES) -> 
 
 
 def past_limit(key: str, count: int, rule: Rule) -> str | None:
-    """What to say about a list that is longer than its schema allows."""
+    """Return the message for a list that is longer than its schema allows, or else None."""
     limit = rule.get("maxItems", count)
     if count <= limit:
         return None

@@ -26,7 +26,7 @@ _TYPES = {
 
 
 def schema_findings(tree: Tree, rule: Rule) -> list[Finding]:
-    """Every fault that the schema finds.
+    """List every fault that the schema finds.
 
     The tree is mended in place where the intent is plain, so that the checks of its structure can
     run in the same go. A mended tree serves only to find more faults.
@@ -44,13 +44,13 @@ def schema_findings(tree: Tree, rule: Rule) -> list[Finding]:
 
 
 def unknown(what: str, name: str, known: list[str]) -> str:
-    """The message for a name that the schema does not have."""
+    """Return the message for a name that the schema does not have."""
     listed = f"; remove it, or use {', '.join(known)}" if known else "; remove it"
     return f"unknown {what} {name[:60]!r}{did_you_mean(name, known) or listed}"
 
 
 def _errors(tree: Tree, rule: Rule) -> Iterator["ValidationError"]:
-    """The errors of `jsonschema`, which is spared the entries that pass the quick test."""
+    """Yield the errors of `jsonschema`, which checks only the entries that fail the quick test."""
     from jsonschema import Draft202012Validator, ValidationError, validators
 
     tests: dict[int, Test] = {}

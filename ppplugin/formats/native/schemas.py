@@ -20,7 +20,7 @@ _ANNOTATIONS = {"$schema", "$defs", "title", "description", "default"}
 
 
 def schema_path(name: str) -> Path:
-    """The schema called `network`, `network.json`, `network.xsd` and so on."""
+    """Return the file of the schema called `network`, `network.json`, `network.xsd` and so on."""
     files = {kind + end: f"{kind}.schema.json" for kind in KINDS for end in ("", ".json")}
     files |= {kind + end: f"{kind}.xsd" for kind in KINDS for end in (".xsd", ".xml")}
     files |= dict.fromkeys(("load", "load.json"), "load.schema.json")
@@ -35,7 +35,7 @@ def schema_path(name: str) -> Path:
 
 @functools.cache
 def schema(kind: Kind) -> Rule:
-    """The JSON Schema, with each `$ref` replaced by what it points to."""
+    """Load a JSON Schema, with each `$ref` replaced by what it points to."""
     whole = json.loads(schema_path(kind).read_bytes())
     definitions = whole.pop("$defs")
 
@@ -51,13 +51,13 @@ def schema(kind: Kind) -> Rule:
 
 
 def type_of(rule: Rule) -> str | None:
-    """The type that a rule asks for, leaving null aside."""
+    """Return the type that a rule asks for, other than null."""
     kind: str | list[str] | None = rule.get("type")
     return kind[0] if isinstance(kind, list) else kind
 
 
 def compile_test(rule: Rule) -> Test:
-    """A test that gives the verdict of `jsonschema` for parsed JSON, many times faster.
+    """Make a test that gives the same verdict as `jsonschema`, many times faster.
 
     It knows only the keywords that our schemas use, and raises `TypeError` at any other.
     """

@@ -14,7 +14,7 @@ VERSION = 1
 
 
 def network_tree(network: Network) -> Tree:
-    """The network, without what it leaves unstated."""
+    """Make the tree of a network, without the fields that it leaves unstated."""
     options = (option for each in network.operations for option in each.options)
     if any(isinstance(each.capacity, UsualCapacity) and each.capacity > 1 for each in options):
         # A document has no field for a capacity that gives way to a machine's, so settle it now.
@@ -48,7 +48,7 @@ def network_tree(network: Network) -> Tree:
 
 
 def routing_tree(routing: Routing) -> Tree:
-    """The routing. Costs are left out where nothing has a price and cost is not the objective."""
+    """Make the tree of a routing. It has costs only if they are the objective, or not all 0."""
     result, changes = routing.result, routing.changes
     priced = result.objective == "cost" or routing.cost.total > 0
     source, is_lot = routing.network.source, routing.lot_size > 1
@@ -148,7 +148,7 @@ def _machine(machine: Machine) -> Tree:
 
 
 def _capacity(option: Option) -> int | None:
-    """A stated 1 is kept, since it wins over the machine's capacity."""
+    """Return the capacity to write. A stated 1 is kept, since it overrides the machine's."""
     is_unstated = isinstance(option.capacity, UsualCapacity) and option.capacity == 1
     return None if is_unstated else int(option.capacity)
 
@@ -198,7 +198,7 @@ def _split(split: Split | None) -> Tree | None:
 
 
 def json_number(value: float | None) -> float | None:
-    """A whole number is written without `.0`, however the input spelled it."""
+    """Return a whole number as an `int`, so that it is written without `.0`."""
     if value is None:
         return None
     return int(value) if float(value).is_integer() else float(value)
@@ -209,5 +209,5 @@ def _unless_one(pieces: int) -> int | None:
 
 
 def stated(**fields: object) -> Tree:
-    """The fields that are not None or empty."""
+    """Keep the fields that are not None or empty."""
     return {key: value for key, value in fields.items() if value not in (None, [], {})}

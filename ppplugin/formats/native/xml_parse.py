@@ -34,7 +34,7 @@ _ROOTS = {f"ppplugin-{kind}": kind for kind in KINDS}
 
 
 def parse(document: Document) -> Parsed:
-    """The tree of an XML document."""
+    """Parse a ppplugin document in XML into the tree of its JSON form."""
     check_entries(document, document.data.count(b"<") - document.data.count(b"</"))
     root, notes = read_xml(document)
     kind = _kind(document, root)
@@ -132,7 +132,7 @@ class _Reader:
             table[origin][destination] = _number(value)
 
     def _leaf(self, element: etree._Element, keys: tuple[str, ...], path: FieldPath) -> list[Any]:
-        """The attributes of an element that needs them all and has no children."""
+        """Read an element that must have all these attributes, and no children."""
         found = self._attributes(element, list(keys), path, [])
         if element.text or len(element):
             list(self._children(element, [], path, list(keys)))
@@ -161,7 +161,10 @@ class _Reader:
     def _children(
         self, element: etree._Element, tags: list[str], path: FieldPath, attributes: list[str]
     ) -> Iterator[tuple[str, etree._Element]]:
-        """Each child with its tag, or with the tag that it was meant to have."""
+        """Yield each child with its tag.
+
+        A misspelt tag is reported, and yielded as it was meant.
+        """
         self._no_text(element, element.text, path)
         for child in element:
             self._no_text(child, child.tail, path)
@@ -190,7 +193,7 @@ class _Reader:
             self._report(element, path, f"the text {stray[:40]!r} is out of place; {cure}")
 
     def _report(self, element: etree._Element, path: FieldPath, message: str) -> None:
-        """Each finding has a path of its own, since its element may have none in the tree."""
+        """Record a finding under a path of its own, since its element may have none in the tree."""
         if not self._is_full():
             own = (*path, f"#{len(self.findings)}")
             self.places[own] = line_of(element)

@@ -16,17 +16,17 @@ GROUPS, MEMBERS = "sameSetup", "operations"
 
 
 def entry_tag(key: str) -> str:
-    """`operations` holds `<operation>`."""
+    """Return the tag of a list's entries, such as `operation` for `operations`."""
     return "group" if key == GROUPS else key.removesuffix("s")
 
 
 def text_attribute(key: str | int) -> str:
-    """The attribute that holds an entry of a list of texts."""
+    """Return the attribute that holds an entry of a list of texts."""
     return "text" if key == "warnings" else "id"
 
 
 def spell(tree: Tree) -> bytes:
-    """The tree as UTF-8 XML."""
+    """Write the tree as UTF-8 XML."""
     root = etree.Element(tree["format"])
     for key, value in tree.items():
         if key != "format":

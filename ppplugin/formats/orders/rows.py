@@ -36,7 +36,10 @@ def orders_in(table: Table, settings: ReadSettings, earlier: int) -> Iterator[tu
 
 
 def _is_order(record: Record) -> bool:
-    """A row with no order, part or quantity continues another list, such as the components."""
+    """Return whether a row is an order.
+
+    One with no order, part or quantity may continue another list, such as the components.
+    """
     if any(map(record.has, ("order", "part", "quantity"))):
         return True
     if record.table.export is None:

@@ -64,15 +64,15 @@ class Layouts:
         self._given = {each.source: each.role for each in assigned}
 
     def role(self, title: str) -> str | None:
-        """The role of a header, by a flag or by its words."""
+        """Return the role that a flag gives to a header, or else the one that its words give."""
         return self._given.get(title) or role_of(title)
 
     def roles(self, *levels: dict[Kind, list[str]]) -> set[str | None]:
-        """The roles of all these fields."""
+        """Return the roles of all these fields."""
         return {self.role(each) for level in levels for own in level.values() for each in own}
 
     def with_role(self, titles: Iterable[str], roles: Container[str | None]) -> list[str]:
-        """Those of the headers that have one of these roles."""
+        """Select the headers that have one of these roles."""
         return [each for each in titles if self.role(each) in roles]
 
     @property
@@ -81,16 +81,16 @@ class Layouts:
         return EACH_ROW in self._given or "operation" in self._given.values()
 
     def given_roles(self, level: dict[Kind, list[str]]) -> set[str]:
-        """The roles that flags give to these fields."""
+        """Return the roles that flags give to these fields."""
         return {self._given[t] for own in level.values() for t in own if t in self._given}
 
     def has_id(self, kind: Kind) -> bool:
-        """Whether a flag names one of the kind's own fields as the operation."""
+        """Return whether a flag names one of the kind's own fields as the operation."""
         flags = (self.assigned[at] for each in kind.children.values() for at in each.given)
         return any(each.role == "operation" for each in flags)
 
     def every(self, outline: Outline) -> list[Layout]:
-        """What lies within each kind that could be a record."""
+        """Lay out the fields within each kind that could be a record."""
         return list(map(self._within, outline.record_kinds()))
 
     def _within(self, kind: Kind) -> Layout:
@@ -105,7 +105,7 @@ class Layouts:
         return layout
 
     def of(self, kind: Kind) -> Layout:
-        """The whole layout, if the operations are of this kind."""
+        """Lay out the fields within and around the operations, if those are of this kind."""
         layout = self._within(kind)
         inner_kind = kind
         for outer in kind.ancestors():
@@ -121,7 +121,7 @@ class Layouts:
         return layout
 
     def _titles(self, holder: Kind, fields: Sequence[Kind]) -> dict[Kind, list[str]]:
-        """A header for each field: its path, without a start that only hides its meaning."""
+        """Give each field its path as a header, without any first steps that hide its meaning."""
         labels = {each: field_labels(holder, each) for each in fields if not each.given}
         short = {each: _shortened(own) for each, own in labels.items()}
         nearest: dict[str | None, int] = {}
@@ -146,7 +146,10 @@ class Layouts:
         return fields
 
     def _inherited(self, outer: Kind, inner: Kind) -> dict[Kind, list[str]]:
-        """The single values beside the records. An `id` there is that of their holder."""
+        """Find the single values that stand beside the records.
+
+        An `id` there is that of their holder.
+        """
         beside = [each for each in outer.walk(_DEPTH) if each is not outer and _is_list(each)]
         found = list(_fields(outer, {inner, *beside}))
         apart = (each for each in beside if inner not in (each, *each.ancestors()))
@@ -182,9 +185,9 @@ class Layouts:
         return kept
 
     def _align(self, levels: Sequence[dict[Kind, list[str]]]) -> None:
-        """A role that two levels give is one column, in which the inner value wins.
+        """Give fields of several levels one header if they have the same role.
 
-        So are `machine` and `machines`, if no record has both.
+        The inner value wins. `machine` and `machines` become one column too, if no record has both.
         """
         first: dict[object, str] = {}
         for level in levels:
@@ -203,7 +206,7 @@ class Layouts:
 
 
 def is_part(kind: Kind) -> bool:
-    """Whether the name is that of a part, its plan or its order."""
+    """Return whether a kind is named like a part, its plan or its order."""
     is_owner = kind.meanings & _OWNERS and not kind.meanings & {"operation", "step"}
     return bool(is_owner or not kind.name or _PLAN.fullmatch(terms_of(kind.name).key))
 
@@ -223,7 +226,7 @@ def _is_part_id(title: str) -> bool:
 
 
 def _are_apart(one: Kind, other: Kind) -> bool:
-    """Whether no record has values of both kinds."""
+    """Return whether no record has values of both kinds."""
     one, other = (e.parent if e.parent and not e.label else e for e in (one, other))
     holders = {each.parent for each in one.nodes if each.value or each.children}
     others = {each.parent for each in other.nodes if each.value or each.children}
@@ -231,13 +234,13 @@ def _are_apart(one: Kind, other: Kind) -> bool:
 
 
 def _is_list(kind: Kind) -> bool:
-    """A list such as `Tools` is one even with a single entry."""
+    """Return whether a kind is a list. One named like `Tools` is, even with a single entry."""
     is_plural = kind.is_wrapper and role_of(kind.label) in (*MACHINE, "tools", "setups")
     return kind.repeated or (is_plural and kind.label.endswith(("s", "S")))
 
 
 def _lists_in(kind: Kind, depth: int = _DEPTH) -> Iterator[Kind]:
-    """The outermost kinds within a record that have fields and may stand several times."""
+    """Yield the outermost kinds within a record that have fields and may stand several times."""
     if not depth:
         return
     for each in kind.children.values():
@@ -251,7 +254,7 @@ def _lists_in(kind: Kind, depth: int = _DEPTH) -> Iterator[Kind]:
 
 
 def _fields(kind: Kind, apart: Container[Kind]) -> Iterator[Kind]:
-    """The kinds within that hold values, each unit right behind its value."""
+    """Yield the kinds within this one that hold values, each unit right behind its value."""
     if kind.filled or (kind.given and not kind.children):
         yield kind
     for each in sorted(kind.children.values(), key=lambda e: not VALUE.fullmatch(e.label.lower())):

@@ -64,7 +64,7 @@ class Links:
                 yield kind
 
     def _holds_links(self, kind: Kind) -> bool:
-        """A list holds links if it has pairs, and its name or an operation's id says so."""
+        """Return whether a list gives an order: it has pairs, and its name or their ids say so."""
         names = [terms_of(each.name).key for each in (kind, kind.parent) if each]
         is_named = any(map(_ORDER.search, names))
         for entry in kind.nodes:

@@ -67,14 +67,14 @@ class Kind:
         return "/" + "/".join(names) if is_xml else ".".join(filter(None, names)) or "$"
 
     def ancestors(self) -> Iterator["Kind"]:
-        """The kinds around this one, from the inside out."""
+        """Yield the kinds around this one, from the inside out."""
         kind = self.parent
         while kind is not None:
             yield kind
             kind = kind.parent
 
     def walk(self, depth: int = 1000) -> Iterator["Kind"]:
-        """This kind and those within it."""
+        """Yield this kind and those within it."""
         yield self
         if depth:
             for each in self.children.values():
@@ -94,7 +94,7 @@ class Outline:
 
 
 def outline_of(tree: Tree, given: Mapping[Node, tuple[int, ...]]) -> Outline:
-    """The outline. `given` holds the nodes that flags name."""
+    """Group the nodes of a tree into kinds. `given` holds the nodes that flags name."""
     root, count = Kind(tree.root.name, None, given.get(tree.root, ())), 0
     kinds = {tree.root: root}
     passed_over: set[Node] = set()
@@ -139,12 +139,12 @@ def field_labels(holder: Kind, kind: Kind) -> list[str]:
 
 
 def role_of(title: str) -> str | None:
-    """The role that a header would give to its column."""
+    """Return the role that a header would give to its column."""
     return OPERATIONS.role(title)
 
 
 def _is_keyed(node: Node) -> bool:
-    """Whether a JSON object is a list of operations or parts, with their ids as its keys."""
+    """Return whether a JSON object is a list of operations or parts, with their ids as its keys."""
     if node.form != "object" or not node.name.endswith("s") or not node.children:
         return False
     is_plural = terms_of(node.name).meanings & {"operation", "step", "part", "job", "routing"}

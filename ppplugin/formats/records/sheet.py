@@ -48,7 +48,7 @@ class RecordSheet(Sheet):
     links: Mapping[Node, Sequence[Link]] = field(repr=False)
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
-        """`line 12, runTime`, or as much of that as is known."""
+        """Name a place as `line 12, runTime`, or with as much of that as is known."""
         line, title = self.lines[(row or 1) - 1], None if column is None else self.titles[column]
         node = (line.fields.get(title or "") or [line.alternative or line.record])[0]
         return ", ".join(filter(None, [self.tree.line(node), title and title[:60]]))
@@ -70,7 +70,7 @@ class Flattener:
         self._around: dict[Node, Fields] = {}
 
     def sheet(self, records: Sequence[Node], chosen: Sequence[Layout]) -> RecordSheet:
-        """One row for each record, or for each alternative within it."""
+        """Make a sheet with one row for each record, or for each alternative within it."""
         by_kind, kinds = {each.kind: each for each in chosen}, self._outline.kinds
         lines: list[Line] = []
         cells = 0
@@ -106,7 +106,7 @@ class Flattener:
         return lines if lines and self._lists_own_machine(lines) else [alone, *lines]
 
     def _lists_own_machine(self, lines: Sequence[Line]) -> bool:
-        """A record may name its usual machine itself, and only the others in its list."""
+        """Return whether a record's own machine is in its list of alternatives too."""
         machines = self._layouts.with_role(lines[0].own, MACHINE)
         listed = {texts_under(each.fields, machines) for each in lines}
         return texts_under(lines[0].own, machines) in listed
@@ -218,12 +218,12 @@ def record_sheet(
 
 
 def _made(value: str, holder: Node) -> Node:
-    """A value that stands in no field, and so cannot be written."""
+    """Make a node for a value that stands in no field, and so cannot be written back."""
     return Node("", "string", None, holder.start, value=value)
 
 
 def texts_under(fields: Fields, titles: Sequence[str]) -> tuple[str, ...]:
-    """The texts of a row under these headers."""
+    """Return the texts of a row under these headers."""
     return tuple(_cell(fields[title]).text if title in fields else "" for title in titles)
 
 

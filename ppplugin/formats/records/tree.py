@@ -53,14 +53,14 @@ class Node:
     children: "list[Node]" = field(default_factory=list, repr=False)
 
     def ancestors(self) -> Iterator["Node"]:
-        """The nodes around this one, from the inside out."""
+        """Yield the nodes around this one, from the inside out."""
         node = self.parent
         while node is not None:
             yield node
             node = node.parent
 
     def walk(self) -> Iterator["Node"]:
-        """This node and all within it, as they stand in the text."""
+        """Yield this node and all within it, in the order of the text."""
         waiting = [self]
         while waiting:
             yield (node := waiting.pop())
@@ -85,7 +85,7 @@ class Tree:
         return [0, *(found.end() for found in re.finditer(r"\r\n?|\n", self.decoded.text))]
 
     def line(self, node: Node) -> str:
-        """A node's place, as `line 12`."""
+        """Name a node's place, as `line 12`."""
         return f"line {bisect(self._line_starts, node.start)}"
 
 
@@ -98,7 +98,7 @@ def tree_of(format: str, document: Document, log: Log) -> Tree:
 
 
 def xml_tree(document: Document) -> Tree:
-    """The tree of an XML file. Names lose their prefixes."""
+    """Read an XML file as a tree. Names lose their prefixes."""
     from ppplugin.io.xmltree import decode_xml, parse_xml
 
     count = document.data.count
@@ -156,7 +156,7 @@ def _unescaped(text: str) -> str:
 
 
 def json_tree(document: Document) -> Tree:
-    """The tree of a JSON file."""
+    """Read a JSON file as a tree."""
     decoded = json_parse.load(document).decoded
     _check_size(document, decoded.text.count(","))
     node = top = Node("", "list", None, 0)
@@ -203,7 +203,10 @@ def _name_cells(node: Node) -> None:
 
 
 def _is_header(header: Node, rows: Sequence[Node]) -> bool:
-    """A header has different words, above figures. Two words may be a link, unless known."""
+    """Return whether a list is a header: different words, above rows that have figures.
+
+    Two words alone may be a pair of operations, so they count only if both are known headers.
+    """
     names = {each.value for each in header.children if each.value and not is_figure(each.value)}
     is_wide = len(names) > 2 or len(OPERATIONS.roles(list(names))) == 2
     has_figures = any(is_figure(cell.value) for row in rows for cell in row.children)

@@ -119,7 +119,7 @@ def _list_kind(sheet: Sheet, settings: ReadSettings, is_alone: bool) -> Kind | N
 
 
 def _holds_operations(sheet: Sheet, settings: ReadSettings) -> bool:
-    """`Machine, Hours` could head an operation table too, but such a table names its steps."""
+    """Return whether a sheet names steps, and so is no list of machines, whatever else it has."""
     if any(recognised(texts(row), "operations", None) for row in sheet.rows[:1]):
         return True
     header = find_header(sheet, OPERATIONS)

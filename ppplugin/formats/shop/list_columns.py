@@ -96,7 +96,7 @@ def _other_id(table: Table) -> list[int]:
 
 
 def _lists_members(table: Table, column: int, candidates: Sequence[int]) -> bool:
-    """`Machines` beside a work centre, or any such column that holds lists, gives the members."""
+    """Return whether a column lists a group's machines, as `Machines` beside a work centre does."""
     terms = terms_of(table.title(column))
     if terms.meanings != {"machine"}:
         return False
@@ -106,7 +106,7 @@ def _lists_members(table: Table, column: int, candidates: Sequence[int]) -> bool
 
 
 def _names_groups(table: Table, column: int, candidates: Sequence[int]) -> bool:
-    """A work centre beside a machine, or one that several rows share, is the machines' group."""
+    """Return whether a column of work centres gives each machine's group, and not its id."""
     if "centre" not in terms_of(table.title(column)).meanings or "members" in table.columns:
         return False
     others = [terms_of(table.title(each)).meanings for each in candidates if each != column]

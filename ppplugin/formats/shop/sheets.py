@@ -54,7 +54,7 @@ _OBJECTIVES: tuple[Objective, ...] = ("time", "cost")
 
 
 def kind_of(sheet: Sheet) -> Kind | None:
-    """The shop data that a sheet holds, by its name, or else by its header."""
+    """Tell which shop data a sheet holds, by its name or else by its header."""
     for kind, names in SHEET_NAMES.items():
         if re.fullmatch(names, terms_of(sheet.name or "").key):
             return kind
@@ -121,7 +121,7 @@ class ShopSheets:
         self._transfer: dict[Objective, dict[str, dict[str, float]]] = {"time": {}, "cost": {}}
 
     def read(self, sheets: Sequence[tuple[Kind, Sheet]]) -> Shop:
-        """The shop on these sheets. Faults go to the log."""
+        """Read the shop on these sheets. Faults go to the log."""
         for sheet in (sheet for kind, sheet in sheets if kind == "machines"):
             self._read_machines(sheet)
         machines = self._list.machines()
@@ -217,7 +217,7 @@ class ShopSheets:
                 self._add_transfer(origin, destination, record, numbers)
 
     def _read_transfer_grid(self, sheet: Sheet, header: Row) -> None:
-        """Origins down the first column, destinations along the header."""
+        """Read transfers from a grid, with origins down the side and destinations across."""
         corner = min(min(row.cells) for row in sheet.rows if row.number >= header.number)
         label = header.cells.get(corner, Cell("from"))
         header = replace(header, cells={**header.cells, corner: label})
@@ -271,7 +271,7 @@ class ShopSheets:
 
 
 def _grid_header(sheet: Sheet) -> Row | None:
-    """The first row that is more than a title, unless it is the faulty header of a list."""
+    """Return the first row that is more than a title, unless it is the faulty header of a list."""
     header = next((row for row in sheet.rows if len(row.cells) > 1), None)
     named = vocabularies.TRANSFERS.roles(texts(header)) if header else set()
     return None if len(named) > 1 else header

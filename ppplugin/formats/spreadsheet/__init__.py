@@ -6,17 +6,17 @@ from ppplugin.model.routing import Routing
 
 
 def write_csv(routing: Routing) -> bytes:
-    """The routing with commas between its cells."""
+    """Write the routing with commas between its cells."""
     return delimited_bytes(lay_out(routing), ",")
 
 
 def write_tsv(routing: Routing) -> bytes:
-    """The routing with tabs between its cells."""
+    """Write the routing with tabs between its cells."""
     return delimited_bytes(lay_out(routing), "\t")
 
 
 def write_xlsx(routing: Routing) -> bytes:
-    """The routing as a workbook that is ready to print."""
+    """Write the routing as a workbook that is ready to print."""
     from ppplugin.formats.spreadsheet.workbook import workbook_bytes
 
     return workbook_bytes(lay_out(routing))

@@ -31,7 +31,7 @@ _STAMP = re.compile(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>")
 
 
 def new_workbook() -> Workbook:
-    """A workbook with no sheets."""
+    """Make a workbook with no sheets."""
     workbook = Workbook()
     workbook.remove(workbook.worksheets[0])
     workbook.properties.creator = "ppplugin"
@@ -56,7 +56,10 @@ def put(sheet: Worksheet, row: int, column: int, value: Value, alignment: Alignm
 
 
 def put_header(sheet: Worksheet, row: int, titles: Sequence[str], first_number: int) -> None:
-    """A header that stays in view and repeats on every page. Numbers begin at this column index."""
+    """Write a header that stays in view and repeats on each page.
+
+    Figures begin at `first_number`.
+    """
     for index, title in enumerate(titles):
         cell = put(sheet, row, index + 1, title, LEFT if index < first_number else RIGHT)
         cell.font = BOLD
@@ -69,7 +72,7 @@ def put_header(sheet: Worksheet, row: int, titles: Sequence[str], first_number: 
 def put_across(
     sheet: Worksheet, row: int, column: int, value: Value, widths: Sequence[int]
 ) -> Cell:
-    """A value that runs from this column to the last one, in a row that is tall enough for it."""
+    """Write a value across from this column to the last, and make the row tall enough for it."""
     cell = put(sheet, row, column, value)
     sheet.merge_cells(start_row=row, start_column=column, end_row=row, end_column=len(widths))
     fit_height(sheet, row, [value], [sum(widths[column - 1 :])])
@@ -77,14 +80,14 @@ def put_across(
 
 
 def text_width(value: Value) -> int:
-    """About how many digits wide a text is; a Chinese character takes the room of two."""
+    """Estimate how many digits wide a text is. A Chinese character takes the room of two."""
     text = value if isinstance(value, str) else ""
     wide = sum(unicodedata.east_asian_width(each) in "WF" for each in text)
     return len(text) + wide + math.ceil(sum(map(str.isupper, text)) * 0.3)
 
 
 def set_widths(sheet: Worksheet, widths: Iterable[int]) -> None:
-    """The width of each column, in digits."""
+    """Set the width of each column, in digits."""
     for column, width in enumerate(widths, start=1):
         sheet.column_dimensions[get_column_letter(column)].width = width
 
@@ -109,7 +112,7 @@ def set_up_print(sheet: Worksheet) -> None:
 
 
 def saved(workbook: Workbook) -> bytes:
-    """The file, without the dates that would make two runs differ."""
+    """Return a workbook's bytes, without the dates that would make two runs differ."""
     dated, undated = io.BytesIO(), io.BytesIO()
     workbook.save(dated)
     with zipfile.ZipFile(dated) as source, zipfile.ZipFile(undated, "w") as target:

@@ -20,7 +20,7 @@ _PIECE = re.compile(r"[^;]{0,119};|[^;]{1,120}")
 
 
 def delimited_bytes(layout: Layout, separator: str) -> bytes:
-    """The header first, then the steps, the totals and the facts, in rows of one length."""
+    """Write the header, the steps, the totals and the facts, in rows of one length."""
     facts = [[label, *[None] * (FACT_COLUMN - 1), value] for label, value in layout.facts]
     rows: list[Sequence[Value]] = [layout.header, *layout.steps, [], *layout.totals, [], *facts]
     return rows_bytes(
@@ -29,7 +29,7 @@ def delimited_bytes(layout: Layout, separator: str) -> bytes:
 
 
 def rows_bytes(rows: Iterable[Sequence[Value]], separator: str = ",") -> bytes:
-    """UTF-8 with a byte-order mark, without which Excel takes the text for the local code page."""
+    """Write rows as UTF-8 with a byte-order mark, which Excel needs to recognise the encoding."""
     return "".join(separator.join(map(_field, row)) + "\r\n" for row in rows).encode("utf-8-sig")
 
 

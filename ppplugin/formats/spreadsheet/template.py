@@ -33,7 +33,7 @@ def write_template(target: files.PathLike, with_operations: bool = True) -> None
 
 
 def template_bytes(with_operations: bool = True) -> bytes:
-    """The workbook. Without its operations it is a shop file."""
+    """Write the example workbook. Without its operations it is a shop file."""
     workbook = cells.new_workbook()
     if with_operations:
         sheet = workbook.create_sheet("Operations")

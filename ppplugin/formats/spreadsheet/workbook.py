@@ -21,7 +21,7 @@ _FOOTER_LENGTH = 70
 
 
 def workbook_bytes(layout: Layout) -> bytes:
-    """One sheet: a title, the steps under a frozen header, the totals and the facts."""
+    """Write one sheet with a title, the steps under a frozen header, the totals and the facts."""
     workbook = cells.new_workbook()
     sheet = workbook.create_sheet("Routing")
     decimals = _decimals(layout)
@@ -53,7 +53,7 @@ def _figures(layout: Layout, column: int) -> list[float]:
 
 
 def _decimals(layout: Layout) -> dict[int, int]:
-    """For each column of figures, the fewest decimals that show all of them, up to four."""
+    """Find for each column of figures the fewest decimals that show all of them, up to four."""
     needed = {
         column: next(
             (n for n in range(4) if all(round(f, n) == f for f in _figures(layout, column))), 4
@@ -88,7 +88,7 @@ def _put_title(sheet: Worksheet, layout: Layout, widths: Sequence[int]) -> None:
 def _put_row(
     sheet: Worksheet, row: int, values: Sequence[Value], decimals: Mapping[int, int]
 ) -> list[Cell]:
-    """Each figure is stored in full, and all show the same decimals so that they line up."""
+    """Write a row. Figures are stored in full, and shown with their column's decimals."""
     put = []
     for index, value in enumerate(values):
         is_figure = index in decimals

@@ -66,7 +66,7 @@ _WRITERS: dict[str, Callable[[Answer], bytes]] = {
 
 
 def study_writer(target: PathLike, format: str | None = None) -> Callable[[Answer], bytes]:
-    """The writer of the named format, or of the target's extension; JSON for standard output."""
+    """Return the writer of the named format or the target's extension, or JSON's for a stream."""
     name = format or ("json" if is_stream(target) or is_null(target) else Path(target).suffix)
     name = name.casefold().removeprefix(".")
     if writer := _WRITERS.get("html" if name == "htm" else name):

@@ -9,7 +9,7 @@ from ppplugin.sheet.study import Cell, Table
 def tables_as_rows(
     tables: Sequence[Table], facts: Sequence[tuple[str, str]], separator: str
 ) -> bytes:
-    """The tables one below the other, and then the facts, in rows of one length."""
+    """Write the tables one below the other, and then the facts, in rows of one length."""
     rows: list[Sequence[Cell]] = []
     for table in tables:
         rows += [table.titles, *table.rows, []]

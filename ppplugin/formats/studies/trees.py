@@ -7,7 +7,7 @@ from ppplugin.model.studies import Lots, Study, Tradeoff
 
 
 def study_tree(study: Study) -> Tree:
-    """The facts, and then the lists."""
+    """Make the tree for `lots` or `tradeoff`, with the facts first and then the lists."""
     first = routing_tree(study.routings[0])
     is_lots = isinstance(study, Lots)
     return {
@@ -62,7 +62,7 @@ def _tradeoff(tradeoff: Tradeoff) -> Tree:
 
 
 def load_tree(plan: LoadPlan) -> Tree:
-    """The result, the machines, and each order's lots with their routings."""
+    """Make the tree of a load plan: the result, the machines, and each order's lots."""
     result = stated(
         objective=plan.objective,
         value=json_number(plan.value),

@@ -14,7 +14,7 @@ _WIDEST_TEXT = 60
 def tables_as_workbook(
     title: str, tables: Sequence[Table], facts: Sequence[tuple[str, str]]
 ) -> bytes:
-    """A sheet for each table, under `title` or else its own. The facts stand below the first."""
+    """Write each table on a sheet, under `title` or else its own. The facts go below the first."""
     workbook = cells.new_workbook()
     for table in tables:
         sheet = workbook.create_sheet(table.title)
@@ -31,7 +31,7 @@ def tables_as_workbook(
 
 
 def _put_table(sheet: Worksheet, table: Table) -> list[int]:
-    """Each figure is stored in full, and shows the decimals that the other outputs have."""
+    """Write a table and return its column widths. Figures are stored in full, and shown rounded."""
     texts, figures = table.texts(), table.figures
     widths = [
         max(min(round(max(map(cells.text_width, column)) / 0.9) + 3, _WIDEST_TEXT), 14)

@@ -62,11 +62,11 @@ class Table:
     units_read: dict[int, str | None] = field(default_factory=dict)
 
     def title(self, column: int) -> str:
-        """The header of a column, as written."""
+        """Return the header of a column, as written."""
         return self.header.cells[column].text
 
     def body(self) -> list[Row]:
-        """The rows below the header."""
+        """Return the rows below the header."""
         return [row for row in self.sheet.rows if row.number > self.header.number]
 
     def data_rows(self) -> Iterator["Record"]:
@@ -118,7 +118,7 @@ class Table:
         return [each.raw(column) for each in rows if self.sheet.only_data or not each.is_aside()]
 
     def flag(self, role: str, column: int) -> Flags:
-        """The flag that gives a column this role, ready to paste into any shell."""
+        """Return the flag that gives a column this role, ready to paste into any shell."""
         title = self.title(column) if column in self.header.cells else ""
         is_plain = _PLAIN.fullmatch(title) and texts(self.header).count(title) == 1
         is_plain = is_plain or (self.sheet.only_data and not re.search(r'["$`%!\\]', title))
@@ -126,14 +126,14 @@ class Table:
         return as_flag(self.vocabulary.flag or "", setting)
 
     def ask(self, place: str, doubt: str, *answers: Answer) -> InvalidInputError:
-        """A refusal that names a doubt, the flags that settle it, and the headers."""
+        """Make a refusal that names a doubt, the flags that settle it, and the headers."""
         headers = ", ".join(map(quoted, texts(self.header)[:40]))
         return self.log.error(
             place, question(doubt, *answers).followed_by(f". The headers are {headers}")
         )
 
     def head(self, column: int | None = None) -> str:
-        """The place of the header, or of one of its cells."""
+        """Name the place of the header, or of one of its cells."""
         return self.sheet.place(self.header.number, column)
 
 
@@ -150,17 +150,17 @@ class Record:
     further: Sequence[Row] = ()
 
     def raw(self, column: int) -> str:
-        """The text of a cell, whatever field it has; nothing if it is blank."""
+        """Return the text in a column, whatever its role, or "" if the cell is blank."""
         cell = self.row.cells.get(column)
         return cell.text if cell else ""
 
     def place(self, name: str | None = None) -> str:
-        """The place of the row, or of its cell for this field."""
+        """Name the place of the row, or of its cell for this field."""
         columns = self.table.columns.get(name or "")
         return self.table.sheet.place(self.row.number, columns[0] if columns else None)
 
     def cells(self, name: str) -> Iterator[tuple[Cell, str]]:
-        """The cells of a field with their places. A broken cell is logged and left out."""
+        """Yield the cells of a field with their places. A broken cell is logged and left out."""
         for column in self.table.columns.get(name, ()):
             if cell := self.row.cells.get(column):
                 place = self.table.sheet.place(self.row.number, column)
@@ -170,11 +170,11 @@ class Record:
                     yield cell, place
 
     def has(self, name: str) -> bool:
-        """Whether the field is filled in, even if with something that cannot be read."""
+        """Return whether the field is filled in, even if with something that cannot be read."""
         return any(column in self.row.cells for column in self.table.columns.get(name, ()))
 
     def text(self, name: str) -> str | None:
-        """The field as one line of free text."""
+        """Return the field as one line of free text."""
         for column in self.table.columns.get(name, ()):
             if (cell := self.row.cells.get(column)) and cell.kind != "broken":
                 return cell.text.replace("\n", " ")
@@ -197,7 +197,11 @@ class Record:
         return is_rule or (is_unit_row(table, self.row) and not self.has("machine"))
 
     def _is_comment(self) -> bool:
-        """Only a text file can turn a step into a comment, and that earns a warning."""
+        """Return whether a row that starts like a comment is one.
+
+        In a workbook it is not if it holds work. In a text file it always is, with a warning if it
+        holds work.
+        """
         is_work = self.has("machine") or is_figure(self.text("time") or self.text("quantity") or "")
         if is_work and self.table.sheet.name is None:
             problem = f"the row starts with {texts(self.row)[0][0]}, so it is left out as a comment"
@@ -258,7 +262,7 @@ class Record:
 
 
 def is_unit_row(table: Table, row: Row) -> bool:
-    """Whether the row holds nothing but the units of the header right above it."""
+    """Return whether the row holds nothing but the units of the header right above it."""
     if row.number != table.header.number + 1 or table.sheet.only_data:
         return False
     columns = table.columns_of(*MEASURES)
@@ -267,7 +271,7 @@ def is_unit_row(table: Table, row: Row) -> bool:
 
 
 def texts(row: Row) -> list[str]:
-    """The text of each cell."""
+    """List the texts of a row's cells."""
     return [cell.text for cell in row.cells.values()]
 
 
@@ -277,7 +281,7 @@ def has_figures(row: Row) -> bool:
 
 
 def find_header(sheet: Sheet, vocabulary: Vocabulary) -> Row | None:
-    """The first row that names every required column.
+    """Find the first row that names every required column.
 
     A comment or a title may hold such words too, so one counts only if no better row follows.
     """
@@ -313,7 +317,7 @@ def names_plainly(header: Row, *roles: str) -> bool:
 def closest_header(
     sheets: Sequence[Sheet], vocabulary: Vocabulary
 ) -> tuple[Sheet, Row, set[str]] | None:
-    """The row that names the most fields, or else the first of the widest, with those fields."""
+    """Find the row that names the most roles, or else the first of the widest, with those roles."""
     rows = [
         (s, row, vocabulary.roles(texts(row))) for s in sheets for row in s.rows[:HEADER_WITHIN]
     ]
@@ -326,7 +330,7 @@ def closest_header(
 
 
 def why_no_header(sheets: Sequence[Sheet], vocabulary: Vocabulary) -> tuple[str, str]:
-    """The place and the fault of the row that comes closest to being the header."""
+    """Say where the row is that comes closest to being the header, and what it lacks."""
     best = closest_header(sheets, vocabulary)
     if best is None or len(best[2]) < 2:
         names = ", ".join(group[0] for group in vocabulary.required)
@@ -342,7 +346,7 @@ def why_no_header(sheets: Sequence[Sheet], vocabulary: Vocabulary) -> tuple[str,
 
 
 def ranked_columns(table: Table) -> dict[str, list[tuple[int, int]]]:
-    """For each role, the rank and the column of each free header that names it, the best first."""
+    """List for each role the rank and column of the unused headers that name it, best first."""
     ranked: dict[str, list[tuple[int, int]]] = {}
     taken = table.read_columns()
     for column, cell in table.header.cells.items():
@@ -352,7 +356,7 @@ def ranked_columns(table: Table) -> dict[str, list[tuple[int, int]]]:
 
 
 def open_table(sheet: Sheet, header: Row, vocabulary: Vocabulary, log: Log) -> Table:
-    """The table under this header. Of two columns for one field, the better name wins."""
+    """Make the table under this header. Of two columns for one role, the better name wins."""
     observed().add_table(table := Table(sheet, header, log, vocabulary))
     for name, columns in ranked_columns(table).items():
         best = table.columns[name] = [column for rank, column in columns if rank == columns[0][0]]
@@ -373,7 +377,7 @@ def role_words(table: Table, column: int) -> str:
 
 
 def both_give(table: Table, name: str, columns: Sequence[int]) -> str:
-    """The words for two columns that claim one field."""
+    """Say that two columns claim one role, for a message."""
     both = " and ".join(f"{column_letters(at)} ({table.title(at)!r})" for at in columns[:2])
     return f"the columns {both} both give the {name}"
 

@@ -18,7 +18,7 @@ _ERROR_VALUE = re.compile(r"#(NAME\?|NOM\?|(REF|VALUE|DIV/0|NUM|NULL|WERT|BEZUG)
 
 
 def read_delimited(document: Document, log: Log, score: Callable[[Sequence[str]], int]) -> Sheet:
-    """The file as one sheet. Its separator is the one under which a line scores best as header."""
+    """Read a text file as one sheet, with the separator that gives the best header."""
     decoded = decoding.decode(document.name, document.data, document.encoding)
     for note in decoded.notes:
         log.note("", note)
@@ -42,7 +42,7 @@ def read_delimited(document: Document, log: Log, score: Callable[[Sequence[str]]
 
 
 def lines_of(text: str) -> list[str]:
-    """The lines, each with a plain line end."""
+    """Split a text into lines, each with a plain line end."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return [line + "\n" for line in text.split("\n")]
 
@@ -56,7 +56,7 @@ def _separator(lines: Sequence[str], score: Callable[[Sequence[str]], int]) -> s
 
 
 def _merit(rows: Sequence[Sequence[str]], score: Callable[[Sequence[str]], int]) -> tuple[int, int]:
-    """The best header's score; and, for headers that are not known, the usual number of cells."""
+    """Rate a separator by its best header's score, and then by the usual number of cells."""
     widths = sorted(map(len, rows)) or [0]
     return max((score(row) for row in rows if len(row) > 1), default=0), widths[len(widths) // 2]
 
@@ -81,7 +81,7 @@ def _rows(lines: Sequence[str], separator: str, log: Log) -> Iterator[Row]:
 
 
 def records_in(lines: Sequence[str], separator: str, log: Log) -> Iterator[tuple[list[str], int]]:
-    """Each row's fields and last line. A quote that is never closed must not swallow later rows."""
+    """Yield each row's fields and last line. A quotation mark that is never closed is a fault."""
     start = 0
     while start < len(lines):
         first, rest = start, (lines[at] for at in range(start, len(lines)))

@@ -17,7 +17,7 @@ from ppplugin.model.value import Valuation
 def fit(
     steps: Sequence[tuple[Assignment, str]], network: Network, log: Log
 ) -> list[tuple[Assignment, str]]:
-    """The steps in the network's ids. What fits nothing is left for the verifier to name.
+    """Spell the steps in the network's ids. What fits nothing is left for the verifier to name.
 
     A blank tool or setup becomes the one that suits the route best, so that a saving measured
     against these steps is never overstated.
@@ -44,7 +44,7 @@ def ids_by_name(network: Network) -> dict[str, str]:
 
 
 def _ways(step: Assignment, operation: Operation, valuation: Valuation) -> dict[Assignment, float]:
-    """Each way of doing the operation that agrees with the step, with its own value."""
+    """Return each way of doing the operation that agrees with the step, with its own value."""
     written, options = _as_in_network(step, operation)
     ways = {
         way: value

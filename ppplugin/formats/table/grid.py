@@ -62,7 +62,7 @@ class Sheet:
     only_data: bool = False
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
-        """`sheet 'Ops', row 4, column C`, or as much of that as is known."""
+        """Name a place as `sheet 'Ops', row 4, column C`, or with as much of that as is known."""
         words = [] if self.name is None else [f"sheet {self.name!r}"]
         words += [f"row {row}"] if row else []
         words += [] if column is None else [f"column {column_letters(column)}"]
@@ -98,11 +98,11 @@ class Log:
             raise InvalidInputError(self.file, self.faults)
 
     def error(self, place: str, message: str) -> InvalidInputError:
-        """The faults so far and one that ends the reading, ready to raise."""
+        """Make an error of the faults so far and one more, which ends the reading."""
         return InvalidInputError(self.file, [*self.faults, Fault(message, place)])
 
     def notes(self) -> tuple[str, ...]:
-        """The warnings, in the order in which they arose."""
+        """Return the warnings, in the order in which they arose."""
         texts = []
         for kind, note in self._notes.items():
             more = f" (and {self._repeats[kind]} more like it)" if self._repeats[kind] else ""
@@ -112,7 +112,7 @@ class Log:
 
 
 def column_letters(column: int) -> str:
-    """`A` for 0, `AA` for 26."""
+    """Return a column's letters: `A` for 0, and `AA` for 26."""
     letters = ""
     while column >= 0:
         column, letter = divmod(column, 26)
@@ -121,7 +121,7 @@ def column_letters(column: int) -> str:
 
 
 def position(reference: str) -> tuple[int, int]:
-    """The row number and the column index of a reference such as `B7`."""
+    """Return the row number and the column index of a reference such as `B7`."""
     found = _REFERENCE.fullmatch(reference.upper())
     if found is None:
         raise ValueError(reference)
@@ -132,7 +132,7 @@ def position(reference: str) -> tuple[int, int]:
 
 
 def clean(text: str) -> str:
-    """Text as it looks: composed, trimmed, with plain single spaces and plain line breaks."""
+    """Normalise a text's accents, spaces and line breaks, and drop invisible characters."""
     if text.isascii() and text.isprintable():
         return " ".join(text.split())
     if not text.isascii():
@@ -142,5 +142,5 @@ def clean(text: str) -> str:
 
 
 def quoted(text: str) -> str:
-    """A cell's text for a message, cut short if it is long."""
+    """Quote a cell's text for a message, and cut it short if it is long."""
     return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -88,7 +88,10 @@ def _header_by_position(sheet: Sheet, assigned: Sequence[Assigned]) -> Row | Non
 
 
 def _is_data(row: Row, figures: Sequence[Cell], sheet: Sheet) -> bool:
-    """A header has words where the figures belong, no figure, and no cell that comes again."""
+    """Return whether a row that might be the header is a row of data.
+
+    A header has words where the figures belong, no figure, and no cell that comes again below.
+    """
     is_faulty = any(
         e.kind == "broken" or e.text[0].isdigit() or means_nothing(e.text) for e in figures
     )

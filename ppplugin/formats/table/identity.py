@@ -23,7 +23,7 @@ EACH_ROW_A_STEP: Answer = (as_flag("--column", f"sequence={EACH_ROW}"), "if each
 
 
 def identified(records: Sequence[Record]) -> list[Record]:
-    """The rows of one part, in a table whose column `operation` tells its operations apart."""
+    """Return a part's rows, in a table whose column `operation` tells its operations apart."""
     table = records[0].table
     columns = table.columns
     if EACH_ROW in table.given or columns.keys().isdisjoint(IDS):
@@ -64,7 +64,7 @@ def _with_joined_id(records: Sequence[Record], named_by: str) -> list[Record]:
 
 
 def numbered_order(draft: Draft, is_asked: bool) -> tuple[list[str], bool]:
-    """The operations by their numbers, or else as listed; and whether they had numbers.
+    """Sort the operations by their numbers, or else keep them as listed. Say if they had numbers.
 
     `is_asked` says that the user has asked for the listed order.
     """
@@ -103,7 +103,7 @@ def _sequence_numbers(firsts: Sequence[Record]) -> list[float] | None:
 
 
 def _number_the_steps(table: Table, numbers: Sequence[float], is_asked: bool) -> bool:
-    """Whether ids that are listed out of order are step numbers, and no codes from a catalogue."""
+    """Return whether ids that are listed out of order are step numbers, and not catalogue codes."""
     column = table.columns["operation"][0]
     words = terms_of(table.title(column)).meanings
     if (
@@ -123,7 +123,7 @@ def _number_the_steps(table: Table, numbers: Sequence[float], is_asked: bool) ->
 
 
 def _with_id(records: Sequence[Record], role: str) -> list[Record]:
-    """The rows, with this role's column as their id. What was the id becomes the name."""
+    """Make this role's column the id of the rows. What was the id becomes the name."""
     table = records[0].table
     if role == "operation":
         return list(records)
@@ -139,7 +139,7 @@ def _with_id(records: Sequence[Record], role: str) -> list[Record]:
 
 
 def _exported_steps(records: Sequence[Record]) -> list[Record]:
-    """Each row of a known system is a step. Its id is the first column that tells them apart."""
+    """Make each row of a known system a step, named by the first column that has no repeats."""
     table = records[0].table
     named_by = next((role for role in ("name", "operation") if role in table.columns), "sequence")
     has_bill_id = "part key" in table.columns or bool(table.export and table.export.steps)
@@ -159,7 +159,7 @@ def _tells_apart(records: Sequence[Record], role: str) -> bool:
 
 
 def _check_repeated_step(records: Sequence[Record], named_by: str, is_certain: bool) -> None:
-    """A name that comes twice is work done twice, unless the rows may be those of two bills."""
+    """Ask or warn about a name that comes twice, since the rows may belong to two bills."""
     table, names = records[0].table, _spellings(records, named_by)
     again = next((records[at] for at, name in enumerate(names) if name in names[:at]), records[0])
     doubt = f"{quoted(again.text(named_by) or '')} comes twice"
@@ -174,7 +174,10 @@ def _check_repeated_step(records: Sequence[Record], named_by: str, is_certain: b
 def _each_row_a_step(
     records: Sequence[Record], ids: Sequence[str] = (*IDS, "machine")
 ) -> list[Record]:
-    """Each row takes its own id, or the name of its machine: `Wash`, and then `Wash (2)`."""
+    """Make each row a step, named by its id or machine.
+
+    Repeats are numbered: `Wash`, `Wash (2)`.
+    """
     columns = records[0].table.columns
     role = next(each for each in ids if each in columns)
     own = replace(records[0].table, columns={**columns, "operation": columns[role]})
@@ -192,7 +195,7 @@ def _each_row_a_step(
 def _check_one_count(
     records: Sequence[Record], numbers: Sequence[str], names: Sequence[str]
 ) -> None:
-    """Numbers that start again, for other work, are those of another part."""
+    """Ask if the step numbers start again for other work, since that may be another part."""
     table = records[0].table
     first: dict[str, str] = {}
     for at, (number, name) in enumerate(zip(numbers, names, strict=True)):
@@ -213,7 +216,7 @@ def _check_one_count(
 def _are_alternatives(
     records: Sequence[Record], numbers: Sequence[str], names: Sequence[str]
 ) -> bool:
-    """Whether an id that stands under several numbers is one operation, with its rows counted."""
+    """Return whether rows with one id and several numbers are alternatives. If in doubt, ask."""
     table = records[0].table
     if "sequence" in table.given:
         return False
@@ -246,7 +249,7 @@ def _differ_side_by_side(records: Sequence[Record], names: Sequence[str]) -> boo
 def _check_shared_numbers(
     records: Sequence[Record], numbers: Sequence[str], names: Sequence[str], named_by: str
 ) -> None:
-    """Rows with one number and two names are two steps, or two ways to do one."""
+    """Ask whether rows with one number and two names are two steps, or two ways to do one."""
     table = records[0].table
     if "sequence" in table.given or (len(set(numbers)) == 1 and len(numbers) > 2):
         return

@@ -25,7 +25,7 @@ _SHORT_CODE = re.compile(r"[-+][XYZ]|T\d+", re.IGNORECASE)
 
 
 def means_nothing(text: str) -> bool:
-    """Whether this is how people write that a cell is empty."""
+    """Return whether a text is one of the ways in which people write that a cell is empty."""
     return text.casefold() in _NOTHING
 
 
@@ -55,7 +55,7 @@ def first_spelling(name: str, known: Names, place: str, log: Log) -> str:
 
 
 def id_text(cell: Cell, place: str, log: Log) -> str | None:
-    """A cell's text, unless a spreadsheet has made a date or a time of it."""
+    """Return a cell's text. If a spreadsheet has made a date or time of it, log a fault instead."""
     if cell.kind in ("date", "duration", "h:mm"):
         what = "date" if cell.kind == "date" else "time"
         log.fault(
@@ -69,7 +69,7 @@ def id_text(cell: Cell, place: str, log: Log) -> str | None:
 
 
 def read_id(record: Record, name: str) -> str | None:
-    """The id in a field, or None if the cell is blank or at fault."""
+    """Read the id in a field, or return None if the cell is blank or at fault."""
     for cell, place in record.cells(name):
         if text := id_text(cell, place, record.table.log):
             return text if cell.kind == "literal" else plain_id(text)
@@ -77,13 +77,13 @@ def read_id(record: Record, name: str) -> str | None:
 
 
 def read_optional_id(record: Record, name: str) -> str | None:
-    """The id in a field where a dash means none."""
+    """Read the id in a field where a dash or the like means none."""
     text = read_id(record, name)
     return None if text is None or means_nothing(text) else text
 
 
 def read_list(record: Record, name: str, known: Names) -> list[str]:
-    """The tools or setups in a field, each in its first spelling."""
+    """Read the tools or setups in a field, each in the spelling that came first."""
     log = record.table.log
     names: list[str] = []
     for cell, place in record.cells(name):
@@ -99,12 +99,12 @@ def read_list(record: Record, name: str, known: Names) -> list[str]:
 
 
 def id_list(text: str) -> str:
-    """A list without the brackets and quotes that a script has left around its ids."""
+    """Remove the brackets and quotes that a script has left around a list of ids."""
     return re.sub(r"""['"]""", "", text[1:-1]) if re.fullmatch(r"\[.*\]|\{.*\}", text) else text
 
 
 def pieces_of(text: str, separators: str) -> list[str]:
-    """The text between the separators, trimmed."""
+    """Split a text at the separators, and trim the pieces."""
     return [piece.strip() for piece in re.split(separators, text) if piece.strip()]
 
 
@@ -135,7 +135,7 @@ def rejoined(pieces: Sequence[str], find: Callable[[str], str | None]) -> list[s
 
 
 def _words(text: str, known: Names) -> list[str]:
-    """`T1 T2` and `+Z/-Z` are two ids each, but `Face mill 50` is one."""
+    """Split a text into ids. `T1 T2` and `+Z/-Z` are two each, but `Face mill 50` is one."""
     words = pieces_of(text, r" or |[ /,]")
     several = all(known.find(word) or _SHORT_CODE.fullmatch(word) for word in words)
     return words if words and several and not known.find(text) else [text]

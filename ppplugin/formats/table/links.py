@@ -11,7 +11,7 @@ from ppplugin.model.graph import bits
 
 
 def draw_table(draft: Draft, order: Order, log: Log) -> Drawing:
-    """The arcs, links and order rules that allow exactly the routes of this order."""
+    """Make the arcs, links and order rules that allow exactly the routes of this order."""
 
     def scope(branch: Branch) -> Scope:
         return tuple(enclosing(draft, branch))[::-1]

@@ -99,7 +99,7 @@ def _learn_spellings(known: Resources, shops: Sequence[Shop]) -> None:
 
 
 def _refuse_routing(sheets: Sequence[Sheet], log: Log) -> None:
-    """One of our own routings has operations and machines too, but no order that binds."""
+    """Refuse one of our own routings, which only looks like an operation table."""
     for sheet in sheets[:1]:
         for row in sheet.rows[:3]:
             if {"steptotal", "runningtotal"} <= {terms_of(text).key for text in texts(row)}:

@@ -35,7 +35,7 @@ class Resources:
 
 
 def options_in(record: Record, numbers: Quantities, known: Resources) -> Iterator[Option]:
-    """One option for each machine that the row names. Faults go to the log."""
+    """Yield one option for each machine that the row names. Faults go to the log."""
     log = record.table.log
     named = machines_in(record, read_optional_id(record, "machine"), "machine", known)
     machines = named or [MANUAL]
@@ -60,7 +60,7 @@ def options_in(record: Record, numbers: Quantities, known: Resources) -> Iterato
 
 
 def machines_in(record: Record, text: str | None, role: str, known: Resources) -> list[str]:
-    """The machines in a cell. A comma or a slash parts them only where that is plain."""
+    """List the machines in a cell. A comma or a slash separates them only where that is clear."""
     if text is None or means_nothing(text):
         return []
     if known.machines.find(text):
@@ -117,7 +117,7 @@ def _check_comma(record: Record) -> None:
 
 
 def listed_times(record: Record, machines: int) -> list[str]:
-    """The pieces of the cell `time`, if it lists one for each of several machines."""
+    """Split the cell `time`, if it lists one time for each of several machines. Else return []."""
     text = record.text("time") or "" if machines > 1 else ""
     commas = "," in (record.text("machine") or "") and (
         machines > 2 or id_list(text) != text or ", " in text
@@ -127,7 +127,7 @@ def listed_times(record: Record, machines: int) -> list[str]:
 
 
 def _pieces_timed(record: Record, numbers: Quantities) -> tuple[float, int]:
-    """What the row's time is to be divided by, and how many pieces one cycle takes."""
+    """Return what the row's time is to be divided by, and how many pieces one cycle takes."""
     table = record.table
     title = table.title(table.columns["time"][0]) if "time" in table.columns else ""
     said = terms_of(title if OPERATIONS.lookup(title) else "")

@@ -36,14 +36,17 @@ class Order:
 
 
 def enclosing(draft: Draft, branch: Branch) -> Iterator[tuple[str, str]]:
-    """This branch and the branches around it, from the inside out."""
+    """Yield this branch and the branches around it, from the inside out."""
     while branch is not None:
         yield branch
         branch = draft.choices[branch[0]].branch
 
 
 def order_of(draft: Draft, log: Log, settings: ReadSettings) -> Order:
-    """The order that the cells state, or else the numbered or listed one; or their faults."""
+    """Read the order that the cells state, or else the numbered or listed one.
+
+    Faults are raised.
+    """
     _check_nesting(draft, log)
     leading, is_stated = _graph(draft, Finder(draft, log, settings.order == "listed"), log)
     log.check()
@@ -84,9 +87,10 @@ def _check_nesting(draft: Draft, log: Log) -> None:
 
 
 def _graph(draft: Draft, finder: "Finder", log: Log) -> tuple[_Graph, bool]:
-    """For each node, the nodes right before it, each with the place of the cell that says so.
+    """Build the graph of the order, and say whether any cell states one.
 
-    Also whether any cell does.
+    The graph has for each node the nodes right before it, each with the place of the cell that says
+    so.
     """
     entries = [(("operation", e.id), ("operation", e.id), e) for e in draft.operations.values()]
     entries += [(("start", e.id), ("end", e.id), e) for e in draft.choices.values()]
@@ -181,12 +185,12 @@ class Finder:
         return None
 
     def id_of(self, written: str) -> str | None:
-        """The operation or choice with this id, number or name."""
+        """Return the operation or choice with this id, number or name."""
         others = self._also.get(loose(written), ())
         return self._names.find(written) or (min(others) if len(others) == 1 else None)
 
     def split(self, text: str, place: str) -> list[str]:
-        """The ids in a cell. A known id is never split, whatever it holds."""
+        """Split a cell into ids. A known id is never split, whatever it holds."""
         if self.id_of(text) and not re.search("[,，、]", text):
             return [text]
         pieces = [text] if self.id_of(text) else pieces_of(id_list(text), "\n")

@@ -33,7 +33,7 @@ class PartRows(NamedTuple):
 
 
 def title_labels(table: Table) -> dict[str, str]:
-    """What the title above the header states, as `Part: P-100` in one cell or in two."""
+    """Read what the title above the header states, such as `Part: P-100` in one cell or in two."""
     labels: dict[str, str] = {}
     for row in table.sheet.rows:
         if row.number >= table.header.number:
@@ -57,7 +57,10 @@ def _label_key(label: str) -> str | None:
 
 
 def split_parts(table: Table, fallback_id: str, labels: Mapping[str, str]) -> list[PartRows]:
-    """The rows of each part. Of the columns that may name one, the table keeps those that do."""
+    """Group the rows by part.
+
+    Of the columns that may name a part, the table keeps those that do.
+    """
     if not (records := list(table.records())):
         return []
     groups: dict[tuple[str, ...], list[Record]] = {}
@@ -99,7 +102,7 @@ def stands_first(table: Table, column: int) -> bool:
 
 
 def step_keys(records: Sequence[Record]) -> list[list[str]]:
-    """For each column that tells operations apart, its cells; a blank one continues that above."""
+    """List the cells of each column that tells operations apart. A blank one repeats that above."""
     columns = records[0].table.columns
     found = [columns[role][0] for role in IDS[:2] if role in columns]
     found = found or [columns[role][0] for role in (*IDS[2:], "machine") if columns.get(role)][:1]
@@ -107,7 +110,7 @@ def step_keys(records: Sequence[Record]) -> list[list[str]]:
 
 
 def continued(values: Sequence[str]) -> list[str]:
-    """The values, with each blank one replaced by the one before it."""
+    """Replace each blank value by the one before it."""
     filled: list[str] = []
     for value in values:
         filled.append(value or (filled[-1] if filled else ""))
@@ -115,7 +118,7 @@ def continued(values: Sequence[str]) -> list[str]:
 
 
 def starts_again(values: Sequence[object], ids: Sequence[str]) -> bool:
-    """Whether an id comes back under another value, other than in the very next row.
+    """Return whether an id comes back under another value, other than in the very next row.
 
     The next row may be another machine for the same operation, unless every block starts so.
     """
@@ -162,7 +165,10 @@ def active_records(records: Iterable[Record]) -> list[Record]:
 def _filled_down(
     records: Sequence[Record], column: int, keys: Sequence[object], fallback_id: str | None
 ) -> list[str]:
-    """A blank cell continues the one above, as long as the part so far is the same."""
+    """List a column's values.
+
+    A blank cell repeats the one above, as long as `keys` stay the same.
+    """
     table, names = records[0].table, Names()
     own = replace(table, columns={"part": [column]})
     values: list[str] = []
@@ -182,7 +188,7 @@ def _filled_down(
 
 
 def _is_part(table: Table, column: int) -> bool:
-    """Whether the header can mean nothing but a part, its routing or its order."""
+    """Return whether the header can mean nothing but a part, its routing or its order."""
     return terms_of(table.title(column)).meanings.isdisjoint({"material", "kind"})
 
 
@@ -205,7 +211,10 @@ def _names_revisions(
 def _names_parts(
     records: Sequence[Record], keys: Sequence[object], values: Sequence[str], column: int
 ) -> bool:
-    """A column that could name the part may instead hold the stock, or number the rows."""
+    """Return whether a column names the parts.
+
+    It may instead hold the stock, or number the rows.
+    """
     table, pairs = records[0].table, list(zip(keys, values, strict=True))
     count, varies = len(set(pairs)), len(set(pairs)) > len(set(keys))
     one_step_each = all(len(set(ids)) == 1 for ids in step_keys(records))
@@ -253,7 +262,7 @@ def _steps_start_again(
 
 
 def _part_ids(keys: Sequence[tuple[str, ...]]) -> dict[tuple[str, ...], str]:
-    """The first column that tells all parts apart, or else as many columns as each part needs."""
+    """Name the parts by the first column that tells them apart, or else by several columns."""
     distinct = list(dict.fromkeys(keys))
     for column in zip(*distinct, strict=True):
         if len(set(column)) == len(distinct):

@@ -163,7 +163,10 @@ def _listed_order(draft: Draft) -> tuple[str, ...]:
 
 
 def _groups(draft: Draft, log: Log) -> dict[tuple[str, ...], str]:
-    """The operations that share each label, with its first place. A choice stands for its own."""
+    """Group the operations by label, with its first place.
+
+    A label on a choice holds for all in it.
+    """
     groups = {}
     for label, members in draft.groups.items():
         group = tuple(
@@ -209,7 +212,7 @@ def _lot_size(
 
 
 def _rated_machines(draft: Draft, numbers: Quantities) -> list[Machine]:
-    """The machines for which the rows give an hourly rate."""
+    """List the machines for which the rows give an hourly rate."""
     rates: dict[str, dict[float, Record]] = {}
     for entry in draft.operations.values():
         for option, row in zip(entry.options, entry.rows, strict=True):

@@ -70,7 +70,7 @@ class Quantities:
             self._check_unstated_units()
 
     def number(self, record: Record, name: str) -> float | None:
-        """A cost or a rate; None if the cell is blank or at fault."""
+        """Read a cost or a rate. Returns None if the cell is blank or at fault."""
         for cell, place in record.cells(name):
             if cell.kind == "number":
                 return cell.number
@@ -80,7 +80,7 @@ class Quantities:
         return None
 
     def pieces(self, record: Record, name: str) -> int | None:
-        """A whole number of pieces; None if the cell is blank, 0 or at fault."""
+        """Read a whole number of pieces. Returns None if the cell is blank, 0 or at fault."""
         number = self.number(record, name)
         if number and not (1 <= number <= limits.LOT_SIZE and float(number).is_integer()):
             problem = f"the {name} is a whole number of pieces, not {number:g}"
@@ -89,7 +89,7 @@ class Quantities:
         return int(number) if number else None
 
     def time(self, record: Record, name: str = "time", text: str | None = None) -> float | None:
-        """A time in this table's unit; None if the cell is blank or at fault.
+        """Read a time in this table's unit. Returns None if the cell is blank or at fault.
 
         `text` is one piece of a cell that lists several times.
         """
@@ -126,7 +126,7 @@ class Quantities:
         return replace(scale, unit=unit or scale.unit)
 
     def _unit_column(self, role: str) -> int | None:
-        """The column of units for a time: its own, the one right beside it, or the only one."""
+        """Find the column of units for a time: its own, the one beside it, or the only one."""
         table = self._table
         general = table.columns.get("time unit", [])
         if role in _ONCE:
@@ -140,7 +140,7 @@ class Quantities:
         return general[0] if len(general) == 1 and not is_stated else None
 
     def _check_unstated_units(self) -> None:
-        """A time with no unit is in minutes, unless something else in the table says otherwise."""
+        """Ask about a time with no unit, if the table names another unit than minutes elsewhere."""
         table, other = self._table, self._other_unit()
         for role, scale in self._scales.items():
             column = table.columns[role][0]
@@ -212,7 +212,7 @@ class Quantities:
         return None
 
     def _evident_mark(self) -> Literal[".", ","] | None:
-        """The decimal mark, if the table's numbers show one, or a comma parts its cells."""
+        """Return the decimal mark, if the table's numbers show one, or a comma parts its cells."""
         numbers = re.findall(
             r"\d[\d.,]*\d|[.,]\d+", " ".join(map(_normal, self._written_figures()))
         )

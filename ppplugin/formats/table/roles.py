@@ -167,7 +167,7 @@ class _Roles:
         return table.ask(table.head(), both_give(table, role, columns), *answers)
 
     def _leave_to_system(self) -> None:
-        """Words give no role that the system has given, nor a step's role to a bill's column."""
+        """Let words give no role that the system has given, nor a step's role to a bill."""
         table = self._table
         has_bills = table.export is not None and table.export.steps is not None
         for role in list(self._ranked):
@@ -176,7 +176,7 @@ class _Roles:
                 del self._ranked[role]
 
     def _sort_unit_columns(self) -> None:
-        """`Unit` may hold `MIN` or `EA`, and `Unit Time` holds times."""
+        """Check what a column of units holds: `Unit` may have `EA`, and `Unit Time` times."""
         for column in self._columns("time unit", "setup time unit"):
             if "time" not in self._meanings(column):
                 if not any(map(unit_named, self._values(column))):
@@ -185,7 +185,7 @@ class _Roles:
                 self._read_as(column, "run time")
 
     def _sort_fixed_times(self) -> None:
-        """`Fixed time` holds a time for the lot, or says by yes or no whether `time` is one."""
+        """Decide whether `Fixed time` holds times, or says by yes or no if `time` is fixed."""
         table = self._table
         for column in (*self._columns("fixed time"), *table.columns.get("fixed time", ())):
             has_unit = column in table.units or terms_of(table.title(column)).unit
@@ -217,7 +217,10 @@ class _Roles:
         self._ranked.pop("eligible machines", None)
 
     def _sort_machine_numbers(self, column: int) -> None:
-        """Numbers under `Machine` name machines, or are the machine's times."""
+        """Decide whether the numbers under `Machine` name machines or are times.
+
+        If in doubt, ask.
+        """
         table, candidates = self._table, self._columns("machine")
         named = [c for c in candidates if not all(map(is_figure, self._values(c)))]
         are_times = not all(map(is_whole, self._values(column)))
@@ -230,7 +233,7 @@ class _Roles:
             raise table.ask(table.head(column), doubt, own, *others)
 
     def _sort_setups(self) -> None:
-        """A column `Setup` names fixtures, or holds the minutes of setting up."""
+        """Decide whether a column `Setup` names fixtures, or holds the minutes of setting up."""
         table = self._table
         for column in self._columns("setups"):
             is_open = self._meanings(column) == {"setup"} and self._holds_figures(column)
@@ -259,7 +262,7 @@ class _Roles:
         )
 
     def _are_like_minutes(self, numbers: Sequence[int]) -> bool:
-        """Minutes vary widely or stand beside a run time, and do not count 10, 20, 30."""
+        """Return whether the numbers under `Setup` look like minutes, and not like fixtures."""
         count_in_tens = numbers == [10 * (at + 1) for at in range(len(numbers))]
         times = (*self._columns("time"), *self._table.columns.get("time", ()))
         beside_run = any("run" in self._meanings(column) for column in times)
@@ -267,7 +270,7 @@ class _Roles:
         return not count_in_tens and numbers[-1] in _SETUP_MINUTES and (beside_run or vary)
 
     def _sort_lots(self) -> None:
-        """A batch is the lot, unless the time is that of one batch."""
+        """Decide whether a batch size is the lot size, or the pieces that the row's time is for."""
         table = self._table
         times = table.columns.get("time") or self._columns("time")
         said = terms_of(table.title(times[0]) if times else "")
@@ -326,7 +329,7 @@ class _Roles:
             self._move(others[0], "name")
 
     def _sort_choices(self) -> None:
-        """`Feature` and `Alternative` mean a choice only if they come as a pair."""
+        """Read `Feature` and `Alternative` as choice and branch only if they come as a pair."""
         for role, other in (("choice", "branch"), ("branch", "choice")):
             for rank, column in list(self._ranked.get(role, ())):
                 is_alone = rank > 0 and not self._has(other)

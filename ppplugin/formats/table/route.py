@@ -54,13 +54,13 @@ def _assignment(record: Record, needed: Sequence[str], log: Log) -> Assignment:
 
 
 def stated_lot_size(sheets: Sequence[Sheet]) -> int | None:
-    """The number in a row `Lot size`, as our own routings have below their steps."""
+    """Return the number in a row `Lot size`, which our own routings have below their steps."""
     sizes = (_summary(sheet).get("lot size", "") for sheet in sheets)
     return next((int(each) for each in sizes if re.fullmatch("[1-9][0-9]{0,8}", each)), None)
 
 
 def _summary(sheet: Sheet) -> dict[str, str]:
-    """The rows that hold only a label and its text, other than a header."""
+    """Read the rows that hold only a label and its text, other than a header."""
     pairs = [texts(row) for row in sheet.rows if len(row.cells) == 2]
     return {label.casefold(): text for label, text in pairs if not ROUTING.role(text)}
 
@@ -81,7 +81,10 @@ def _routing_table(sheets: Sequence[Sheet], network: Network, log: Log) -> Table
 
 
 def _find_id_column(table: Table, network: Network) -> None:
-    """`Op No` may count the steps or name the operations; the network tells which."""
+    """Find the column that names the network's operations.
+
+    `Op No` may do so, or count the steps.
+    """
     known = Names(operation.id for operation in network.operations)
     body = table.body()
     candidates = table.columns_of("operation", "sequence", "name")
@@ -107,7 +110,7 @@ def _find_id_column(table: Table, network: Network) -> None:
 
 
 def _names_other_steps(table: Table, column: int, ids: int, network: Network) -> bool:
-    """Whether a column holds the operations' names, beside numbers that were given out anew."""
+    """Return whether a column holds the operations' names, beside numbers that are new."""
     named = ids_by_name(network)
     rows = [row.cells for row in table.body() if column in row.cells and ids in row.cells]
     pairs = [(named.get(loose(each[column].text)), each[ids].text) for each in rows]
@@ -117,13 +120,13 @@ def _names_other_steps(table: Table, column: int, ids: int, network: Network) ->
 
 
 def _is_step(record: Record) -> bool:
-    """Whether a row with no machine is a step, and not a line of the summary or a remark."""
+    """Return whether a row with no machine is a step, and not a line of the summary or a remark."""
     first, *rest = record.row.cells
     return record.has("operation") and (bool(rest) or record.table.columns["operation"] == [first])
 
 
 def _written(record: Record, name: str) -> str | None:
-    """An id exactly as it is written, since the network's own ids may be anything."""
+    """Read an id exactly as it is written, since the network's own ids may be anything."""
     for cell, place in record.cells(name):
         return cell.text if cell.kind == "text" else id_text(cell, place, record.table.log)
     return None
@@ -132,7 +135,7 @@ def _written(record: Record, name: str) -> str | None:
 def _of_part(
     records: Sequence[Record], network: Network, log: Log
 ) -> tuple[Sequence[Record], str | None]:
-    """The rows of the network's part, or of the only part; and what they call it."""
+    """Return the rows of the network's part, or of the only part, and what they call that part."""
     parts: dict[str | None, list[Record]] = {}
     current = None
     for record in records:

@@ -29,7 +29,7 @@ _TOTAL = re.compile(r"(grand |sub-?)?(total|sum|gesamt|合计|总计)", re.IGNOR
 
 
 def gather(records: Sequence[Record], numbers: Quantities, known: Resources, log: Log) -> Draft:
-    """The part that these rows state. Faults go to the log."""
+    """Gather the rows of one part into a draft. Faults go to the log."""
     gatherer = _Gatherer(numbers, known, log, any(each.has("after") for each in records))
     branches = [gatherer.branch(record) for record in records]
     for record, branch in zip(records, branches, strict=True):
@@ -39,7 +39,7 @@ def gather(records: Sequence[Record], numbers: Quantities, known: Resources, log
 
 
 def _check_steps_without_machine(draft: Draft, log: Log) -> None:
-    """A row without a machine is a step, unless it may be a further row or a closing line."""
+    """Warn of a step without a machine. A further row or a closing line without one is a fault."""
     blank = [(e, row) for e in draft.operations.values() for row in e.rows if _has_no_machine(row)]
     others = list(draft.operations.keys() - {entry.id for entry, _ in blank})
     is_numbered = bool(blank and step_numbers(others))
@@ -72,7 +72,7 @@ class _Gatherer:
         self._rows_by_way: dict[object, Record] = {}
 
     def branch(self, record: Record) -> Branch:
-        """The branch that the row names, which becomes known with its choice."""
+        """Return the branch that a row names, and add it and its choice to the draft."""
         choice, name = read_optional_id(record, "choice"), read_id(record, "branch")
         if choice is None:
             if name is not None and not means_nothing(name):
@@ -128,7 +128,10 @@ class _Gatherer:
             self._log.note(record.place(), f"{problem}; write - as its operation if that is meant")
 
     def _continued(self, record: Record) -> Entry | None:
-        """The operation above, for a row whose id is left blank."""
+        """Return the operation that a row without an id continues.
+
+        If there is none, log a fault.
+        """
         entry, name = self._last, record.text("name") or record.text("description")
         if record.table.sheet.only_data:
             problem = "the record has no operation"
@@ -193,7 +196,7 @@ class _Gatherer:
         entry.before += [(cell.text, place) for cell, place in record.cells("before")]
 
     def _check_apart(self, entry: Entry, record: Record) -> None:
-        """An id that comes back further down is another machine for it, or the work done again."""
+        """Ask whether an id that comes back further down is another machine, or done again."""
         table = record.table
         if not entry.rows or entry is self._last or "operation" in table.given:
             return

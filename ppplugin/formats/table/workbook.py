@@ -26,7 +26,7 @@ _TRUE = ("1", "true")
 
 
 def read_workbook(document: Document) -> list[Sheet]:
-    """Every worksheet, in the order of the tabs."""
+    """Read every worksheet, in the order of the tabs."""
     package = Package(document)
     try:
         return list(package.sheets())
@@ -47,7 +47,7 @@ class Package:
         self._shared: dict[Cell, Cell] = {}
 
     def sheets(self) -> Iterator[Sheet]:
-        """Every worksheet, in the order of the tabs."""
+        """Yield every worksheet, in the order of the tabs."""
         if WORKBOOK not in self._names:
             raise self._document.error("this is no .xlsx workbook; save it as .xlsx")
         relations = self.relations(RELATIONS, "/xl")
@@ -64,7 +64,7 @@ class Package:
             yield Sheet(tab.get("name", ""), rows, hidden, _hidden_columns(root))
 
     def sheet_members(self) -> dict[str, str]:
-        """The member of each sheet, by the sheet's name."""
+        """Map each sheet's name to its member of the archive."""
         return {tab.get("name", ""): member for tab, member in self._tabs()}
 
     def _tabs(self) -> Iterator[tuple[etree._Element, str]]:
@@ -74,7 +74,10 @@ class Package:
             yield tab, targets[ids[0]]
 
     def relations(self, name: str, folder: str) -> list[tuple[str | None, str, str]]:
-        """The id, the kind and the member of each relation in a list. A sheet may have no list."""
+        """List the id, the kind and the member of each relation in a list.
+
+        A sheet may have no list.
+        """
         if name != RELATIONS and name.casefold() not in self._names:
             return []
         return [
@@ -87,13 +90,13 @@ class Package:
         ]
 
     def data(self, name: str) -> bytes:
-        """A member's bytes."""
+        """Return a member's bytes."""
         return read_member(self._document, self._archive, self._names.get(name.casefold(), name))
 
     def xml(
         self, name: str, parse: Callable[[Document], etree._Element] = parse_xml
     ) -> etree._Element:
-        """A member's root element."""
+        """Parse a member, and return its root element."""
         self.member = name
         stored = self._names.get(name.casefold())
         size = self._archive.getinfo(stored).file_size if stored else 0
@@ -137,7 +140,7 @@ class Package:
         return rows, root
 
     def _fill_merged(self, root: etree._Element, cells: _Cells) -> None:
-        """A cell merged downward stands in each of its rows that holds anything else."""
+        """Repeat a cell that is merged downward in each of its rows that holds anything else."""
         numbers = sorted(cells)
         for merged in root.iterfind("{*}mergeCells/{*}mergeCell"):
             first, _, last = merged.get("ref", "").partition(":")

@@ -31,7 +31,7 @@ class Style:
 
 
 def read_styles(root: etree._Element) -> list[Style]:
-    """The styles that cells name by their position."""
+    """Read the styles, which cells name by their position."""
     codes = {str(number): code for number, code in _BUILT_IN.items()}
     for each in root.iterfind("{*}numFmts/{*}numFmt"):
         codes[each.get("numFmtId", "")] = each.get("formatCode", "")[:255]
@@ -47,7 +47,7 @@ def read_styles(root: etree._Element) -> list[Style]:
 
 
 def rich_text(element: etree._Element) -> str:
-    """The text of all runs, without the phonetic guides of Japanese."""
+    """Join the text of all runs, without the phonetic guides of Japanese."""
     runs = (*element.iterfind("{*}t"), *element.iterfind("{*}r/{*}t"))
     return _unescape("".join(run.text or "" for run in runs))
 
@@ -55,7 +55,7 @@ def rich_text(element: etree._Element) -> str:
 def read_cell(
     element: etree._Element, strings: Sequence[str], styles: Sequence[Style]
 ) -> Cell | None:
-    """The cell, or None if it is blank."""
+    """Read a cell, or return None if it is blank."""
     index = int(element.get("s") or 0)
     style = styles[index] if 0 <= index < len(styles) else Style()
     cell = _content(element, strings, style.code)
@@ -120,7 +120,7 @@ def _number(value: float, code: str) -> Cell:
 
 
 def _shown(value: float, code: str) -> str:
-    """The number as an id: 10 is `010` in the format `000`, and `OP10` in the format `"OP"0`."""
+    """Show a number as an id: 10 is `010` in the format `000`, and `OP10` in the format `"OP"0`."""
     padded = _PADDED.fullmatch(code)
     if padded and not padded[4] and value >= 0 and value.is_integer():
         prefix = padded[1] or (padded[2] or "")[1::2]

@@ -151,7 +151,7 @@ class Anchors:
     def _rule_formula(
         self, formula: str, sheet: str, old: Sequence[str], new: Sequence[str]
     ) -> str:
-        """A rule is written for its first cell. A reference to that row follows it."""
+        """Rewrite a rule's formula, so that references to its first row follow that row."""
         top, what = min(map(_top_row, old)), f"the rule on {sheet}!{old[0]}"
 
         def follow(reference: str, area: Area) -> str:

@@ -53,7 +53,10 @@ def _move_rows(block: Block, rows: Sequence[str], result: list[str], newline: st
 
 
 def _remarks(rows: Sequence[str], number: int, first: int) -> range:
-    """The comments right above an operation, which move with it. Those above a part stay."""
+    """Return the comment rows right above an operation, which move with it.
+
+    A part's comments stay.
+    """
     start = number
     while start > first and _REMARK.match(rows[start - 1]):
         start -= 1
@@ -65,7 +68,7 @@ def _end(line: str) -> str:
 
 
 def _fields(row: str, separator: str) -> list[str]:
-    """A row's fields as they are written, with their quotes."""
+    """Split a row into its fields as they are written, with their quotes."""
     mark = re.escape(separator)
     pattern = rf'{mark}( *"(?:[^"]|"")*+"[^{mark}]*|[^{mark}]*)'
     return re.findall(pattern, separator + row.rstrip("\r\n"))
@@ -83,7 +86,7 @@ def _changed_row(rows: Sequence[str], number: int, values: Mapping[int, Value], 
 
 
 def _field(text: str, old: str, separator: str) -> str:
-    """The text, quoted and marked as the field was. A piece of a list must not become a formula."""
+    """Quote and mark a text as the old field was, and so that it cannot become a formula."""
     bare = old.strip().removeprefix('"')
     if text and bare.startswith("'"):
         text = f"'{text}"

@@ -88,7 +88,7 @@ def _in_listed_order(network: Network) -> list[Operation]:
 
 
 def _compare_step(operation: Operation, record: Record, row: StepRow, part: RoutedPart) -> None:
-    """The step must have one way left, and its own id and name. Only its number may change."""
+    """Check that a step has one way left, and its own id and name. Only its number may change."""
     if sum(each.way_count for each in operation.options) != 1:
         raise _Difference(f"operation {row.entry.id!r} still has alternatives")
     columns, own = part.columns, record.table.columns
@@ -110,7 +110,7 @@ def _compare_value(again: Routing, routing: Routing) -> None:
 
 
 def _compare_order(network: Network, original: Network, steps: dict[str, Step]) -> None:
-    """The result must bind every pair of steps that the input did."""
+    """Check that the result keeps every pair of steps in order that the input did."""
     was = {each.id: at for at, each in enumerate(original.operations)}
     old_masks, masks = predecessor_masks(original), predecessor_masks(network)
     places = [was[steps[each.id].operation] for each in network.operations]

@@ -102,7 +102,7 @@ class _Import:
         return None
 
     def _state_machines(self) -> None:
-        """A machine that stands in belongs in the machine's own field, not in that of its type."""
+        """Write a stand-in into the field for the machine, not into that for its type."""
         first = self._table.columns["machine"][:1]
         rows = [each for part in self._parts for each in part.steps if each.step.stands_in_for]
         if rows and self._rules.machine and self._field_of(first[0]) != self._rules.machine:
@@ -112,7 +112,7 @@ class _Import:
                 self._edits.copy(each.record, first[0], each.record)
 
     def _archive_dropped(self, field: str) -> None:
-        """The import removes nothing, so a dropped operation stays, marked as not active."""
+        """Mark each dropped operation as not active, since the import removes nothing."""
         dropped = [record for part in self._parts for record in part.dropped]
         if not dropped:
             return

@@ -54,7 +54,7 @@ def _fill_from_operation(part: RoutedPart, column: int, edits: Edits) -> None:
 
 
 def _keep_in_first_row(part: RoutedPart, column: int, edits: Edits) -> None:
-    """What the part's first row says of the part goes to the row that now comes first."""
+    """Move what the part's first row says of the part to the row that now comes first."""
     filled = [each for each in part.origin.records if each.raw(column)]
     first, *others = (each.record for each in part.steps)
     if not filled or first.raw(column):
@@ -67,7 +67,7 @@ def _keep_in_first_row(part: RoutedPart, column: int, edits: Edits) -> None:
 
 
 def _fill_inactive(part: RoutedPart, edits: Edits) -> None:
-    """An inactive row without an id continues the operation above, and must go on naming that."""
+    """Give an inactive row without an id that of the operation above, which it continues."""
     ids, above = part.origin.table.columns_of(*IDS[:2]), None
     inactive = {each.row.number for each in part.inactive}
     for record in part.listed:

@@ -220,7 +220,7 @@ def _free_numbers(low: float, high: float, count: int, used: Container[float]) -
 
 
 def _pushed_up(old: Sequence[float], used: Container[float], gap: int) -> list[float]:
-    """Where steps share a number, each takes its own if that is high enough, or else a free one."""
+    """Make the numbers rise. Each step keeps its own if that is high enough, or gets a free one."""
     new = [old[0]]
     for number in old[1:]:
         if number <= new[-1]:

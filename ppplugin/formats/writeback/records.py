@@ -60,7 +60,7 @@ class _Export:
             self.tree.move(record, place)
 
     def promote(self, line: Line, values: Mapping[int, Value]) -> None:
-        """If a record names its machine itself, give it the values of the chosen alternative."""
+        """Give the values of the chosen alternative to a record that names its machine itself."""
         titles = self._sheet.titles
         if line.alternative is None or self._machine not in line.own:
             return
@@ -80,7 +80,7 @@ class _Export:
             self._remove(self._sheet.lines[number - 1], needed)
 
     def _remove(self, line: Line, needed: Container[Node | None]) -> None:
-        """A record goes with its last alternative, and a part or a branch with its last record."""
+        """Remove an alternative, with any record, branch or part that is then empty."""
         kinds = self._sheet.outline.kinds
         around = [each for each in line.record.ancestors() if kinds[each].repeated]
         unneeded = [e for e in (line.alternative, line.record, *around) if e and e not in needed]

@@ -77,7 +77,11 @@ def _names_step(field: Field) -> bool:
 
 
 def _looks_like_reference(field: Field) -> bool:
-    """Its name hints at a step; or it says nothing else, and most values are numbers of steps."""
+    """Return whether a field seems to cite a step.
+
+    It does if its name hints at one, or if its name says little and most of its values are numbers
+    of steps.
+    """
     said = terms_of(known_words(field.name))
     if terms_of(field.name).aside or said.unit or _MEASURE.search(field.name):
         return False

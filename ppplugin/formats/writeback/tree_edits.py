@@ -56,7 +56,7 @@ class TreeEdits:
             self._touch(alike[-1])
 
     def text(self) -> str:
-        """The whole text."""
+        """Return the whole text, with the edits made."""
         root = self._tree.root
         # From the inside out, since a file may nest deeper than Python's calls do.
         for node in sorted(self._touched, key=lambda each: -each.start):
@@ -137,7 +137,7 @@ class TreeEdits:
 
 
 def _own_text(node: Node, inner: str) -> re.Match[str] | None:
-    """Where an element's value stands, between any blanks, comments and marks of CDATA."""
+    """Find an element's value, between any blanks, comments and marks of CDATA."""
     pattern = r"(?:\s++|<!--.*?-->|<!\[CDATA\[)*+"
     start = re.match(pattern, inner, re.DOTALL)
     return re.compile(re.escape(node.value)).match(inner, start.end() if start else 0)

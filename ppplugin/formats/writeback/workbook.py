@@ -46,7 +46,7 @@ def _changes(name: str, edits: Edits) -> tuple[Moves, _Cells]:
 
 
 def _moves(blocks: Sequence[Block]) -> Moves:
-    """The rows close up within each unbroken run, so that whatever lies between runs stays put."""
+    """Map old row numbers to new. Rows close up only within an unbroken run, so all others stay."""
     taken: dict[int, int | None] = {number: None for each in blocks for number in each.rows}
     for each in blocks:
         taken |= dict(zip(each.rows, each.kept, strict=False))
@@ -71,7 +71,7 @@ class _Book:
         self._names = self._defined_names()
 
     def check_formulas(self, name: str, moves: Moves, cells: _Cells) -> None:
-        """A formula may read its own row, but no cell that changes and no other row that moves."""
+        """Refuse a formula that reads a changed cell, or a moved row other than its own."""
         moving, changing = sorted(moves), sorted(cells)
 
         def is_stale(area: Area, own_row: range | None) -> bool:
@@ -165,7 +165,7 @@ class _Book:
         return names
 
     def _drop_calculation_chain(self) -> None:
-        """It lists the cells with formulas, and a spreadsheet program makes a new one."""
+        """Remove the list of cells with formulas, which a spreadsheet program then makes anew."""
         self._written["xl/calcchain.xml"] = None
         for member in ("[Content_Types].xml", RELATIONS):
             root = self._xml(member)

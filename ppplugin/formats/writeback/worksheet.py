@@ -107,7 +107,10 @@ class Worksheet:
             cell.set("r", f"{column_letters(column)}{place}")
 
     def _unshare(self) -> None:
-        """A formula that was filled down is stored once, for a range that moving would break."""
+        """Write out each formula that was filled down.
+
+        It is stored once, for a range that may break.
+        """
         first: dict[str | None, Translator] = {}
         for _, cell, formula in self.formulas():
             if formula.get("t") == "shared":
