@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from typing import TypeAlias
 
 from ppplugin.engines.clampings import common_clampings, firm_units
-from ppplugin.engines.problem import ROOT, Choice, Link, Mode, Problem, nearest_among
+from ppplugin.engines.problem import ROOT, Choice, Mode, NumberedLink, Problem, nearest_among
 from ppplugin.model import graph
 from ppplugin.model.graph import predecessor_masks
 from ppplugin.model.network import Network, Option
@@ -95,8 +95,10 @@ def _number_groups(groups: Iterable[Iterable[str]], number: dict[str, int]) -> l
     return [each for each in dict.fromkeys(masks) if each.bit_count() > 1]
 
 
-def _number_links(root: graph.Link, index: dict[str, int]) -> tuple[list[Link], list[Choice]]:
-    links = [Link("", -1, [], [])]
+def _number_links(
+    root: graph.Link, index: dict[str, int]
+) -> tuple[list[NumberedLink], list[Choice]]:
+    links = [NumberedLink("", -1, [], [])]
     choices: list[Choice] = []
 
     def fill(number: int, link: graph.Link) -> None:
@@ -108,7 +110,7 @@ def _number_links(root: graph.Link, index: dict[str, int]) -> tuple[list[Link], 
             choice, first = len(choices), len(links)
             links[number].choices.append(choice)
             choices.append(Choice(name, number, list(range(first, first + len(alternatives)))))
-            links.extend(Link(each.head, choice, [], []) for each in alternatives)
+            links.extend(NumberedLink(each.head, choice, [], []) for each in alternatives)
             for offset, each in enumerate(alternatives):
                 fill(first + offset, each)
 

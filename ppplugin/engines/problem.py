@@ -32,7 +32,7 @@ class Mode(NamedTuple):
 Route: TypeAlias = Sequence[Mode]
 
 
-class Link(NamedTuple):
+class NumberedLink(NamedTuple):
     """A link: the choice that it belongs to, its own operations, and the choices inside it."""
 
     name: str
@@ -65,7 +65,7 @@ class Problem:
     setups: list[str | None]
     modes: list[list[Mode]]
     before: list[int]
-    links: list[Link]
+    links: list[NumberedLink]
     choices: list[Choice]
     transfer: list[list[float]]
     tool_change: list[float]

@@ -14,7 +14,7 @@ from ppplugin.engines.dp.completion import build_completion, new_scratch
 from ppplugin.engines.dp.expand import expand
 from ppplugin.engines.dp.labels import new_store
 from ppplugin.engines.dp.open_work import build_masks
-from ppplugin.engines.problem import Link, Mode, Problem
+from ppplugin.engines.problem import Mode, NumberedLink, Problem
 from ppplugin.engines.search.anneal import Cooling, anneal
 from ppplugin.engines.search.exchanges import Candidates, anneal_exchanges, new_chain
 from ppplugin.engines.search.solution import new_solution
@@ -29,7 +29,7 @@ def load_loop(name: str, is_on_disk: bool) -> None:
 @functools.cache
 def examples() -> dict[Any, tuple[object, ...]]:
     """Return example arguments for each loop, made from a part of one operation."""
-    root, zero = Link("", -1, [0], []), [0.0]
+    root, zero = NumberedLink("", -1, [0], []), [0.0]
     modes = [[Mode(0, 0, 0, 0, 1.0)]]
     problem = Problem(
         ["a"], ["m"], [None], [None], modes, [0], [root], [], [zero], zero, zero, zero

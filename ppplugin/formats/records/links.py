@@ -27,7 +27,7 @@ Named: TypeAlias = Mapping[Node, tuple[str, Sequence[str]]]
 _Index: TypeAlias = dict[str, dict[int, dict[str, list[Node]]]]
 
 
-class Link(NamedTuple):
+class OrderPair(NamedTuple):
     """An entry of such a list, and the nodes that name its two operations."""
 
     entry: Node
@@ -35,7 +35,7 @@ class Link(NamedTuple):
     later: Node
 
 
-class Links:
+class OrderPairs:
     """Finds the links of one export. An end that names no operation is a fault."""
 
     def __init__(self, tree: Tree, named: Named, log: Log) -> None:
@@ -44,9 +44,9 @@ class Links:
         self._holders = {outer for record in named for outer in record.ancestors()}
         self._index: dict[Node, _Index] = {}
 
-    def by_later(self, outline: Outline, records: Collection[Kind]) -> dict[Node, list[Link]]:
+    def by_later(self, outline: Outline, records: Collection[Kind]) -> dict[Node, list[OrderPair]]:
         """Return the links that lead to each record."""
-        links: dict[Node, list[Link]] = {}
+        links: dict[Node, list[OrderPair]] = {}
         for kind in self._lists_of_links(outline, records):
             for link in (each for entry in kind.nodes for each in self._links(entry, kind)):
                 for record in self._later_records(link, kind):
@@ -78,7 +78,7 @@ class Links:
     def _known(self, nodes: Sequence[Node]) -> bool:
         return any(loose(each.value) in self._ids for each in nodes)
 
-    def _links(self, entry: Node, kind: Kind) -> Iterator[Link]:
+    def _links(self, entry: Node, kind: Kind) -> Iterator[OrderPair]:
         """Yield the links of one entry. Ask if it is no pair, or its direction is unclear."""
         ends = _ends(entry, is_named=True)
         is_unclear = entry.form == "list" and re.search("depend|predecess", terms_of(kind.name).key)
@@ -91,7 +91,7 @@ class Links:
             raise self._log.error(self._tree.line(entry), question(doubt, answer))
         if not all(ends) and not self._is_start_or_end(ends):
             self._log.fault(self._tree.line(entry), "the link has a blank end; fill it in")
-        yield from (Link(entry, earlier, later) for earlier in ends[0] for later in ends[1])
+        yield from (OrderPair(entry, earlier, later) for earlier in ends[0] for later in ends[1])
 
     def _is_start_or_end(self, ends: tuple[list[Node], list[Node]]) -> bool:
         """Return whether a link leads from nothing to the first step, or from the last to none."""
@@ -105,7 +105,7 @@ class Links:
         listed = [((record.parent, part), record) for record, (part, _) in self._named.items()]
         return [set(dict(each).values()) for each in (listed[::-1], listed)]
 
-    def _later_records(self, link: Link, kind: Kind) -> list[Node]:
+    def _later_records(self, link: OrderPair, kind: Kind) -> list[Node]:
         """Return the records of the one operation that a link leads to."""
         by_part = self._find(link.later)
         # Among the operations of several parts, a link has to name its part.

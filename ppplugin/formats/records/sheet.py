@@ -15,7 +15,7 @@ from ppplugin.formats.records.layout import (
     Layouts,
     is_part,
 )
-from ppplugin.formats.records.links import Link, Links
+from ppplugin.formats.records.links import OrderPair, OrderPairs
 from ppplugin.formats.records.outline import Kind, Outline
 from ppplugin.formats.records.paths import Found
 from ppplugin.formats.records.tree import Node, Tree
@@ -45,7 +45,7 @@ class RecordSheet(Sheet):
     outline: Outline = field(repr=False)
     titles: Sequence[str]
     lines: Sequence[Line] = field(repr=False)
-    links: Mapping[Node, Sequence[Link]] = field(repr=False)
+    links: Mapping[Node, Sequence[OrderPair]] = field(repr=False)
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """Name a place as `line 12, runTime`, or with as much of that as is known."""
@@ -159,7 +159,7 @@ class Flattener:
 
     def _link(
         self, lines: Sequence[Line], titles: list[str], kinds: Collection[Kind]
-    ) -> dict[Node, list[Link]]:
+    ) -> dict[Node, list[OrderPair]]:
         """Put each pair of a separate list into the column `after` of its later operation."""
         with_role = partial(self._layouts.with_role, titles)
         names = [title for role in ("operation", "sequence", "name") for title in with_role([role])]
@@ -168,7 +168,7 @@ class Flattener:
             line.record: ("".join(texts_under(line.fields, parts)), texts_under(line.fields, names))
             for line in lines
         }
-        links = Links(self._tree, named, self._log).by_later(self._outline, kinds)
+        links = OrderPairs(self._tree, named, self._log).by_later(self._outline, kinds)
         if links:
             title = next(iter(self._layouts.with_role(titles, ("after",))), "after")
             titles += [] if title in titles else [title]
@@ -195,7 +195,7 @@ def record_sheet(
     outline: Outline,
     titles: Sequence[str],
     lines: Sequence[Line],
-    links: Mapping[Node, Sequence[Link]],
+    links: Mapping[Node, Sequence[OrderPair]],
 ) -> RecordSheet:
     """Return the sheet that has these headers, and a row for each line."""
     columns = {title: at for at, title in enumerate(titles)}
