@@ -8,7 +8,8 @@ from ppplugin.cli.flags import Flags, read_network, with_flags
 from ppplugin.cli.report import changeover_line, headline, lot_lines, show, warn
 from ppplugin.errors import UsageError
 from ppplugin.io import files
-from ppplugin.model.phrases import change_counts, kinds, number
+from ppplugin.model.breakdown import value_by_kind
+from ppplugin.model.phrases import change_counts, number
 from ppplugin.model.warnings import states_changeovers
 from ppplugin.pipeline.reading import notes_of, routing_from
 from ppplugin.settings import READING
@@ -35,6 +36,6 @@ def command(
     if not states_changeovers(network) and any(change_counts(routing).values()):
         cure = "give them in the part's file or with --shop"
         warn(network.label, [f"no changeovers are known, so they count as 0; {cure}"])
-    by_kind = ", ".join(f"{kind} {number(value)}" for kind, value in kinds(routing.totals).items())
+    by_kind = ", ".join(f"{kind} {number(value)}" for kind, value in value_by_kind(routing).items())
     lines = ["status: legal", *lot_lines(routing), f"by kind: {by_kind}", changeover_line(routing)]
     show("\n  ".join([headline(routing), *lines]))

@@ -9,6 +9,7 @@ import typer
 
 from ppplugin.io import files
 from ppplugin.io.windows import without_long_forms
+from ppplugin.model.breakdown import saved_by_kind
 from ppplugin.model.gains import no_gain_words
 from ppplugin.model.network import Network
 from ppplugin.model.phrases import (
@@ -16,7 +17,6 @@ from ppplugin.model.phrases import (
     change_counts,
     count,
     has_lot,
-    kinds_saved,
     lot_words,
     number,
     percent_up,
@@ -120,7 +120,7 @@ def changeover_line(routing: Routing) -> str:
     counts = ", ".join(count(many, kind) for kind, many in change_counts(routing).items())
     together = amount(routing.totals.changeover, routing.network)
     if has_lot(routing):
-        return f"changeovers: {counts}; with set-up, {together} a piece"
+        return f"changeovers: {counts}; with preparation, {together} a piece"
     return f"changeovers: {counts}, together {together}"
 
 
@@ -128,7 +128,9 @@ def saving_lines(routing: Routing) -> list[str]:
     """Describe the saving against the baseline: in all, by kind, and in changeovers."""
     if (baseline := routing.baseline) is None:
         return []
-    by_kind = (f"{kind} {number(saved)}" for kind, saved in kinds_saved(routing, baseline).items())
+    by_kind = (
+        f"{kind} {number(saved)}" for kind, saved in saved_by_kind(routing, baseline).items()
+    )
     before, now = change_counts(baseline), change_counts(routing)
     fewer = [
         f"{count(before[kind] - now[kind], kind)} ({before[kind]} to {now[kind]})"

@@ -63,9 +63,9 @@ def option_words(option: Option, network: Network) -> str:
     unit = f" {network.time_unit}"
     figures = (
         ("time", option.time, unit),
-        ("set-up time", option.setup_time, unit),
+        ("preparation time", option.setup_time, unit),
         ("cost", option.cost, ""),
-        ("set-up cost", option.setup_cost, ""),
+        ("preparation cost", option.setup_cost, ""),
     )
     stated = [f"{name} {number(value)}{end}" for name, value, end in figures if value is not None]
     return ", ".join(stated) or "no figures"

@@ -4,8 +4,9 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
+from ppplugin.model.breakdown import preparation_of
 from ppplugin.model.network import Network
-from ppplugin.model.routing import Result, Routing, Split, Step, tidy
+from ppplugin.model.routing import Result, Routing, Step, tidy
 from ppplugin.model.shop import Shop
 
 # Control codes, line separators, lone surrogates, and the marks that turn the reading direction.
@@ -60,38 +61,21 @@ def value_words(routing: Routing) -> str:
 
 
 def lot_words(routing: Routing) -> str:
-    """Return words such as `248 min for the lot of 20, of which 34 min is set-up`."""
+    """Return words such as `248 min for the lot of 20, of which 34 min is preparation`."""
     network = routing.network
     words = f"{amount(routing.lot_totals.total, network)} for the lot of {routing.lot_size}"
-    once = math.fsum(set_up_once(routing))
-    return f"{words}, of which {amount(once, network)} is set-up" if once else words
+    once = math.fsum(preparations(routing))
+    return f"{words}, of which {amount(once, network)} is preparation" if once else words
 
 
-def set_up_once(routing: Routing) -> list[float]:
-    """List each step's set-up for the whole lot, in the routing's objective."""
-    by_cost = routing.result.objective == "cost"
-    return [step.setup_cost if by_cost else step.setup_time for step in routing.steps]
+def preparations(routing: Routing) -> list[float]:
+    """List what preparing each step takes for the whole lot, in the routing's objective."""
+    return [preparation_of(step, routing.result.objective) for step in routing.steps]
 
 
 def has_lot(routing: Routing) -> bool:
     """Return whether figures for the lot say anything that those for one piece do not."""
     return routing.lot_size > 1 or any(s.setup_time or s.setup_cost for s in routing.steps)
-
-
-def kinds(split: Split) -> dict[str, float]:
-    """Name the four kinds of time or cost as the sheets do."""
-    return {
-        "run": split.processing,
-        "transfer": split.transfer,
-        "tool change": split.tool,
-        "setup": split.setup,
-    }
-
-
-def kinds_saved(routing: Routing, baseline: Routing) -> dict[str, float]:
-    """Return what the route saves of each kind. That is negative where it takes more."""
-    before = kinds(baseline.totals)
-    return {kind: tidy(before[kind] - now) for kind, now in kinds(routing.totals).items()}
 
 
 def change_counts(routing: Routing) -> dict[str, int]:

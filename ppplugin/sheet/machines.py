@@ -11,8 +11,8 @@ def machines_table(shop: Shop, width: int | None = None) -> str:
     unit = shop.time_unit
     figures = {
         "Efficiency, %": "efficiency",
-        f"Set-up/step, {unit}": "step_setup_time",
-        f"Set-up/clamping, {unit}": "setup_time",
+        f"Preparation/step, {unit}": "step_setup_time",
+        f"Preparation/clamping, {unit}": "setup_time",
         "Pieces/cycle": "capacity",
         "Rate/h": "hourly_rate",
         "Hours": "hours",

@@ -8,6 +8,7 @@ from typing import Any
 import jinja2
 
 from ppplugin.model import phrases
+from ppplugin.model.breakdown import kinds_shown
 from ppplugin.model.gains import no_gain_words
 from ppplugin.model.network import Network
 from ppplugin.model.routing import Routing
@@ -23,7 +24,6 @@ def routing_page(routing: Routing, embedded: bool = False) -> str:
     network, part = routing.network, routing.part
     time = routing.time
     timed = routing.result.objective == "time" or (time is not None and time.total > 0)
-    splits = [step.time or step.cost if timed else step.cost for step in routing.steps]
     revision = f", revision {part.revision}" if part.revision else ""
     return render(
         "sheet.html",
@@ -34,13 +34,14 @@ def routing_page(routing: Routing, embedded: bool = False) -> str:
         operations={each.id: each for each in network.operations},
         tools={each.id: each for each in network.tools},
         columns=tables.columns(routing),
+        kinds=kinds_shown(routing),
         totals=tables.totals(routing),
         clamped_with=tables.clamped_with(routing),
         visits=tables.visits(routing),
         tool_lists=tables.tool_lists(routing),
         no_gain=no_gain_words(routing),
         timed=timed,
-        strips=timeline.strips(routing, splits),
+        strips=timeline.strips(routing, "time" if timed else "cost"),
         **_network_picture(network, routing),
     )
 

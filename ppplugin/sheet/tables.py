@@ -1,13 +1,15 @@
 """The figures of a routing, grouped as the page and the terminal table show them."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
+from ppplugin.model.breakdown import breakdown, kinds_shown, preparation_of
 from ppplugin.model.network import Machine, Objective, Tool
-from ppplugin.model.phrases import has_lot, kinds, number
-from ppplugin.model.routing import Routing, Split, Step, add_splits
+from ppplugin.model.phrases import has_lot, number
+from ppplugin.model.routing import Routing, Split, Step, tidy
 
 
 class Column(NamedTuple):
@@ -24,7 +26,7 @@ class Visit:
 
     machine: Machine
     setups: Sequence[Sequence[Step]]
-    totals: Split
+    by_kind: Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,6 @@ class ToolList:
 
     machine: Machine
     tools: Sequence[tuple[Tool, Sequence[Step]]]
-
-
-def _counted(routing: Routing, step: Step) -> Split:
-    """Return the step's time or cost, as the objective says."""
-    return step.cost if routing.result.objective == "cost" else step.time or Split()
 
 
 def aligned(values: Iterable[float | None]) -> list[str]:
@@ -58,10 +55,10 @@ def columns(routing: Routing) -> list[Column]:
         return Column(title, unit, {step.sequence: cell for step, cell in cells})
 
     def split(measure: Objective) -> list[Column]:
-        """Make the columns for the lot's set-up, and for a piece's changeover and run."""
+        """Make the columns for the lot's preparation, and for a piece's changeover and run."""
 
         def once(step: Step) -> float:
-            return step.setup_cost if measure == "cost" else step.setup_time
+            return preparation_of(step, measure)
 
         def changeover(step: Step) -> float | None:
             own = getattr(step, measure)
@@ -73,7 +70,7 @@ def columns(routing: Routing) -> list[Column]:
 
         unit = "cost" if measure == "cost" else routing.network.time_unit
         found = [column("Changeover", unit + each, changeover), column("Run", unit + each, run)]
-        return [column("Set-up", f"{unit}/lot", once), *found] if each else found
+        return [column("Preparation", f"{unit}/lot", once), *found] if each else found
 
     each = "/piece" if has_lot(routing) else ""
     by_time = routing.result.objective == "time"
@@ -87,27 +84,33 @@ def columns(routing: Routing) -> list[Column]:
 
 
 def totals(routing: Routing) -> dict[str, list[str]]:
-    """Make the columns of the totals, by title.
+    """Make the columns of the totals, by title. Each has a cell for each kind, and the sum."""
+    objective, kinds = routing.result.objective, kinds_shown(routing)
 
-    Each has a cell for each kind, and one for the sum.
-    """
+    def figures(route: Routing, measure: Objective = objective) -> list[float]:
+        own = breakdown(route.steps, measure, route.lot_size)
+        return [*(own[kind] for kind in kinds), tidy(math.fsum(own.values()))]
 
-    def figures(split: Split) -> list[float]:
-        return [*kinds(split).values(), split.total]
-
-    time, cost = f"Time, {routing.network.time_unit}", "Cost"
-    timed = routing.result.objective == "time"
-    other, own = routing.cost if timed else routing.time, figures(routing.totals)
-    found = {cost if timed else time: aligned(figures(other))} if other and other.total else {}
-    found[time if timed else cost] = aligned(own)
+    own = figures(routing)
+    found = {}
     if routing.lot_size > 1:
-        found = {f"{title}/piece": cells for title, cells in found.items()}
-        found = {f"Lot of {routing.lot_size}": aligned(figures(routing.lot_totals)), **found}
+        found[f"Lot of {routing.lot_size}"] = aligned(routing.lot_size * each for each in own)
+    for measure, title in _measures(routing).items():
+        found[title] = aligned(figures(routing, measure))
     if routing.baseline:
-        before = figures(routing.baseline.totals)
+        before = figures(routing.baseline)
         saved = (old - new for old, new in zip(before, own, strict=True))
         return found | {"Baseline": aligned(before), "Saved": aligned(saved)}
     return found | {"Share": [f"{each / own[-1]:.0%}" if own[-1] else "-" for each in own]}
+
+
+def _measures(routing: Routing) -> dict[Objective, str]:
+    """Give the titles of the totals for a piece: the other measure if known, then the objective."""
+    each = "/piece" if routing.lot_size > 1 else ""
+    time, cost = f"Time, {routing.network.time_unit}{each}", f"Cost{each}"
+    if routing.result.objective == "time":
+        return {"cost": cost, "time": time} if routing.cost.total else {"time": time}
+    return {"time": time, "cost": cost} if routing.time and routing.time.total else {"cost": cost}
 
 
 def visits(routing: Routing) -> list[Visit]:
@@ -117,7 +120,7 @@ def visits(routing: Routing) -> list[Visit]:
     for machine, run in groupby(routing.steps, lambda step: step.machine):
         steps = list(run)
         setups = [list(each) for _, each in groupby(steps, lambda step: step.setup)]
-        spent = add_splits(_counted(routing, step) for step in steps)
+        spent = breakdown(steps, routing.result.objective, routing.lot_size)
         found.append(Visit(machines[machine], setups, spent))
     return found
 

@@ -8,8 +8,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ppplugin.model.breakdown import kinds_shown
 from ppplugin.model.matrices import Matrix
-from ppplugin.model.phrases import kinds, printable
+from ppplugin.model.phrases import printable
 from ppplugin.model.routing import Routing, Step
 from ppplugin.sheet import study, tables
 
@@ -96,7 +97,7 @@ def _without_unused(head: list[str], units: list[str], rows: list[list[str]]) ->
 def totals_table(routing: Routing) -> str:
     """Make a table of the totals by kind, beside those of the baseline if there is one."""
     totals = tables.totals(routing)
-    rows = zip([*kinds(routing.totals), "total"], *totals.values(), strict=True)
+    rows = zip([*kinds_shown(routing), "total"], *totals.values(), strict=True)
     return text_table(["Totals", *totals], rows, range(1, len(totals) + 1))
 
 

@@ -9,8 +9,10 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple
 
-from ppplugin.model.phrases import kinds, number
-from ppplugin.model.routing import Routing, Split, Step
+from ppplugin.model.breakdown import split_of, step_breakdown
+from ppplugin.model.network import Objective
+from ppplugin.model.phrases import number
+from ppplugin.model.routing import Routing, Step
 from ppplugin.sheet.layout import PAGE_WIDTH
 from ppplugin.sheet.lettering import text_width, wrap
 
@@ -56,20 +58,28 @@ class Strip:
     labels: list[Label] = field(default_factory=list)
 
 
-_Run = Sequence[tuple[Step, Split]]
+class _Span(NamedTuple):
+    """A step, with what it takes by kind and in all."""
+
+    step: Step
+    by_kind: dict[str, float]
+    total: float
 
 
-def strips(routing: Routing, splits: Sequence[Split]) -> list[Strip]:
-    """Lay out the timeline of a route, given what each of its steps takes."""
-    if not splits:
+_Run = Sequence[_Span]
+
+
+def strips(routing: Routing, measure: Objective) -> list[Strip]:
+    """Lay out the timeline of a route, along its time or its cost."""
+    if not routing.steps:
         return []
-    runs = _runs(list(zip(routing.steps, splits, strict=True)))
+    runs = _runs([_span(step, measure, routing.lot_size) for step in routing.steps])
     names = {
         step.machine: wrap(step.machine, _LABEL_ROOM, _FONT, 2, True) for step in routing.steps
     }
     widths = [text_width(line, _FONT, True) for lines in names.values() for line in lines]
     left = max(widths, default=0) + 10
-    spans = [sum(split.total for _, split in run) for run in runs]
+    spans = [sum(each.total for each in run) for run in runs]
     longest = max(spans) or 1.0
     drawn, start = [], 0.0
     for run, span in zip(runs, spans, strict=True):
@@ -80,24 +90,28 @@ def strips(routing: Routing, splits: Sequence[Split]) -> list[Strip]:
     return drawn
 
 
+def _span(step: Step, measure: Objective, lot_size: int) -> _Span:
+    return _Span(step, step_breakdown(step, measure, lot_size), split_of(step, measure).total)
+
+
 def _runs(steps: _Run) -> list[_Run]:
     """Cut the steps into runs of about equal span, with few enough steps and machines to label."""
-    most_steps = int(PAGE_WIDTH / _pitch(str(steps[-1][0].sequence)))
+    most_steps = int(PAGE_WIDTH / _pitch(str(steps[-1].step.sequence)))
 
     def up_to(span: float, length: int) -> list[_Run]:
-        runs: list[list[tuple[Step, Split]]] = []
+        runs: list[list[_Span]] = []
         left, machines = 0.0, set[str]()
-        for step, split in steps:
-            left -= split.total
-            machines.add(step.machine)
+        for each in steps:
+            left -= each.total
+            machines.add(each.step.machine)
             if not runs or left < 0 or len(runs[-1]) == length or len(machines) > _MOST_LANES:
                 runs.append([])
-                left, machines = span - split.total, {step.machine}
-            runs[-1].append((step, split))
+                left, machines = span - each.total, {each.step.machine}
+            runs[-1].append(each)
         return list(runs)
 
     wanted = len(up_to(math.inf, min(_USUAL_STEPS, most_steps)))
-    totals = [split.total for _, split in steps]
+    totals = [each.total for each in steps]
     span = max(*totals, sum(totals) / wanted) * 1.001
     while len(runs := up_to(span, most_steps)) > wanted:
         span *= 1.05
@@ -112,34 +126,35 @@ def _fill(strip: Strip, run: _Run, scale: float, names: dict[str, list[str]]) ->
     """Draw steps into a strip, with a lane for each machine. A number with no room stands above."""
     cramped = {
         step.sequence
-        for step, split in run
-        if split.processing * scale < _pitch(str(step.sequence))
+        for step, by_kind, _ in run
+        if by_kind["run"] * scale < _pitch(str(step.sequence))
     }
     strip.top += _CALLOUT_HEIGHT if cramped else 0
-    machines = dict.fromkeys(step.machine for step, _ in run)
+    machines = dict.fromkeys(each.step.machine for each in run)
     lanes = {name: strip.top + LANE_HEIGHT * (at + 0.5) for at, name in enumerate(machines)}
     strip.lanes = [(names[name], y) for name, y in lanes.items()]
     strip.bottom = strip.top + LANE_HEIGHT * len(lanes)
-    x, y = strip.left, lanes[run[0][0].machine]
+    x, y = strip.left, lanes[run[0].step.machine]
     callouts: list[Label] = []
-    for step, split in run:
+    for step, by_kind, _ in run:
         if y != lanes[step.machine]:
             strip.moves.append((x, y, lanes[step.machine]))
             y = lanes[step.machine]
-        x = _add_bars(strip, step, split, x, y, scale)
-        label = Label(str(step.sequence), x - split.processing * scale / 2, y)
+        x = _add_bars(strip, step, by_kind, x, y, scale)
+        label = Label(str(step.sequence), x - by_kind["run"] * scale / 2, y)
         (callouts if step.sequence in cramped else strip.labels).append(label)
     strip.labels += _spread(callouts)
 
 
-def _add_bars(strip: Strip, step: Step, split: Split, x: float, y: float, scale: float) -> float:
+def _add_bars(
+    strip: Strip, step: Step, by_kind: dict[str, float], x: float, y: float, scale: float
+) -> float:
     """Draw a step's changeovers and its run, from x onwards. Return where they end."""
-    values = kinds(split)
-    for kind in ("transfer", "setup", "tool change", "run"):
-        if values[kind] or kind == "run":
-            title = f"{step.sequence} {step.operation}: {kind} {number(values[kind])}"
-            strip.bars.append(Bar(kind, x, y, max(values[kind] * scale, 1.5), title))
-            x += values[kind] * scale
+    for kind in ("transfer", "preparation", "setup", "tool change", "run"):
+        if by_kind[kind] or kind == "run":
+            title = f"{step.sequence} {step.operation}: {kind} {number(by_kind[kind])}"
+            strip.bars.append(Bar(kind, x, y, max(by_kind[kind] * scale, 1.5), title))
+            x += by_kind[kind] * scale
     return x
 
 

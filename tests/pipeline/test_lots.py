@@ -104,7 +104,7 @@ def test_the_spreadsheet_and_the_sheet_show_set_up_run_and_both_totals(tempered)
     total = dict(zip(header, rows[4], strict=True))
     names = ("cutting", "step total", "set-up per lot", "run per piece", "lot total")
     assert [total[f"{name} (min)"] for name in names] == ["9", "12.4", "34", "9", "248"]
-    assert "248 min for the lot of 20, of which 34 min is set-up" in page.read_text()
+    assert "248 min for the lot of 20, of which 34 min is preparation" in page.read_text()
     assert "utting" not in page.read_text()
 
 

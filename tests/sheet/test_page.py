@@ -193,7 +193,7 @@ def test_large_networks_are_drawn_whole_in_pieces_that_fit_a_page(make):
 
 def test_the_timeline_labels_every_step_at_one_scale():
     routing = parts.any_route(parts.generated(1100))
-    strips = timeline.strips(routing, [step.time for step in routing.steps])
+    strips = timeline.strips(routing, "time")
     labels = sorted(int(label.text) for strip in strips for label in strip.labels)
     assert labels == [step.sequence for step in routing.steps]
     bars = [bar for strip in strips for bar in strip.bars if bar.kind == "run"]
@@ -228,3 +228,22 @@ def test_the_same_input_gives_the_same_bytes():
         return run("convert", SAMPLES / "bracket.json", "-", "--to", "html", env=environment).stdout
 
     assert sheet("1") == sheet("2") == routing_page(ppplugin.solve(parts.sample())).encode()
+
+
+def test_preparing_for_the_lot_is_shown_apart_from_changing_the_setup():
+    operations = [
+        Operation("face", [Option("VMC", setups=["top"], time=2, setup_time=30)]),
+        Operation("back", [Option("VMC", setups=["bottom"], time=4, setup_time=10)]),
+    ]
+    changeover = ppplugin.Changeover(time=ppplugin.Rates(setup=3))
+    network = Network(Part("P"), operations, [("face", "back")], changeover=changeover, lot_size=20)
+    page = parsed(ppplugin.solve(network))
+    assert [row[:3] for row in table(page, "totals")[4:]] == [
+        ["Setup", "60", "3"],
+        ["Preparation", "40", "2"],
+        ["Total", "220", "11"],
+    ]
+    assert table(page, "steps")[1] == ["Visit 1 VMC run 6 · setup 3 · preparation 2"]
+    bars = [words(each) for each in page.find_class("preparation") if words(each)]
+    assert bars == ["10 face: preparation 1.5", "20 back: preparation 0.5"]
+    assert "set-up" not in words(page.body).casefold()

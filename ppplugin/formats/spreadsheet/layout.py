@@ -72,7 +72,7 @@ def _header(routing: Routing, beside: Objective | None) -> list[str]:
 
 def _lot_cells(routing: Routing) -> Iterator[list[Value]]:
     """Yield each step's set-up for the lot, its run for a piece, and its total for the lot."""
-    for step, once in zip(routing.steps, phrases.set_up_once(routing), strict=True):
+    for step, once in zip(routing.steps, phrases.preparations(routing), strict=True):
         split = step.cost if routing.result.objective == "cost" else step.time or Split()
         yield [once, tidy(split.processing), add_splits([split], routing.lot_size).total]
 
@@ -82,20 +82,24 @@ def _total(routing: Routing, measure: Objective) -> float | None:
     return None if split is None else split.total
 
 
+def _figures(split: Split) -> list[float]:
+    return [split.processing, split.transfer, split.tool, split.setup]
+
+
 def _step_row(step: Step, objective: Objective, beside: Objective | None) -> list[Value]:
     splits = {"cost": step.cost, "time": step.time or Split()}
     row: list[Value] = [step.sequence, step.operation, step.name, step.machine, step.tool]
-    row += [step.setup, *map(tidy, phrases.kinds(splits[objective]).values())]
+    row += [step.setup, *map(tidy, _figures(splits[objective]))]
     row += [splits[objective].total, step.running_total]
     return [*row, splits[beside].total] if beside else row
 
 
 def _total_rows(routing: Routing, beside: Objective | None) -> Iterator[list[Value]]:
     def figures(of: Routing) -> list[float | None]:
-        own = [*phrases.kinds(of.totals).values(), of.result.value, None]
+        own = [*_figures(of.totals), of.result.value, None]
         own += [_total(of, beside)] if beside else []
         if phrases.has_lot(routing):
-            own += [tidy(sum(phrases.set_up_once(of))), of.totals.processing, of.lot_totals.total]
+            own += [tidy(sum(phrases.preparations(of))), of.totals.processing, of.lot_totals.total]
         return own
 
     blank = [None] * (len(STEP_COLUMNS) - 1)
