@@ -75,7 +75,7 @@ def firm_units(problem: Problem) -> list[int]:
 
 
 def legal_selection(problem: Problem) -> Selection:
-    """Cheap links with which every group can be kept. It may give up, and then has no reasons.
+    """Find cheap links that let every group be kept. This may give up, and then has no reasons.
 
     A unit with nothing in common can only be mended by dropping one of its operations, so the
     search branches on the links of those.
@@ -88,10 +88,7 @@ def legal_selection(problem: Problem) -> Selection:
         barred = untried.pop()
         if (selected := _avoiding(problem, barred, weights)) is None:
             continue
-        mask = sum(1 << each for each in selected)
-        several = (each for each in units(problem, mask) if each.bit_count() > 1)
-        unit = next((each for each in several if not common_clampings(problem, each)), 0)
-        if not unit:
+        if not (unit := _impossible_unit(problem, selected)):
             return Selection(selected)
         reasons.append(_reason(problem, unit))
         for link in sorted({problem.link_of[each] for each in bits(unit)} - {ROOT}):
@@ -99,6 +96,13 @@ def legal_selection(problem: Problem) -> Selection:
                 seen.add(more)
                 untried.append(more)
     return Selection(None)
+
+
+def _impossible_unit(problem: Problem, selected: Sequence[int]) -> int:
+    """Return a unit of these operations that has no machine and setup in common, or 0."""
+    mask = sum(1 << each for each in selected)
+    several = (each for each in units(problem, mask) if each.bit_count() > 1)
+    return next((each for each in several if not common_clampings(problem, each)), 0)
 
 
 def _avoiding(problem: Problem, barred: frozenset[int], weights: list[float]) -> list[int] | None:

@@ -149,8 +149,6 @@ def compile_steps(threads: int | None = None, wait: bool = True) -> Iterator[Non
         return
     import filelock
 
-    from ppplugin.io.child import Child
-
     lock, until = filelock.FileLock(folder / "lock"), time.monotonic() + _PATIENCE_SECONDS
     with contextlib.suppress(UnavailableError, OSError), contextlib.ExitStack() as stack:
         while not lock.is_locked and time.monotonic() < until:
@@ -162,16 +160,29 @@ def compile_steps(threads: int | None = None, wait: bool = True) -> Iterator[Non
                 yield
             except NotImplementedError:  # The file system has no locks.
                 break
-        missing = missing_loops()
-        count = min(threads or usable_cores() - (not wait) or 1, 2, len(missing))
-        shares = [[missing[0], *missing[3:]], missing[1:3]] if count > 1 else [missing][:count]
-        for child in [
-            stack.enter_context(Child().start(_compile, each, folder)) for each in shares
-        ]:
+        # A compile in the background leaves one core to the solve.
+        cores = threads or max(usable_cores() - (0 if wait else 1), 1)
+        yield from _compile_in_children(_shares(missing_loops(), cores), folder, until)
+    _failed[:] = missing_loops()
+
+
+def _shares(loops: list[str], cores: int) -> list[list[str]]:
+    """Share the loops out between at most two processes, which then take about equally long."""
+    if cores > 1 and len(loops) > 1:
+        return [[loops[0], *loops[3:]], loops[1:3]]
+    return [loops] if loops else []
+
+
+def _compile_in_children(shares: list[list[str]], folder: Path, until: float) -> Iterator[None]:
+    """Compile each share in a process of its own, yielding ten times a second."""
+    from ppplugin.io.child import Child
+
+    with contextlib.ExitStack() as stack:
+        children = [stack.enter_context(Child().start(_compile, each, folder)) for each in shares]
+        for child in children:
             while not child.finished and time.monotonic() < until:
                 list(child.receive(0.1))
                 yield
-    _failed[:] = missing_loops()
 
 
 def _compile(loops: list[str], folder: Path) -> Iterator[None]:

@@ -3,14 +3,17 @@
 import math
 import time
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ppplugin.engines import tuning
 from ppplugin.engines.milp.scaling import rescaled, safe_bound
-from ppplugin.engines.milp.solvers import minimise, write_model
+from ppplugin.engines.milp.solvers import Answer, minimise, write_model
 from ppplugin.engines.problem import Problem, Route
 from ppplugin.errors import UnavailableError
 from ppplugin.settings import Solver
+
+if TYPE_CHECKING:
+    from ppplugin.engines.milp.formulation import Formulation
 
 
 class News(NamedTuple):
@@ -40,48 +43,63 @@ def solve(
     """
     deadline = time.monotonic() + seconds
     from ppplugin.engines.milp.formulation import Formulation
-    from ppplugin.engines.milp.paths import tighten
 
     scaled, factor = rescaled(problem, scale)
     formulation = Formulation(scaled)
-    model = formulation.model
-
-    def news(route: Route, bound: float) -> News:
-        return News(_places(scaled, route), safe_bound(bound) / factor)
-
     best = News(_places(problem, start), 0.0).route(scaled) if start else None
     if solver == "gurobi":
-        minimise(model, solver, None, 0.0)  # A licence that is too small says so before any work.
-    for bound in tighten(
-        model, formulation.flows, [*formulation.demands()], tuning.ROUNDS_OF_PATH_ROWS
-    ):
-        rounded = formulation.route(lambda variable: variable.x)
+        # A licence that is too small says so before any work.
+        minimise(formulation.model, solver, None, 0.0)
+    for rounded, bound in _relaxed_solutions(formulation):
         if best is None or scaled.value(rounded) < scaled.value(best):
             best = rounded
-        yield news(best, bound)
-        _fix_by_reduced_cost(model, scaled.value(best) - bound)
+        yield News(_places(scaled, best), safe_bound(bound) / factor)
+        _fix_by_reduced_cost(formulation.model, scaled.value(best) - bound)
         if time.monotonic() > deadline - seconds / 3 or solver == "gurobi":
             break
-    warm = None if best is None else formulation.start(best)
+    answer = _branch_and_bound(formulation, scaled, solver, best, deadline)
+    if answer.level is None:
+        return
+    route = formulation.route(answer.level)
+    found = News(_places(scaled, route), safe_bound(answer.bound) / factor)
+    if _is_proof(answer, scaled, route, best, scale * factor):
+        found = found._replace(bound=problem.value(found.route(problem)))
+    yield found
+
+
+def _relaxed_solutions(formulation: "Formulation") -> Iterator[tuple[Route, float]]:
+    """Add path rows round by round, and yield a route near each solution, with its bound."""
+    from ppplugin.engines.milp.paths import tighten
+
+    demands = [*formulation.demands()]
+    for bound in tighten(formulation.model, formulation.flows, demands, tuning.ROUNDS_OF_PATH_ROWS):
+        yield formulation.route(lambda variable: variable.x), bound
+
+
+def _branch_and_bound(
+    formulation: "Formulation", scaled: Problem, solver: Solver, best: Route | None, deadline: float
+) -> Answer:
+    """Solve the model in whole numbers, starting from the best route if there is one."""
+    model, start = formulation.model, None if best is None else formulation.start(best)
     # Where every route's value is a whole number, a gap below 1 is a proof.
     model.max_mip_gap_abs = 0.99 if scaled.granularity >= 1 else 1e-6
     # CBC's own cuts and preprocessing take longer on this model than they save.
     model.cuts = model.preprocess = model.pump_passes = 0
-    answer = minimise(model, solver, warm, deadline - time.monotonic())
-    if answer.level is None:
-        return
-    route = formulation.route(answer.level)
+    return minimise(model, solver, start, deadline - time.monotonic())
+
+
+def _is_proof(
+    answer: Answer, scaled: Problem, route: Route, best: Route | None, scale: float
+) -> bool:
+    """Return whether an answer proves its route. A bound above any legal route is an error."""
     value = scaled.value(route)
-    known = min(scale * factor, math.inf if best is None else scaled.value(best))
+    least_known = min(value, scale, math.inf if best is None else scaled.value(best))
     tolerance = 1e-3 + 1e-8 * value
-    if answer.bound > min(value, known) + tolerance:
+    if answer.bound > least_known + tolerance:
         raise UnavailableError("the solver's bound is above a legal route, so it is not trusted")
-    found = news(route, answer.bound)
     # A proof at a scale far above the optimum is too coarse; the caller then asks again.
-    fine = scaled.granularity >= 1 or value >= scale * factor / 100 or not value
-    if answer.optimal and value - answer.bound <= tolerance and fine:
-        found = found._replace(bound=problem.value(found.route(problem)))
-    yield found
+    is_fine = scaled.granularity >= 1 or value >= scale / 100 or not value
+    return answer.optimal and value - answer.bound <= tolerance and is_fine
 
 
 def _fix_by_reduced_cost(model: Any, gap: float) -> None:

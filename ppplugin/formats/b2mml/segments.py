@@ -201,23 +201,27 @@ def _labelled_operations(
 
 
 def _assign_roles(segments: Sequence[Segment]) -> None:
-    divided: set[Segment | None] = set()
-    holds_work: set[Segment | None] = set()
-    for segment in reversed(segments):
-        works = segment.duration or segment.stated.keys() & {"ProcessingTime", "ProcessingCost"}
-        if segment in divided or segment.role == "group":
-            segment.role = "group"
-        elif segment.equipment or (works and segment not in holds_work):
-            segment.role = "operation"
-        elif segment.members:
-            segment.role = "group"
-        if segment in divided or segment.equipment or segment.stated.keys() & {"Choice", "Branch"}:
-            divided.add(segment.parent)
-        if works or segment in holds_work:
-            holds_work.add(segment.parent)
+    """Make each segment a group, an operation or a part of one. The others stay markers."""
+    divided = _holders(e for e in segments if e.equipment or e.stated.keys() & {"Choice", "Branch"})
+    holds_work = _holders(filter(_states_work, segments))
     for segment in segments:
         if segment.parent and segment.parent.role != "group":
             segment.role = "inner"
+        elif segment in divided or segment.role == "group":
+            segment.role = "group"
+        elif segment.equipment or (_states_work(segment) and segment not in holds_work):
+            segment.role = "operation"
+        elif segment.members:
+            segment.role = "group"
+
+
+def _states_work(segment: Segment) -> bool:
+    return bool(segment.duration or segment.stated.keys() & {"ProcessingTime", "ProcessingCost"})
+
+
+def _holders(segments: Iterable[Segment]) -> set[Segment]:
+    """Return the segments that have any of these inside them, at any depth."""
+    return {outer for segment in segments for outer in segment.ancestors()}
 
 
 def _assign_ids(segments: Sequence[Segment], context: Context) -> None:

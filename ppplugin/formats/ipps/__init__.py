@@ -1,11 +1,11 @@
 """The .ipps format, in which the Kim benchmark circulates. docs/ipps.md describes it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ppplugin.errors import Fault, InvalidInputError
-from ppplugin.formats.ipps.links import check_joins, find_choices
-from ppplugin.formats.ipps.sections import Node, Sections, parse
+from ppplugin.formats.ipps.links import Choice, check_joins, find_choices
+from ppplugin.formats.ipps.sections import Entry, Node, Sections, parse
 from ppplugin.io import text
 from ppplugin.io.document import Document
 from ppplugin.model.network import Network, Operation, Option, OrNode, Pair, Part
@@ -101,7 +101,18 @@ def _arcs(
     check_joins(document, part.joins, choices)
     brackets = dict.fromkeys(entry for entry in part.outgoing if len(entry.others) > 1)
     or_nodes = {entry: OrNode(f"OR{n}", f"JOIN{n}") for n, entry in enumerate(brackets, 1)}
-    arcs: list[tuple[str | None, str | None, int]] = []
+    arcs = sorted(_arcs_with_joins(part, choices, or_nodes, names), key=lambda arc: arc[2])
+    named = {(tail, head): line for tail, head, line in arcs if tail and head}
+    return {node: entry.line for entry, node in or_nodes.items()}, named
+
+
+def _arcs_with_joins(
+    part: Sections,
+    choices: Sequence[Choice],
+    or_nodes: Mapping[Entry, OrNode],
+    names: Mapping[int, str],
+) -> Iterator[tuple[str | None, str | None, int]]:
+    """Yield the tail, head and line of each arc, with a join where the links of a choice meet."""
     # Arcs that an enclosing OR node may yet lead to its join. A whole OR counts as one such arc.
     waiting: dict[tuple[int, int], list[tuple[str | None, int]]] = {
         (entry.node, entry.others[0]): [(names.get(entry.node), entry.line)]
@@ -110,16 +121,13 @@ def _arcs(
     }
     for choice in choices:
         entry, node = choice.entry, or_nodes[choice.entry]
-        arcs.append((names.get(entry.node), node.id, entry.line))
+        yield names.get(entry.node), node.id, entry.line
         for head in entry.others:
-            arcs.append(
-                (node.id, node.join if head == choice.meeting else names.get(head), entry.line)
-            )
+            yield node.id, node.join if head == choice.meeting else names.get(head), entry.line
         for inner in choice.inside:
-            arcs += [(tail, node.join, at) for tail, at in waiting.pop((inner, choice.meeting), ())]
+            for tail, line in waiting.pop((inner, choice.meeting), ()):
+                yield tail, node.join, line
         waiting.setdefault((entry.node, choice.meeting), []).append((node.join, entry.line))
-    arcs += [(tail, names.get(arc[1]), at) for arc, each in waiting.items() for tail, at in each]
-    named = {
-        (tail, head): at for tail, head, at in sorted(arcs, key=lambda a: a[2]) if tail and head
-    }
-    return {node: entry.line for entry, node in or_nodes.items()}, named
+    for (_, head), tails in waiting.items():
+        for tail, line in tails:
+            yield tail, names.get(head), line

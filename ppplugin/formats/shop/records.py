@@ -20,19 +20,22 @@ def list_sheet(format: str, document: Document, settings: ReadSettings, log: Log
     """Return a row for each work centre, and one for each machine that is described within it."""
     tree = tree_of(format, document, log)
     outline = outline_of(tree, {})
-    kinds = outline.record_kinds()
+    centres = _work_centre_kinds(outline.record_kinds(), settings, log)
+    lines = [line for kind in centres for line in _lines(kind, outline, settings)]
+    titles = list(dict.fromkeys(title for line in lines for title in line.fields))
+    return record_sheet(tree, outline, titles, lines, {})
+
+
+def _work_centre_kinds(kinds: Sequence[Kind], settings: ReadSettings, log: Log) -> list[Kind]:
+    """Find the list of work centres in each place where it stands, as in a list for each hall."""
     outer = next((each for each in kinds if _is_work_centre(each, settings)), None)
     if outer is None:
         lists = "; ".join(f"{e.path} with {', '.join(_titles(e, ()).values())}" for e in kinds[-3:])
         flag = as_flag("--shop-column", "machine=FIELD", open=True)
         asked = question("no list of work centres was found", (flag, ""))
         raise log.error("", asked.followed_by(f". It has {lists or 'none'}"))
-    # The same list may stand in several places, as in a list for each hall.
     centres = [each for each in kinds if each.label == outer.label and each.name == outer.name]
-    centres = [each for each in centres if not any(a in centres for a in each.ancestors())]
-    lines = [line for kind in centres for line in _lines(kind, outline, settings)]
-    titles = list(dict.fromkeys(title for line in lines for title in line.fields))
-    return record_sheet(tree, outline, titles, lines, {})
+    return [each for each in centres if set(centres).isdisjoint(each.ancestors())]
 
 
 def _is_work_centre(kind: Kind, settings: ReadSettings) -> bool:

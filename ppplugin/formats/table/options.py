@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 from ppplugin import limits
 from ppplugin.formats.headers.vocabularies import OPERATIONS
-from ppplugin.formats.headers.words import terms_of
+from ppplugin.formats.headers.words import Terms, terms_of
 from ppplugin.formats.ids import Names, plain_id
 from ppplugin.formats.quantities import UNITS, convert_time, time_basis
-from ppplugin.formats.table.columns import Record
+from ppplugin.formats.table.columns import Record, Table
 from ppplugin.formats.table.grid import quoted
 from ppplugin.formats.table.ids import (
     first_spelling,
@@ -128,9 +128,7 @@ def listed_times(record: Record, machines: int) -> list[str]:
 
 def _pieces_timed(record: Record, numbers: Quantities) -> tuple[float, int]:
     """Return what the row's time is to be divided by, and how many pieces one cycle takes."""
-    table = record.table
-    title = table.title(table.columns["time"][0]) if "time" in table.columns else ""
-    said = terms_of(title if OPERATIONS.lookup(title) else "")
+    said = _time_header(record.table)
     base = said.pieces * (numbers.number(record, "base quantity") or 1)
     capacity = numbers.pieces(record, "capacity")
     basis = _basis(record) or ("batch" if said.is_for_lot else None)
@@ -138,9 +136,22 @@ def _pieces_timed(record: Record, numbers: Quantities) -> tuple[float, int]:
         return 1, limits.LOT_SIZE  # One cycle, however large the lot is.
     if basis == "piece":
         return base, 1
+    return _with_usual_figures(record, numbers, base, capacity, said.per == "piece")
+
+
+def _time_header(table: Table) -> Terms:
+    """Return what the header of the time says, if its words are known."""
+    title = table.title(table.columns["time"][0]) if "time" in table.columns else ""
+    return terms_of(title if OPERATIONS.lookup(title) else "")
+
+
+def _with_usual_figures(
+    record: Record, numbers: Quantities, base: float, capacity: int | None, is_per_piece: bool
+) -> tuple[float, int]:
+    """Complete a row's base quantity and capacity from the figures that count only by default."""
     if capacity in (None, 1):
         base *= numbers.number(record, "usual base quantity") or 1
-    if capacity or base != 1 or said.per == "piece":
+    if capacity or base != 1 or is_per_piece:
         return base, capacity or 1
     return base, UsualCapacity(numbers.pieces(record, "usual capacity") or 1)
 

@@ -62,12 +62,16 @@ class Quantities:
         self._scales = {role: self._stated_scale(role) for role in TIMES if role in table.columns}
         self._unit_columns = {role: self._unit_column(role) for role in self._scales}
         self.unit: TimeUnit = self._scales.get("time", _Scale()).unit or self._default
-        for role, scale in self._scales.items():
-            by_row = scale.unit is None and self._unit_columns[role] is not None
-            for column in table.columns[role]:
-                table.units_read[column] = None if by_row else scale.unit or self._default
+        self._record_units()
         if unit is None and not self._is_asked:
             self._check_unstated_units()
+
+    def _record_units(self) -> None:
+        """Tell the table in which unit each time is read, or None where each row states one."""
+        for role, scale in self._scales.items():
+            by_row = scale.unit is None and self._unit_columns[role] is not None
+            for column in self._table.columns[role]:
+                self._table.units_read[column] = None if by_row else scale.unit or self._default
 
     def number(self, record: Record, name: str) -> float | None:
         """Read a cost or a rate. Returns None if the cell is blank or at fault."""

@@ -194,11 +194,7 @@ class _Column:
 
     def named_rows(self) -> tuple[dict[str, set[str]], int, int]:
         """Return whom each row names, how many cells are filled, and how many name no rows."""
-        names = continued([each.text("name") or "" for each in self.records])
-        choices = [each.text("choice") or "" for each in self.records]
-        # Any of a row's spellings stands for its id. A choice stands for itself.
-        owner = dict(pair for e in (*self._keys, names) for pair in zip(e, self._ids, strict=True))
-        owner |= dict(zip(choices, choices, strict=True))
+        owner = self._ids_by_spelling()
         known, named = Names(filter(None, owner)), dict[str, set[str]]()
         filled = misses = 0
         for own, text in zip(self._ids, self._cells, strict=True):
@@ -207,6 +203,13 @@ class _Column:
                 filled, misses = filled + 1, misses + (None in found or not found)
                 named.setdefault(own, set()).update(owner[each] for each in found if each)
         return named, filled, misses
+
+    def _ids_by_spelling(self) -> dict[str, str]:
+        """Map each row's number, id and name to its id. A choice stands for itself."""
+        names = continued([each.text("name") or "" for each in self.records])
+        choices = [each.text("choice") or "" for each in self.records]
+        ids = dict(pair for e in (*self._keys, names) for pair in zip(e, self._ids, strict=True))
+        return ids | dict(zip(choices, choices, strict=True))
 
     def splits_into_parts(self, is_known: bool) -> bool:
         """Return whether the column cuts the rows into groups that may be parts."""
