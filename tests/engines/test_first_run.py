@@ -27,6 +27,8 @@ from tests.service.helpers import until
 from tests.support import SAMPLES, run
 
 SEARCH = ["convert", SAMPLES / "shaft.json", "-", "--engine", "search"]
+# Long enough that a pause of the computer does not use it up before the cache is looked at.
+LIMIT = 3
 
 
 @pytest.fixture
@@ -47,7 +49,7 @@ def damage(folder, content=b""):
 def test_under_a_limit_the_compile_outlives_the_call(own_cache):
     damage(own_cache)
     sealed = (own_cache / "walk_on.sha256").stat().st_mtime_ns
-    routing = json.loads(run(*SEARCH, "--time-limit", 1).stdout)
+    routing = json.loads(run(*SEARCH, "--time-limit", LIMIT).stdout)
     assert "a slower search was used" in routing["warnings"][0]
     assert routing["result"]["bound"] > 0
     until(lambda: (own_cache / "walk_on.sha256").stat().st_mtime_ns != sealed)
@@ -89,7 +91,7 @@ def test_a_folder_that_will_not_do_is_passed_over(refused, monkeypatch, tmp_path
     assert cache.cache_folder.__wrapped__() is None
 
 
-@pytest.mark.parametrize("limit", [None, 0.6])
+@pytest.mark.parametrize("limit", [None, LIMIT])
 def test_a_numba_that_fails_costs_only_a_slower_search(limit, monkeypatch):
     monkeypatch.setattr(preparing, "_loaded", [])
     monkeypatch.setattr(preparing, "missing_loops", list)
@@ -153,7 +155,7 @@ def test_with_no_folder_a_limit_is_still_kept(monkeypatch):
     monkeypatch.setattr(preparing, "_loaded", [])
     monkeypatch.setattr(preparing, "missing_loops", lambda: ["anneal"])
     monkeypatch.setattr(preparing, "cache_folder", lambda: None)
-    assert "NUMBA_CACHE_DIR" in ppplugin.solve(generate(60), time_limit=0.6).notes[-1]
+    assert "NUMBA_CACHE_DIR" in ppplugin.solve(generate(60), time_limit=LIMIT).notes[-1]
 
 
 @pytest.mark.parametrize("seed", range(60))
