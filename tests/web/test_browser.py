@@ -55,6 +55,8 @@ def open_page(browser, tmp_path):
             page.on("dialog", complaints.append)
             page.on("console", lambda e: "Content Security" in e.text and complaints.append(e))
             page.on("request", lambda e: e.url.startswith(program.address) or complaints.append(e))
+            # Playwright takes a moment to start catching these, which a key press would outrun.
+            page.on("filechooser", lambda _: None)
             page.goto(program.address)
             page.program = program
             return page
