@@ -96,6 +96,7 @@ def _run_compiled(
             solve_large = preparing.compiled_search(incumbent, threads, patience)
         except preparing.StillLoadingError:
             work_plainly(tuning.LOADING_PLAIN_SHARES, tuning.SECONDS_BETWEEN_WAITS)
+            hindrance = preparing.why_not_loaded()
             patience = min(tuning.LATER_WAIT, incumbent.remaining / 3)
         except UnavailableError as error:
             hindrance = str(error)

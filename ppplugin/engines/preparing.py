@@ -93,6 +93,17 @@ def _loaded_within(seconds: float) -> Callable[..., None]:
         raise StillLoadingError(NOT_LOADED) from None
 
 
+def why_not_loaded() -> str:
+    """Say what hinders the loading that was last waited for. That may be nothing but time."""
+    try:
+        check_runtime()
+        if _loading[0].done():
+            _loading[0].result()
+    except UnavailableError as error:
+        return str(error)
+    return NOT_LOADED
+
+
 def _load_if_compiled() -> Callable[..., None]:
     with _looking:
         if missing_loops():

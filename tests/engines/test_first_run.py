@@ -136,6 +136,32 @@ def test_a_search_that_loads_late_still_runs(monkeypatch):
     assert not ppplugin.solve(generate(60), time_limit=600).notes and ran
 
 
+@pytest.mark.parametrize("cause", ["numba fails", "Visual C++"])
+def test_a_fault_that_shows_after_the_last_wait_is_still_named(cause, monkeypatch):
+    searched = threading.Event()
+
+    def fail_after_the_plain_search():
+        searched.wait()
+        raise ppplugin.UnavailableError("numba fails")
+
+    def use_up_the_limit(incumbent, *_):
+        incumbent._deadline = 0.0
+        if cause == "numba fails":
+            searched.set()
+            preparing._loading[0].exception()
+
+    monkeypatch.setattr(preparing, "_loaded", [])
+    monkeypatch.setattr(preparing, "_loading", [])
+    monkeypatch.setattr(preparing, "missing_loops", list)
+    monkeypatch.setattr(preparing, "load_search", fail_after_the_plain_search)
+    monkeypatch.setattr(preparing.windows, "lacks_runtime", lambda: cause == "Visual C++")
+    monkeypatch.setattr("ppplugin.engines.search.plain.search_plainly", use_up_the_limit)
+    try:
+        assert cause in ppplugin.solve(generate(60), time_limit=600).notes[-1]
+    finally:
+        searched.set()
+
+
 def test_a_limit_too_short_to_load_the_search_earns_a_warning(monkeypatch):
     monkeypatch.setattr(preparing, "_loaded", [])
     assert "raise --time-limit" in ppplugin.solve(generate(60), time_limit=0.2).notes[-1]

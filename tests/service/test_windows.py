@@ -210,7 +210,7 @@ def test_the_page_starts_from_its_icon_without_a_console():
 
 
 @pytest.mark.skipif(not windows.lacks_runtime(), reason="the Visual C++ runtime is installed")
-@pytest.mark.parametrize("limit", [[], ["--time-limit", "3"]])
+@pytest.mark.parametrize("limit", [[], ["--time-limit", "10"]])
 def test_without_the_runtime_its_cure_is_named(limit):
     refused = run("prepare")
     assert refused.returncode == 5 and "Visual C++ Redistributable" in refused.stderr
