@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import pytest
 
-from ppplugin import Network, Operation, Option, OrNode, Part
+from ppplugin import Changeover, Machine, Network, Operation, Option, OrNode, Part, Rates, Tool
 from ppplugin.formats.native.trees import network_tree, routing_tree
 from ppplugin.model.routing import Assignment, Split, TakenLink
+from ppplugin.model.stand_ins import with_stand_ins
+from ppplugin.model.value import ChangeRates, Valuation
 from ppplugin.model.verify import IllegalRouteError, verify
 from tests.checkers import route as checker
 from tests.engines.networks import random_network, selections, with_groups, with_lots
@@ -60,12 +62,26 @@ def test_the_verifier_and_the_independent_checker_agree_on_any_route(seed):
             continue
         routing = verify(network, route)
         assert checker.check(tree, routing_tree(routing)) == pytest.approx(value)
-        assert (routing.result.status, routing.result.bound) == ("feasible", 0)
+        result = routing.result
+        assert (result.status, result.bound, result.engine) == ("feasible", 0, "given")
+        assert [each.sequence for each in routing.steps] == [*range(10, 10 * len(route) + 1, 10)]
         totals = list(
             itertools.accumulate(getattr(e, network.objective).total for e in routing.steps)
         )
         assert [each.running_total for each in routing.steps] == pytest.approx(totals)
         assert routing.totals.total == pytest.approx(value)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_routing_has_both_its_time_and_its_cost_whatever_the_objective(seed):
+    network = with_lots(random_network(seed, 5), seed)
+    one_option = [replace(each, options=each.options[:1]) for each in network.operations]
+    network, chance = replace(network, operations=one_option), random.Random(seed)
+    for route in (some_route(network, chance) for _ in range(10)):
+        both = [checked_value(network_tree(network), route, each) for each in ("time", "cost")]
+        if route and None not in both:
+            routing = verify(network, route)
+            assert [routing.time.total, routing.cost.total] == pytest.approx(both)
 
 
 def test_many_of_those_routes_are_legal_and_many_are_not():
@@ -145,6 +161,48 @@ def test_a_step_that_comes_too_early_is_named_and_so_is_a_missing_one():
     ]
 
 
+TURNING = Option("LATHE", ["T1"], ["left"], time=2, setup_time=6, setup_cost=5)
+SHAFT = Network(
+    Part("shaft"),
+    [
+        Operation("rough", [TURNING], name="Rough turning"),
+        Operation("finish", [Option("LATHE", ["T2"], ["left"], time=1)]),
+        Operation("face", [Option("LATHE", ["T2"], ["right"], time=1)]),
+        Operation("wash", [Option("SINK", cost=3)]),
+    ],
+    machines=[Machine("LATHE", hourly_rate=120, setup_time=30, tool_change_time=0.5)],
+    tools=[Tool("T1", cost=0.25)],
+    changeover=Changeover(cost=Rates(tool=1, setup=4)),
+    objective="cost",
+    lot_size=10,
+)
+SHAFT_ROUTE = steps("rough/LATHE/T1/left finish/LATHE/T2/left face/LATHE/T2/right wash/SINK")
+
+
+def test_a_step_has_the_preparation_of_its_own_and_of_the_clamping_that_it_begins():
+    found = verify(SHAFT, SHAFT_ROUTE).steps
+    assert [(e.setup_time, e.setup_cost) for e in found] == [(36, 77), (0, 0), (30, 60), (0, 0)]
+
+
+def test_a_step_has_its_name_and_no_time_that_the_network_lacks():
+    first, *_, last = verify(SHAFT, SHAFT_ROUTE).steps
+    assert (first.name, last.name, last.time) == ("Rough turning", None, None)
+
+
+def test_the_engines_get_the_figures_of_the_whole_lot():
+    costs = Valuation(SHAFT)
+    assert costs.value(TURNING, "T1") == 10 * (2 * 2 + 0.25) + 6 * 2 + 5
+    assert costs.change_rates("LATHE") == ChangeRates(tool=10 * (1 + 1), setup=10 * 4 + 60)
+    assert costs.changeover(*SHAFT_ROUTE[:2]) == Split(tool=20)
+
+
+def test_a_step_names_the_machine_that_its_own_stands_in_for():
+    machines = [Machine("OLD", alternatives=["NEW"]), Machine("NEW")]
+    part = Network(Part("P"), [Operation("turn", [Option("OLD", time=1)])], machines=machines)
+    found = [verify(with_stand_ins(part), steps(f"turn/{e.id}")).steps[0] for e in machines]
+    assert [each.stands_in_for for each in found] == [None, "OLD"]
+
+
 def either(*links):
     """A part of one OR node. Each link is a chain of operations, named by letters."""
     chains = [["or", *link, "join"] for link in links]
@@ -172,3 +230,15 @@ def test_the_link_that_is_taken_is_named_and_of_two_idle_ones_the_preferred():
     assert verify(network, steps("a/M"), {"or": "idle"}).links == (TakenLink("or", "a"),)
     for head in ("join", "idle"):
         assert verify(network, [], {"or": head}).links == (TakenLink("or", head),)
+
+
+def test_the_link_of_each_or_node_is_named():
+    first = either("a", "b")
+    second = [("join", "or2"), ("or2", "c"), ("c", "join2"), ("or2", "join2")]
+    network = replace(
+        first,
+        operations=[*first.operations, Operation("c", [Option("M", time=1)])],
+        arcs=[*first.arcs, *second],
+        or_nodes=[*first.or_nodes, OrNode("or2", "join2")],
+    )
+    assert verify(network, steps("b/M c/M")).links == (TakenLink("or", "b"), TakenLink("or2", "c"))
