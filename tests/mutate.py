@@ -22,24 +22,30 @@ MOST_BYTES = 6 << 30
 
 
 class Guard(NamedTuple):
-    """The modules that get the faults, and the tests that must catch them, between spaces."""
+    """The modules that get the faults, and the tests that must catch them, between spaces.
+
+    Each fault that passes takes a run of all these tests. So those are left out that have one of
+    the `slow` words in their names.
+    """
 
     modules: str
     tests: str
+    slow: str = ""
 
 
 GUARDS = {
     "route": Guard("model/verify model/value", "model/test_verify.py"),
-    "load": Guard(
-        "engines/load/verified model/load_plan",
-        "engines/test_load_plan.py",
+    "load": Guard("engines/load/verified model/load_plan", "engines/test_load_check.py"),
+    "write-back": Guard(
+        "formats/writeback/guard", "formats/writeback", "libreoffice damaged each_reference"
     ),
-    "write-back": Guard("formats/writeback/guard", "formats/writeback"),
+    "toolpath": Guard("cam/gcode cam/toolpath", "cam/test_toolpath.py"),
     "cam": Guard(
-        "cam/barriers cam/cutouts cam/gcode cam/kerf cam/plan cam/precedence cam/rules cam/sweep"
-        " cam/toolpath cam/weakening",
-        "cam formats/freecad/test_cases.py formats/freecad/test_fcstd.py",
+        "cam/barriers cam/cutouts cam/kerf cam/plan cam/precedence cam/rules cam/sweep",
+        "cam/test_cutouts.py cam/test_precedence.py cam/test_rules.py cam/test_weakening.py",
+        "nothing_to_save too_large random_jobs equally_good any_shape leaves_it_on_bridges",
     ),
+    "bridges": Guard("cam/weakening", "cam/test_weakening.py", "closest"),
 }
 
 
@@ -51,12 +57,14 @@ def copy_project(folder):
 
 def configure(folder, guard):
     """Write the project's settings with a table for mutmut. Faults in texts are left out."""
+    quick = " and ".join(f"not {word}" for word in guard.slow.split())
     table = f"""
         [tool.mutmut]
         source_paths = ["ppplugin"]
         also_copy = {list(COPIED[2:])}
         only_mutate = {[f"ppplugin/{each}.py" for each in guard.modules.split()]}
         pytest_add_cli_args_test_selection = {[f"tests/{each}" for each in guard.tests.split()]}
+        pytest_add_cli_args = {["-k", quick]}
         disable_mutation_types = ["string"]
         timeout_multiplier = 3.0
         timeout_constant = 5.0

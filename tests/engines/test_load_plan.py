@@ -12,14 +12,10 @@ import ppplugin
 from ppplugin import (
     Changeover,
     Interrupted,
-    Machine,
     Network,
     Operation,
     Option,
-    Order,
-    OrNode,
     Part,
-    PppluginError,
     Rates,
 )
 from ppplugin.engines import solving, tuning
@@ -55,11 +51,6 @@ def assert_bounds_hold(plan, optimum):
     assert plan.bound <= optimum[1] + 1e-6
     if plan.status == "optimal":
         assert_is_the_optimum(plan, optimum)
-
-
-def two_lathes(part="P", slow=3, **more):
-    options = [Option("FAST", time=1), Option("SLOW", time=slow)]
-    return Network(Part(part), [Operation("turn", options)], **more)
 
 
 @pytest.mark.parametrize("seed", [*range(30), 56])
@@ -190,48 +181,6 @@ def test_large_parts_get_a_legal_plan_whatever_the_limit(tmp_path):
     assert check_load_independently(plan, parts, tmp_path) == pytest.approx(plan.value)
 
 
-def test_many_equal_lots_are_shared_out():
-    orders = [Order("P", 900_000, "A", 1), Order("P", 100_000, "B", 1)]
-    plan = ppplugin.load(two_lathes(), orders=orders, hours={"FAST": 10_000.005})
-    shares = [(each.order, each.count, each.routing.steps[0].machine) for each in plan.lots]
-    assert shares == [("A", 600_000, "FAST"), ("A", 300_000, "SLOW"), ("B", 100_000, "SLOW")]
-    assert (plan.status, plan.value, plan.value_alone) == ("optimal", 1_800_000, 1_000_000)
-    assert [each.hour_worth for each in plan.machines] == [120, 0]
-
-
-def test_parts_in_other_units_of_time_add_up():
-    parts = [two_lathes("P", lot_size=60), two_lathes("Q", slow=1.5, time_unit="h")]
-    plan = ppplugin.load(parts, hours={"FAST": 1})
-    assert (plan.time_unit, plan.value, plan.value_alone, plan.status) == (
-        "min",
-        150,
-        120,
-        "optimal",
-    )
-    assert [(each.extra, each.is_moved) for each in plan.lots] == [(0, False), (30, True)]
-    assert [each.routing.result.status for each in plan.lots] == ["optimal", "feasible"]
-
-
-def test_a_step_is_loaded_as_it_is_charged():
-    options = [Option("A", time=60, cost=1), Option("A", time=6, cost=2)]
-    part = Network(Part("P"), [Operation("turn", options)], objective="cost")
-    plan = ppplugin.load(part, hours=0.5)
-    assert (plan.value, plan.machines[0].load, plan.overload) == (1, 1, 0.5)
-    assert ppplugin.check(part, plan.lots[0].routing).result.value == 1
-
-
-def test_an_overload_names_the_work_that_cannot_move():
-    operations = [
-        Operation("saw", [Option("A", time=90)], name="Saw off"),
-        Operation("turn", [Option("A", time=60), Option("B", time=75)]),
-    ]
-    part = Network(Part("P"), operations, machines=[Machine("A", hours=1), Machine("B", hours=0.5)])
-    plan = ppplugin.load(part, orders=[Order("P", 2, lot_size=1)])
-    a, b = plan.machines
-    assert (plan.overload, a.overload, b.overload, a.hour_worth) == (3.75, 3, 0.75, 1)
-    assert (a.fixed_work, b.fixed_work) == ((("P", "Saw off", 3),), ())
-
-
 @pytest.mark.parametrize(("transfer", "machines"), [(0, "ABA"), (1, "AAB")])
 def test_a_moved_lot_keeps_its_sequence_unless_that_costs(transfer, machines):
     options = [Option("A", time=1), Option("B", time=9)]
@@ -270,52 +219,9 @@ def test_progress_ends_with_the_plans_figures():
     assert last == pytest.approx((plan.overload, plan.value, plan.bound))
 
 
-@pytest.mark.parametrize(
-    ("spoilt", "words"),
-    [
-        (lambda column: replace(column, route=[]), "a wrong route"),
-        (lambda column: replace(column, value=column.value / 2), "the value"),
-        (lambda column: replace(column, hours=()), "the overload"),
-    ],
-)
-def test_a_fault_in_the_search_is_never_written(spoilt, words, monkeypatch):
-    original = kinds.LotKind._column
-
-    def column(kind, route):
-        found = original(kind, route)
-        return spoilt(found) if kind.columns else found
-
-    monkeypatch.setattr(kinds.LotKind, "_column", column)
-    with pytest.raises(PppluginError, match=words):
-        ppplugin.load(two_lathes(lot_size=60), hours={"FAST": 0, "SLOW": 2.5})
-
-
-def test_a_master_that_overlooks_the_best_plan_is_not_trusted(monkeypatch):
-    original = master.Master.solve
-
-    def too_high(self, columns, goal, start, until, nodes=None):
-        found = original(self, columns, goal, start, until, nodes)
-        return found._replace(bound=found.bound * 2 + 1, optimal=False) if nodes else found
-
-    monkeypatch.setattr(master.Master, "solve", too_high)
-    plan = ppplugin.load(two_lathes(slow=2**0.5, lot_size=60), hours={"FAST": 0.5})
-    assert (plan.overload, plan.status) == (0, "feasible") and plan.bound < plan.value
-
-
 def test_a_crash_of_the_solver_costs_only_the_proof(monkeypatch):
     start = master.Child.start
     monkeypatch.setattr(master.Child, "start", lambda child, *_: start(child, os._exit, 3))
     plan, optimum = planned(56)
     assert "the solver crashed with exit code 3, so a better plan may exist" in plan.notes
     assert_bounds_hold(plan, optimum)
-
-
-def test_a_route_that_fits_and_has_no_step_is_a_plan(tmp_path):
-    choice = {
-        "or_nodes": [OrNode("or", "end")],
-        "arcs": [("or", "turn"), ("turn", "end"), ("or", "end")],
-    }
-    plan = ppplugin.load(two_lathes(**choice))
-    assert (plan.value, plan.status, plan.machines) == (0, "optimal", ())
-    for name in ("plan.html", "plan.xlsx", "plan.csv", "plan.json"):
-        ppplugin.write(plan, tmp_path / name)
