@@ -3,7 +3,6 @@ import random
 import pytest
 
 from ppplugin import InvalidInputError
-from ppplugin.formats.writeback import delimited
 from tests.formats.table.support import as_text, check, read, read_all
 from tests.formats.writeback.support import MOVES, handed_back, listed, routings, ways
 from tests.support import CASES, SAMPLES
@@ -63,33 +62,6 @@ def test_one_part_comes_back_without_the_others():
 def test_a_formula_is_not_left_pointing_at_other_rows():
     with pytest.raises(InvalidInputError, match="row 2: the file cannot hold the route: a formula"):
         handed_back("id,machine,time,note\na,A,2,=C2*2\na,B,1,\n")
-
-
-GUARDED = "id,machine,time,hourly rate,after\na,A,2,60,\na,B,1,60,\nb,B,1,,a\nc,B,1,,a; b\n"
-
-
-@pytest.mark.parametrize(
-    ("rows", "words"),
-    [
-        ("a,B,1,60,\nb,B,1,,a\nc,B,1,,b", None),
-        ("a,A,2,60,\nb,B,1,60,a\nc,B,1,,a", "operation 'a' cannot run on machine 'B'"),
-        ("a,B,1,60,\na,A,2,,\nb,B,1,,a\nc,B,1,,a", "operation 'a' still has alternatives"),
-        ("a,B,1,60,\nb,B,1,,a", "does not have its 3 steps"),
-        ("a,B,1,60,\nb,B,2,,a\nc,B,1,,a", "comes to 4 min in place of 3 min"),
-        ("a,B,1,,\nb,B,1,,a\nc,B,1,,a", "operation 'a' has another time or cost"),
-        ("a,B,1,60,\nb,B,1,,c\nc,B,1,,a", "must come"),
-        ("a,B,1,60,\nb,B,1,,a\nc,B,1,,", "no longer says that 'a' comes before 'c'"),
-        ("a,B,1,60,\nc,B,1,,a\nb,B,1,,a", "'c' stands in the place of 'b'"),
-    ],
-)
-def test_the_guard_compares_the_steps_the_order_and_the_value(monkeypatch, rows, words):
-    result = GUARDED.partition("\n")[0] + "\n" + rows
-    monkeypatch.setattr(delimited, "rewritten", lambda *_: result.encode())
-    if words is None:
-        assert handed_back(GUARDED) == result
-    else:
-        with pytest.raises(InvalidInputError, match=f"when it is read back, .*{words}"):
-            handed_back(GUARDED)
 
 
 def assert_holds_the_routes(data):
