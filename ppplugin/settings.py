@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import partial
+from functools import cache, partial
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args, get_origin
@@ -184,14 +184,16 @@ _jobs, _watching = partial(_setting, group=JOBS), partial(_setting, group=WATCHI
 _orders = partial(_setting, group=ORDERS)
 
 
-def declared(group: Any) -> list[Setting]:
+@cache
+def declared(group: Any) -> Sequence[Setting]:
     """List the settings that are fields of one of the classes below."""
     return [replace(f.metadata["setting"], keyword=f.name) for f in fields(group) if f.metadata]
 
 
 class _Checked:
     def __post_init__(self) -> None:
-        for setting in declared(self):
+        group: type = type(self)
+        for setting in declared(group):
             value = getattr(self, setting.keyword)
             if value is not None:
                 object.__setattr__(self, setting.keyword, setting.checked(value))

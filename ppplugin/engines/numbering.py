@@ -69,6 +69,7 @@ def _numbered(network: Network, allowed: Allowed, clampings: _Clampings) -> Prob
     modes = [resources.modes(index, name, allowed.options[name]) for name, index in number.items()]
     machines = list(resources.machines)
     links, choices = _number_links(allowed.root, number)
+    before = _keep_bits(predecessor_masks(network), kept)
     rates = [valuation.change_rates(machine) for machine in machines]
     at_start = [valuation.change_rates(machine, first_step=True) for machine in machines]
     return Problem(
@@ -77,7 +78,8 @@ def _numbered(network: Network, allowed: Allowed, clampings: _Clampings) -> Prob
         tools=list(resources.tools),
         setups=list(resources.setups),
         modes=modes,
-        before=_chained(_keep_bits(predecessor_masks(network), kept), links[ROOT].operations),
+        # Arcs bind along whole paths already, and order rules only as they are written.
+        before=_chained(before, links[ROOT].operations) if network.order_rules else before,
         links=links,
         choices=choices,
         transfer=[[valuation.move(a, b) for b in machines] for a in machines],

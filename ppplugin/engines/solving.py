@@ -86,7 +86,7 @@ def solve_problem(
         incumbent.submit(own)
 
     def routing() -> Routing:
-        found = _verified(network, settings, problem, incumbent)
+        found = _verified(network, settings, incumbent, given)
         if given and own:
             found = settle(found, given, settings.take)
         return replace(_judged(found, settings, incumbent), baseline=given)
@@ -118,16 +118,19 @@ def _given_route(network: Network) -> Routing | None:
 
 
 def _verified(
-    network: Network, settings: SolveSettings, problem: Problem, incumbent: Incumbent
+    network: Network, settings: SolveSettings, incumbent: Incumbent, given: Routing | None
 ) -> Routing:
+    """Return the incumbent's route, verified. The file's own route comes verified as `given`."""
+    problem = incumbent.problem
     if incumbent.route is None:
         raise NoRouteError(
             f"{network.label}: the {incumbent.engine} engine found no route in its time;"
             " raise --time-limit, or use --engine auto"
         )
     route = problem.assignments(in_input_order(problem, incumbent.route))
+    is_as_given = network.source and network.source.route == tuple(route) and not settings.take
     try:
-        routing = verify(network, route, settings.take)
+        routing = given if given and is_as_given else verify(network, route, settings.take)
         value = routing.result.value
         claimed = incumbent.value / problem.lot_size
         if not math.isclose(value, claimed, rel_tol=1e-9, abs_tol=1e-8):

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 
+@lru_cache(maxsize=4096)
 def plain_id(text: str) -> str:
     """Return an id on one line. `10.0` is how an export spells 10."""
     text = text.replace("\n", " ")

@@ -114,10 +114,14 @@ def _operations(network: Network) -> Iterator[Finding]:
             yield from _listed((*path, "tools", index), user, "tool", tool, tools)
         for index, setup in enumerate(option.setups):
             yield from _id((*path, "setups", index), setup)
-        yield from _number((*path, "time"), option.time)
-        yield from _number((*path, "cost"), option.cost)
-        yield from _number((*path, "setupTime"), option.setup_time)
-        yield from _number((*path, "setupCost"), option.setup_cost)
+        for key, value in (
+            ("time", option.time),
+            ("cost", option.cost),
+            ("setupTime", option.setup_time),
+            ("setupCost", option.setup_cost),
+        ):
+            if value is not None:
+                yield from _number((*path, key), value)
         yield from _pieces((*path, "capacity"), option.capacity)
         if option.time is None and network.objective == "time":
             cure = "add one, or use the cost objective"
@@ -193,7 +197,7 @@ def _number(
 ) -> Iterator[Finding]:
     if value is None and "transfer" not in path[2:3]:
         return
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool) or not isinstance(value, (float, int, Real)):
         yield path, f"{value!r} is not a number"
     elif value < least or not value <= most:
         yield path, f"{value!r:.30} is out of range; give a number from {least:g} to {most:g}"

@@ -34,9 +34,10 @@ def gain_of(routing: Routing) -> Gain | None:
     network = routing.network
     if routing.baseline is None and not is_as_listed(routing):
         return None
-    before = (routing.baseline or routing).lot_totals.total
+    after = routing.lot_totals.total
+    before = routing.baseline.lot_totals.total if routing.baseline else after
     # The figures for one piece are rounded, which shows in those of a large lot.
-    saving = round(before - routing.lot_totals.total, 4)
+    saving = round(before - after, 4)
     unit = network.time_unit if network.objective == "time" else ""
     return Gain(routing.part.id, before, saving, unit, _has_choice(routing))
 

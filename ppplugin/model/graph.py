@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from graphlib import TopologicalSorter
 
 from ppplugin.model.network import Network, Pair
@@ -89,8 +90,14 @@ def predecessor_masks(network: Network) -> list[int]:
 
     Arcs bind along whole paths, order rules only as written.
     """
-    index = {operation.id: number for number, operation in enumerate(network.operations)}
-    leading = successors((head, tail) for tail, head in network.arcs)
+    ids = tuple(operation.id for operation in network.operations)
+    return list(_masks(ids, tuple(network.arcs), tuple(network.order_rules)))
+
+
+@lru_cache(maxsize=4)  # One solve asks several times.
+def _masks(ids: Sequence[str], arcs: Sequence[Pair], rules: Sequence[Pair]) -> list[int]:
+    index = {operation: number for number, operation in enumerate(ids)}
+    leading = successors((head, tail) for tail, head in arcs)
     above: dict[str, int] = {}
     for node in TopologicalSorter(leading).static_order():
         mask = 0
@@ -98,7 +105,7 @@ def predecessor_masks(network: Network) -> list[int]:
             mask |= above[tail] | (1 << index[tail] if tail in index else 0)
         above[node] = mask
     masks = [above.get(operation, 0) for operation in index]
-    for first, second in network.order_rules:
+    for first, second in rules:
         masks[index[second]] |= 1 << index[first]
     return masks
 

@@ -1,7 +1,7 @@
 """Checks on a network's arcs, order rules, groups and links."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
@@ -28,7 +28,7 @@ def graph_findings(network: Network) -> Iterator[Finding]:
         yield finding
     yield from _references("orderRules", network.order_rules, operations, nodes, rules)
     yield from _groups(network.same_setup, operations)
-    cycles = list(_cycles(rules | arcs))
+    cycles = [] if _run_forward(rules | arcs, ids) else list(_cycles(rules | arcs))
     yield from cycles
     if not unknown_ends and len(nodes.ids) == len(ids) and not (cycles and any(_cycles(arcs))):
         yield from _Links(network, arcs).findings()
@@ -64,6 +64,12 @@ def _groups(groups: Sequence[Sequence[str]], operations: KnownIds) -> Iterator[F
                 cure = operations.hint(name) or "; name an operation, or remove it from the group"
                 problem = f"a group for one clamping names {name!r}, which is no operation"
                 yield ("sameSetup", index, place), f"{problem} of this network{cure}"
+
+
+def _run_forward(pairs: Iterable[Pair], ids: Sequence[str]) -> bool:
+    """Return whether each pair keeps the order of the ids. Then there is no cycle to search for."""
+    position = {node: index for index, node in enumerate(ids)}
+    return all(position[tail] < position[head] for tail, head in pairs)
 
 
 def _cycles(places: Mapping[Pair, FieldPath]) -> Iterator[Finding]:

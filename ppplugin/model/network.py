@@ -18,11 +18,13 @@ def freeze(model: object, *names: str) -> None:
     """Turn the named fields into tuples, so that a script may pass lists."""
     for name in names:
         items = getattr(model, name)
+        if type(items) is tuple and not items:
+            continue
         items = () if items is None else items
-        if isinstance(items, str) or not isinstance(items, Iterable):
+        if isinstance(items, str) or not hasattr(items, "__iter__"):
             raise UsageError(f"{type(model).__name__}.{name} takes a list: write [{items!r}]")
-        frozen = tuple(tuple(item) if isinstance(item, list) else item for item in items)
-        object.__setattr__(model, name, frozen)
+        frozen = [tuple(item) if isinstance(item, list) else item for item in items]
+        object.__setattr__(model, name, tuple(frozen))
 
 
 @dataclass(frozen=True)
@@ -138,7 +140,7 @@ class Option:
     @property
     def way_count(self) -> int:
         """The number of combinations of tool and setup."""
-        return max(len(self.tools), 1) * max(len(self.setups), 1)
+        return (len(self.tools) or 1) * (len(self.setups) or 1)
 
     def ways(self) -> Iterable[tuple[str | None, str | None]]:
         """Yield every pair of tool and setup that this option allows."""

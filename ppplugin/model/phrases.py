@@ -17,6 +17,8 @@ _UNPRINTABLE = re.compile(
 
 def printable(text: str) -> str:
     """Put a user's text on one line, and spell out each control code so that it does nothing."""
+    if text.isprintable():
+        return text
     return _UNPRINTABLE.sub(lambda code: ascii(code[0])[1:-1], re.sub(r"[\t\r\n]+", " ", text))
 
 

@@ -13,7 +13,8 @@ Status: TypeAlias = Literal["optimal", "feasible"]
 
 def tidy(value: float) -> float:
     """Drop the noise of binary fractions, so that 0.1 + 0.2 is written as 0.3."""
-    return round(float(value), 9) + 0.0
+    number = float(value)
+    return (number if number.is_integer() else round(number, 9)) + 0.0  # Rounding is slow.
 
 
 @dataclass(frozen=True)

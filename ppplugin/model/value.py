@@ -1,13 +1,15 @@
 """What a step and a changeover take. Every figure here is the total for the network's lot."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ppplugin.model.network import UNITS_PER_HOUR, Machine, Network, Objective, Option
 from ppplugin.model.routing import Assignment, Split
 
+# A machine that the network does not list has no figures of its own.
+_UNLISTED = Machine("")
 
-@dataclass(frozen=True)
-class ChangeRates:
+
+class ChangeRates(NamedTuple):
     """What a change of tool, and a new clamping, take on one machine."""
 
     tool: float
@@ -55,27 +57,30 @@ class Valuation:
 
     def changeover(self, before: Assignment | None, step: Assignment) -> Split:
         """Return the changeover that leads up to a step. `before` is None at the first one."""
-        rates = self.change_rates(step.machine, first_step=before is None)
-        same_tool = before and (before.machine, before.tool) == (step.machine, step.tool)
-        return Split(
-            0.0,
-            self.move(before.machine, step.machine) if before else 0.0,
-            0.0 if same_tool else rates.tool,
-            rates.setup if _clamps(before, step) else 0.0,
-        )
+        return Split(0.0, *self._transfer_tool_and_setup(before, step))
 
     def for_a_piece(self, option: Option, before: Assignment | None, step: Assignment) -> Split:
         """Return one piece's share of a step and its changeover."""
-        change = self.changeover(before, step)
-        setup = change.setup + self._own_setup(option)
-        totals = (self._run(option, step.tool), change.transfer, change.tool, setup)
-        return Split(*(each / self._lot for each in totals))
+        transfer, tool, setup = self._transfer_tool_and_setup(before, step)
+        run, setup, lot = self._run(option, step.tool), setup + self._own_setup(option), self._lot
+        return Split(run / lot, transfer / lot, tool / lot, setup / lot)
 
     def set_up_once(self, option: Option, before: Assignment | None, step: Assignment) -> float:
         """Return the set-up that does not grow with the lot: the step's own and its machine's."""
         machine = self._machine(step.machine)
         clamping = machine.setup_time if _clamps(before, step) else None
         return self._own_setup(option) + self._of_time(machine, clamping or 0.0)
+
+    def _transfer_tool_and_setup(
+        self, before: Assignment | None, step: Assignment
+    ) -> tuple[float, float, float]:
+        rates = self.change_rates(step.machine, first_step=before is None)
+        same_tool = before and (before.machine, before.tool) == (step.machine, step.tool)
+        return (
+            self.move(before.machine, step.machine) if before else 0.0,
+            0.0 if same_tool else rates.tool,
+            rates.setup if _clamps(before, step) else 0.0,
+        )
 
     def _run(self, option: Option, tool: str | None) -> float:
         cycles = -(-self._lot // option.capacity)
@@ -98,7 +103,7 @@ class Valuation:
         return time
 
     def _machine(self, name: str) -> Machine:
-        return self._machines.get(name) or self._machines.setdefault(name, Machine(name))
+        return self._machines.get(name, _UNLISTED)
 
 
 def _clamps(before: Assignment | None, step: Assignment) -> bool:

@@ -56,6 +56,8 @@ def verify(
 
 def charged_option(operation: Operation, step: Assignment, valuation: Valuation) -> Option:
     """Return the option that a legal step is charged for: the best of those that fit it."""
+    if len(operation.options) == 1:
+        return operation.options[0]
     return min(_matching(operation, step), key=lambda each: valuation.value(each, step.tool))
 
 

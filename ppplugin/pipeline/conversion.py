@@ -140,8 +140,11 @@ def settings_of_part(
 
     `in_file` holds the ids of all parts of its file. An id that no part has stays, and is refused.
     """
-    own, down = ids_in([network]), solving.exclude_machines
+    down = solving.exclude_machines
     named = (*down, *solving.require, *solving.forbid, *solving.pin, *solving.take)
+    if not named:
+        return solving.for_part(network)
+    own = ids_in([network])
     foreign = {each for each in named if each in in_file and each not in own}
     unknown = unknown_machines(network, down) if unattended else foreign
     return replace(

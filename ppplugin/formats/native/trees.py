@@ -193,8 +193,8 @@ def _rates(rates: Rates) -> Tree:
 def _split(split: Split | None) -> Tree | None:
     if split is None:
         return None
-    kinds = ("processing", "transfer", "tool", "setup", "total")
-    return {kind: json_number(tidy(getattr(split, kind))) for kind in kinds}
+    figures = vars(split) | {"total": split.total}
+    return {kind: json_number(tidy(each)) if each else 0 for kind, each in figures.items()}
 
 
 def json_number(value: float | None) -> float | None:

@@ -171,11 +171,13 @@ class Record:
 
     def has(self, name: str) -> bool:
         """Return whether the field is filled in, even if with something that cannot be read."""
-        return any(column in self.row.cells for column in self.table.columns.get(name, ()))
+        return not self.row.cells.keys().isdisjoint(self.table.columns.get(name, ()))
 
     def text(self, name: str) -> str | None:
         """Return the field as one line of free text."""
-        for column in self.table.columns.get(name, ()):
+        if name not in self.table.columns:
+            return None
+        for column in self.table.columns[name]:
             if (cell := self.row.cells.get(column)) and cell.kind != "broken":
                 return cell.text.replace("\n", " ")
         return next((cell.text for cell, _ in self.cells(name)), None)  # This logs a broken cell.
@@ -193,7 +195,7 @@ class Record:
             is_work = self.has("machine") and any(each in table.columns for each in IDS)
             is_order = all(map(self.has, ("order", "part", "quantity")))
             return not (is_work or is_order or self.has("after") or self.has("branch"))
-        is_rule = all(map(_RULE.fullmatch, texts(self.row)))
+        is_rule = all(_RULE.fullmatch(cell.text) for cell in self.row.cells.values())
         return is_rule or (is_unit_row(table, self.row) and not self.has("machine"))
 
     def _is_comment(self) -> bool:
@@ -401,6 +403,7 @@ def note_hidden_columns(table: Table) -> None:
 
 
 def _is_like(row: Row, header: Row) -> bool:
-    pairs = zip(row.cells.values(), header.cells.values(), strict=False)
-    is_as_long = len(row.cells) == len(header.cells)
-    return is_as_long and all(a.text.casefold() == b.text.casefold() for a, b in pairs)
+    for own, title in zip(row.cells.values(), header.cells.values(), strict=False):
+        if own.text.casefold() != title.text.casefold():
+            return False
+    return len(row.cells) == len(header.cells)

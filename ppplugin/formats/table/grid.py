@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal
 
 from ppplugin.errors import Fault, InvalidInputError
@@ -63,6 +64,8 @@ class Sheet:
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """Name a place as `sheet 'Ops', row 4, column C`, or with as much of that as is known."""
+        if self.name is None and row and column is not None:
+            return f"row {row}, column {column_letters(column)}"  # Asked for every cell.
         words = [] if self.name is None else [f"sheet {self.name!r}"]
         words += [f"row {row}"] if row else []
         words += [] if column is None else [f"column {column_letters(column)}"]
@@ -111,6 +114,7 @@ class Log:
         return tuple(texts)
 
 
+@lru_cache(maxsize=1000)
 def column_letters(column: int) -> str:
     """Return a column's letters: `A` for 0, and `AA` for 26."""
     letters = ""

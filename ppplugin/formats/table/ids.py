@@ -84,6 +84,8 @@ def read_optional_id(record: Record, name: str) -> str | None:
 
 def read_list(record: Record, name: str, known: Names) -> list[str]:
     """Read the tools or setups in a field, each in the spelling that came first."""
+    if not record.has(name):
+        return []
     log = record.table.log
     names: list[str] = []
     for cell, place in record.cells(name):

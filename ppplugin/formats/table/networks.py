@@ -27,7 +27,7 @@ from ppplugin.formats.table.part_rows import PartRows
 from ppplugin.formats.table.parts import PartReader
 from ppplugin.formats.table.quantities import Quantities
 from ppplugin.formats.table.roles import open_operations
-from ppplugin.model.network import Machine, Network
+from ppplugin.model.network import Changeover, Machine, Network
 from ppplugin.model.shop import (
     Shop,
     group_members,
@@ -167,8 +167,10 @@ def _finished(
     assert network.source is not None and shop.source is not None
     places = LazyPlaces(network.source.places.items, shop.source.places.items)
     source = replace(network.source, places=places, notes=shop.source.notes)
-    # The transfers go in as they are: laying them under would drop those with a misspelt machine.
-    changeover = with_shop(network, replace(shop, machines=())).changeover
+    changeover = shop.changeover
+    if changeover != Changeover():
+        # Without the machines, since a transfer that misspells one of them would be dropped.
+        changeover = with_shop(network, replace(shop, machines=())).changeover
     if network.machines:
         network = _with_rated_machines(network, listed)
     if shop.machines:

@@ -58,6 +58,8 @@ class Quantities:
         self._table, self._log = table, table.log
         self._given, self._is_asked = settings.decimal, bool(settings.time_unit)
         self.mark = settings.decimal or self._evident_mark()
+        decimals = f"(?:[{self.mark}][0-9]{{1,15}})?" if self.mark else ""
+        self._plain_number = re.compile(f"[0-9]{{1,15}}{decimals}")
         self._default: TimeUnit = unit or settings.time_unit or "min"
         self._scales = {role: self._stated_scale(role) for role in TIMES if role in table.columns}
         self._unit_columns = {role: self._unit_column(role) for role in self._scales}
@@ -113,10 +115,11 @@ class Quantities:
 
     def setup_time(self, record: Record) -> float | None:
         """Return the sum of the times that count once for a lot."""
-        return sum_of_stated(*(self.time(record, role) for role in _ONCE))
+        stated = [self.time(record, role) for role in _ONCE if role in record.table.columns]
+        return sum_of_stated(*stated)
 
     def _scale_in(self, record: Record, name: str) -> _Scale:
-        scale, column = self._scales.get(name, _Scale()), self._unit_columns.get(name)
+        scale, column = self._scales.get(name) or _Scale(), self._unit_columns.get(name)
         if column is None or not (written := record.raw(column)):
             return scale
         unit = unit_named(written)
@@ -182,6 +185,8 @@ class Quantities:
         return convert_time(seconds, "s", unit)
 
     def _written_time(self, cell: Cell, place: str, unit: TimeUnit, is_clock: bool) -> float | None:
+        if self._plain_number.fullmatch(cell.text):
+            return float(cell.text.replace(",", "."))
         text = _normal(cell.text)
         if clock := _CLOCK.fullmatch(text):
             if not (is_clock or unit == "h" or self._is_asked):
