@@ -36,10 +36,7 @@ def read_config(path: Path, known: Mapping[str, Kinds], command: str) -> dict[st
     for table, entries in {"": content, **tables}.items():
         for key, given in entries.items():
             try:
-                if isinstance(given, dict) and key not in kinds:
-                    raise _unknown("table", key, known)
-                if key not in known.get(table, kinds):
-                    raise _unknown("setting", key, known.get(table, kinds))
+                _check_key(key, given, known.get(table, kinds), known)
                 value = _checked(given, kinds[key], path.parent)
             except (ValueError, UsageError) as error:
                 faults.append(Fault(str(error), f"{table}.{key}" if table else key))
@@ -49,6 +46,14 @@ def read_config(path: Path, known: Mapping[str, Kinds], command: str) -> dict[st
     if faults:
         raise InvalidInputError(str(path), faults)
     return values
+
+
+def _check_key(key: str, given: object, allowed: Kinds, tables: Mapping[str, Kinds]) -> None:
+    """Raise unless the key is one of the settings that are allowed where it stands."""
+    if isinstance(given, dict) and not any(key in each for each in tables.values()):
+        raise _unknown("table", key, tables)
+    if key not in allowed:
+        raise _unknown("setting", key, allowed)
 
 
 def _parsed(path: Path) -> dict[str, Any]:

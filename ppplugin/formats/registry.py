@@ -168,6 +168,11 @@ def for_output(target: PathLike, name: str | None = None, network: Network | Non
     suffix = Path(target).suffix.casefold()
     if network and suffix in map(str.casefold, (own := own_format(network)).extensions):
         return own
+    return _by_extension(target, suffix)
+
+
+def _by_extension(target: PathLike, suffix: str) -> Format:
+    """Return the format with this extension. One that can write wins, and then its namesake."""
     fitting = [each for each in all_formats() if suffix in map(str.casefold, each.extensions)]
     if not fitting:
         known = sorted({each.extension for each in all_formats() if each.write and each.extensions})

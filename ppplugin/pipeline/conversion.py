@@ -147,14 +147,21 @@ def settings_of_part(
     own = ids_in([network])
     foreign = {each for each in named if each in in_file and each not in own}
     unknown = unknown_machines(network, down) if unattended else foreign
+    return _without(solving, machines=unknown, nodes=foreign).for_part(network)
+
+
+def _without(
+    solving: SolveSettings, machines: Container[str], nodes: Container[str]
+) -> SolveSettings:
+    """Return the settings without the restrictions on these machines and nodes."""
     return replace(
         solving,
-        exclude_machines=[each for each in down if each not in unknown],
-        require=[each for each in solving.require if each not in foreign],
-        forbid=[each for each in solving.forbid if each not in foreign],
-        pin={key: value for key, value in solving.pin.items() if key not in foreign},
-        take={key: value for key, value in solving.take.items() if key not in foreign},
-    ).for_part(network)
+        exclude_machines=[each for each in solving.exclude_machines if each not in machines],
+        require=[each for each in solving.require if each not in nodes],
+        forbid=[each for each in solving.forbid if each not in nodes],
+        pin={key: value for key, value in solving.pin.items() if key not in nodes},
+        take={key: value for key, value in solving.take.items() if key not in nodes},
+    )
 
 
 def ids_in(networks: Iterable[Network]) -> set[str]:

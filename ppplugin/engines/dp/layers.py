@@ -35,7 +35,11 @@ def _numbered(keys: Iterable[Hashable]) -> _Indices:
 
 
 class Layers:
-    """A way is a machine, tool and setup. The values have a row a state and a column a last way."""
+    """The states of one programme, laid out so that they can be valued again with other figures.
+
+    The table of values has a row for each state. It has a column for each way (a machine, tool and
+    setup) in which the last step may have been done.
+    """
 
     def __init__(
         self,
@@ -50,35 +54,42 @@ class Layers:
         self._machine = np.array([machine for machine, _, _ in ways], np.intp)
         self._tool = _numbered((machine, tool) for machine, tool, _ in ways)
         self._clamping = _numbered((machine, setup) for machine, _, setup in ways)
-        counts = np.array([len(each) for each in problem.modes], np.intp)
-        self._first_mode = np.concatenate([[0], np.cumsum(counts)])
+        self._mode_counts = np.array([len(each) for each in problem.modes], np.intp)
+        self._first_mode = np.concatenate([[0], np.cumsum(self._mode_counts)])
 
         work = (1 << frontier.size) - 1
         states = sorted(moves, key=lambda state: (state & work).bit_count())
-        self._number = number = {state: index for index, state in enumerate(states)}
-        self._layers = []
-        for _, group in groupby(states, lambda state: (state & work).bit_count()):
-            own = list(group)
-            arcs = [
-                (n, op, number[left]) for n, state in enumerate(own) for op, left in moves[state]
-            ]
-            row, operation, left = np.array(arcs, np.intp).reshape(-1, 3).T
-            many = counts[operation]
-            offsets = self._first_mode[operation] - (np.cumsum(many) - many)
-            mode = np.arange(many.sum()) + offsets.repeat(many)
-            held = [n for n, state in enumerate(own) if state > work]
-            self._layers.append(
-                _Layer(
-                    slice(number[own[0]], number[own[-1]] + 1),
-                    row.repeat(many),
-                    mode,
-                    left.repeat(many) * len(ways) + self._way[mode],
-                    np.array(held, np.intp),
-                    # The last row of the values stays infinite.
-                    np.array([number.get(released.get(own[n], -1), -1) for n in held], np.intp),
-                    np.flatnonzero([frontier.may_end(state & work) for state in own]),
-                )
-            )
+        self._number = {state: index for index, state in enumerate(states)}
+        groups = groupby(states, lambda state: (state & work).bit_count())
+        self._layers = [self._layer(list(own), frontier, moves, released) for _, own in groups]
+
+    def _layer(
+        self,
+        states: Sequence[int],
+        frontier: Frontier,
+        moves: Mapping[int, Sequence[tuple[int, int]]],
+        released: Mapping[int, int],
+    ) -> _Layer:
+        """Lay out the moves from these states, once for each mode of their operations."""
+        work, number = (1 << frontier.size) - 1, self._number
+        arcs = [
+            (n, op, number[left]) for n, state in enumerate(states) for op, left in moves[state]
+        ]
+        row, operation, left = np.array(arcs, np.intp).reshape(-1, 3).T
+        many = self._mode_counts[operation]
+        offsets = self._first_mode[operation] - (np.cumsum(many) - many)
+        mode = np.arange(many.sum()) + offsets.repeat(many)
+        held = [n for n, state in enumerate(states) if state > work]
+        return _Layer(
+            slice(number[states[0]], number[states[-1]] + 1),
+            row.repeat(many),
+            mode,
+            left.repeat(many) * len(self._machine) + self._way[mode],
+            np.array(held, np.intp),
+            # The last row of the values stays infinite.
+            np.array([number.get(released.get(states[n], -1), -1) for n in held], np.intp),
+            np.flatnonzero([frontier.may_end(state & work) for state in states]),
+        )
 
     def to_go(self, problem: Problem) -> Callable[[int, int], list[float]]:
         """Value every state, and return a function that looks the values up.

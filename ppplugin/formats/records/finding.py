@@ -89,16 +89,26 @@ class RecordFinder:
 
     def _operations_among(self, nodes: Sequence[Node]) -> list[Node]:
         """Return these records, or the operations whose alternatives they are."""
-        kind, layouts = self.outline.kinds[nodes[0]], self._layouts
-        own = layouts.of(kind).own
-        is_step = bool(layouts.roles(own) & _IDS or kind.meanings & {"operation", "step"})
-        may_be_way = not is_step or bool(kind.meanings & ALTERNATIVE)
-        outers = (e for e in kind.ancestors() if layouts.has_id(e) or (may_be_way and _is_step(e)))
-        outer = None if layouts.given_roles(own) & _IDS else next(outers, None)
-        if outer is None or (kind.repeated and kind not in layouts.of(outer).nested):
+        kind = self.outline.kinds[nodes[0]]
+        outer = self._operation_around(kind)
+        if outer is None or (kind.repeated and kind not in self._layouts.of(outer).nested):
             return list(nodes)
         around = (each for node in nodes for each in node.ancestors())
         return list(dict.fromkeys(each for each in around if self.outline.kinds[each] is outer))
+
+    def _operation_around(self, kind: Kind) -> Kind | None:
+        """Return the nearest kind around this one that may be its operation.
+
+        There is none where the user has said that this kind holds the ids of the operations.
+        """
+        layouts = self._layouts
+        own = layouts.of(kind).own
+        if layouts.given_roles(own) & _IDS:
+            return None
+        is_step = bool(layouts.roles(own) & _IDS or kind.meanings & {"operation", "step"})
+        may_be_way = not is_step or bool(kind.meanings & ALTERNATIVE)
+        outers = (e for e in kind.ancestors() if layouts.has_id(e) or (may_be_way and _is_step(e)))
+        return next(outers, None)
 
     def _with_machine_and_time(self, every: Sequence[Layout]) -> list[Layout]:
         layouts = self._layouts

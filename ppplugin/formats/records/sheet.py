@@ -146,11 +146,7 @@ class Flattener:
         if is_keyed:
             ids = {record: record.name for record in firsts}
         elif len(lines) > len(firsts) and not is_named:
-            ids, counts = {}, Counter[tuple[str, ...]]()
-            parts = self._layouts.with_role(titles, OF_PART)
-            for record, line in reversed(firsts.items()):
-                counts[part := texts_under(line.fields, parts)] += 1
-                ids[record] = str(counts[part])
+            ids = _numbered_in_parts(list(reversed(firsts.values())), with_role(OF_PART))
         else:
             return
         titles.append("operation id")
@@ -215,6 +211,15 @@ def record_sheet(
     )
     observed().sheets = [sheet]
     return sheet
+
+
+def _numbered_in_parts(lines: Sequence[Line], part_titles: Sequence[str]) -> dict[Node, str]:
+    """Number the records of these lines, from 1 in each part."""
+    numbers, counts = {}, Counter[tuple[str, ...]]()
+    for line in lines:
+        counts[part := texts_under(line.fields, part_titles)] += 1
+        numbers[line.record] = str(counts[part])
+    return numbers
 
 
 def _made(value: str, holder: Node) -> Node:

@@ -123,13 +123,20 @@ def xml_tree(document: Document) -> Tree:
             node.value = intern("".join(values.pop()).strip())
             node.end = node.trail = free = at
             node = node.parent or top
-        elif found[0].startswith("<!--") and node.children and not between.strip(" \t"):
-            # A comment behind an element, on its line, belongs to that element.
-            last = node.children[-1]
-            if last.trail == found.start() - len(between):
-                last.trail = free = at
+        elif _is_trailing_comment(found, between, node):
+            node.children[-1].trail = free = at
     top.children[0].parent = None
     return Tree(document, decoded, top.children[0])
+
+
+def _is_trailing_comment(found: re.Match[str], before: str, parent: Node) -> bool:
+    """Return whether this is a comment on the line of the last element, to which it then belongs.
+
+    `before` is the text since the last markup.
+    """
+    if not found[0].startswith("<!--") or not parent.children or before.strip(" \t"):
+        return False
+    return parent.children[-1].trail == found.start() - len(before)
 
 
 def _element(tag: re.Match[str], parent: Node, lead: int) -> Node:

@@ -69,11 +69,18 @@ def _assigned_header(sheet: Sheet, assigned: Sequence[Assigned]) -> Row | None:
     given = {each.role for each in assigned}
     if not named and not OPERATIONS.missing(given):
         return _header_by_position(sheet, assigned)
+    if not assigned:
+        return None
     for row in sheet.rows[:HEADER_WITHIN]:
-        is_complete = not OPERATIONS.missing(OPERATIONS.roles(texts(row)) | given)
-        if assigned and is_complete and len(row.cells) > 1 and all(e.is_in(row) for e in named):
+        if _is_complete(row, given) and all(each.is_in(row) for each in named):
             return row if named else find_header(sheet, OPERATIONS) or row
     return None
+
+
+def _is_complete(header: Row, given: set[str]) -> bool:
+    """Return whether a row of several cells has each required role that the flags do not give."""
+    roles = OPERATIONS.roles(texts(header)) | given
+    return len(header.cells) > 1 and not OPERATIONS.missing(roles)
 
 
 def _header_by_position(sheet: Sheet, assigned: Sequence[Assigned]) -> Row | None:

@@ -229,14 +229,23 @@ def _are_alternatives(
     only_counts = rank > 1 or any(each.has("after") for each in records)
     is_op_number = is_number and "id" not in terms_of(table.title(operation)).meanings
     if (could_be and only_counts) or is_op_number:
-        at = next(at for at, name in enumerate(names) if numbers[names.index(name)] != numbers[at])
-        raise table.ask(
-            records[at].place("operation"),
-            f"{quoted(records[at].text('operation') or names[at])} stands under two numbers",
-            (table.flag("sequence", sequence), "if each number is a step"),
-            (table.flag("ignore", sequence), "if these rows are alternatives"),
-        )
+        raise _ask_about_numbers(records, numbers, names)
     return False
+
+
+def _ask_about_numbers(
+    records: Sequence[Record], numbers: Sequence[str], names: Sequence[str]
+) -> Exception:
+    """Return the question about the first id that stands under a second number."""
+    table = records[0].table
+    sequence = table.columns["sequence"][0]
+    at = next(at for at, name in enumerate(names) if numbers[names.index(name)] != numbers[at])
+    return table.ask(
+        records[at].place("operation"),
+        f"{quoted(records[at].text('operation') or names[at])} stands under two numbers",
+        (table.flag("sequence", sequence), "if each number is a step"),
+        (table.flag("ignore", sequence), "if these rows are alternatives"),
+    )
 
 
 def _differ_side_by_side(records: Sequence[Record], names: Sequence[str]) -> bool:

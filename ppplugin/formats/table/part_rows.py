@@ -216,21 +216,31 @@ def _names_parts(
     It may instead hold the stock, or number the rows.
     """
     table, pairs = records[0].table, list(zip(keys, values, strict=True))
-    count, varies = len(set(pairs)), len(set(pairs)) > len(set(keys))
+    is_first, splits_rows = not keys[0], len(set(pairs)) > len(set(keys))
     one_step_each = all(len(set(ids)) == 1 for ids in step_keys(records))
     if _is_part(table, column):
-        is_best = not keys[0] and "routing" not in terms_of(table.title(column)).meanings
-        if is_best or one_step_each or not (varies and count == len(pairs)):
+        is_best = is_first and "routing" not in terms_of(table.title(column)).meanings
+        may_number_rows = splits_rows and len(set(pairs)) == len(pairs)
+        if is_best or one_step_each or not may_number_rows:
             return True
     elif _steps_start_again(records, keys, values):
         return True
-    elif keys[0] or any(map(_STOCK.search, set(values))):
+    elif not is_first or any(map(_STOCK.search, set(values))):
         return False
-    elif not varies or count == len(list(groupby(pairs))) <= len(pairs) / 2:
+    elif not splits_rows or _stand_in_blocks(pairs):
         return True
-    if not keys[0] and sum(OPERATIONS.role(each) == "part" for each in texts(table.header)) == 1:
+    if is_first and _has_one_part_header(table):
         _ask_if_parts(records, column, one_step_each)
     return False
+
+
+def _stand_in_blocks(values: Sequence[object]) -> bool:
+    """Return whether equal values stand together, in blocks of two rows or more on average."""
+    return len(set(values)) == len(list(groupby(values))) <= len(values) / 2
+
+
+def _has_one_part_header(table: Table) -> bool:
+    return sum(OPERATIONS.role(each) == "part" for each in texts(table.header)) == 1
 
 
 def _ask_if_parts(records: Sequence[Record], column: int, one_step_each: bool) -> None:

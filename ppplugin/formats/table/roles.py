@@ -133,15 +133,20 @@ class _Roles:
         """Return the filled column with the best header. Ask if two are as good, and differ."""
         if role in SEVERAL or not found[1:]:
             return [column for _, column in found]
-        filled = [each for each in found if self._values(each[1])] or found
-        best = [column for rank, column in filled if rank == filled[0][0]]
+        best, others = self._by_rank(found)
         if role in OPERATIONS.lists:
             return best
         if role == "time":
-            best += [c for _, c in filled[len(best) :] if self._are_fixed_and_each(best[0], c)]
+            best += [column for column in others if self._are_fixed_and_each(best[0], column)]
         if best[1:] and role not in ("description", "part name") and self._differ(role, best):
             raise self._ask_which(role, best)
         return best[:1]
+
+    def _by_rank(self, found: list[tuple[int, int]]) -> tuple[list[int], list[int]]:
+        """Return the columns with the best header, and the others. Filled ones win over empty."""
+        filled = [each for each in found if self._values(each[1])] or found
+        best = [column for rank, column in filled if rank == filled[0][0]]
+        return best, [column for _, column in filled[len(best) :]]
 
     def _are_fixed_and_each(self, *columns: int) -> bool:
         """Return whether one time is per something, and the other just a time, as for the lot."""
