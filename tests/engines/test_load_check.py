@@ -1,12 +1,14 @@
 """The figures of a load plan on shops that can be worked out by hand, and its last check."""
 
 from dataclasses import replace
+from itertools import permutations
 
 import pytest
 
 import ppplugin
 from ppplugin import (
     Changeover,
+    Interrupted,
     Machine,
     Network,
     Operation,
@@ -16,10 +18,16 @@ from ppplugin import (
     Part,
     PppluginError,
     Rates,
+    Shop,
 )
-from ppplugin.engines.load import kinds, master
+from ppplugin.engines import solving
+from ppplugin.engines.load import kinds, master, verified
 from ppplugin.engines.load.allocation import Allocation
 from ppplugin.engines.load.search import Search
+from ppplugin.model.routing import TakenLink
+from ppplugin.model.source import Source
+from ppplugin.model.verify import verify
+from tests.formats.table.support import read
 from tests.support import check_load_independently
 
 
@@ -49,9 +57,8 @@ def test_every_figure_of_a_plan(tmp_path):
     plan = ppplugin.load(part, orders=[Order("P", 180, "A", 60)])
     assert (plan.objective, plan.value, plan.bound, plan.value_alone) == ("time", 723, 723, 513)
     assert (plan.overload, plan.overload_bound, plan.complete, plan.notes) == (0, 0, True, ())
-    assert plan.remarks[0].startswith("This is not a schedule") and "proven" not in str(
-        plan.remarks
-    )
+    assert plan.remarks[0].startswith("This is not a schedule")
+    assert not any(word in remark for remark in plan.remarks for word in ("proven", "interrupted"))
     assert [(e.id, e.name, e.hours, e.load, e.load_alone, e.fixed_work) for e in plan.machines] == [
         ("SAW", "Band saw", None, 4.5, 4.5, ()),
         ("FAST", None, 1.25, 1.25, 3.75, ()),
@@ -65,6 +72,69 @@ def test_every_figure_of_a_plan(tmp_path):
     results = [(e.result.value, e.result.bound, e.result.status) for e in plan.routings]
     assert results == [(2.85, 2.85, "optimal"), (4.6, 2.85, "feasible")]
     assert check_load_independently(plan, [part], tmp_path) == 723
+
+
+def test_the_last_lot_of_an_order_may_be_smaller():
+    assert Order("P", 7, lot_size=3).lots() == {3: 2, 1: 1}
+
+
+def test_an_hour_is_worth_no_more_than_all_that_the_limits_cost():
+    plan = ppplugin.load(two_lathes(slow=1 + 1 / 70, lot_size=30), hours={"FAST": 0.25})
+    assert plan.machines[0].hour_worth == round(30 / 70, 4)
+
+
+def test_a_moved_lot_names_its_own_links_and_a_change_of_sequence():
+    ways = [("turn", "FAST", 1), ("grind", "SLOW", 2), ("wash", "SINK", 1)]
+    operations = [Operation(name, [Option(machine, time=time)]) for name, machine, time in ways]
+    arcs = [("or", "turn"), ("or", "grind"), ("turn", "end"), ("grind", "end")]
+    arcs += [("or2", "end2"), ("or2", "idle"), ("idle", "end2")]
+    choices = [OrNode("or", "end"), OrNode("or2", "end2")]
+    part = Network(Part("P"), operations, arcs, choices, ["idle"])
+    for idle in ("idle", "end2"):
+        (moved,) = ppplugin.load(part, hours={"FAST": 0}, take={"or2": idle}).lots
+        assert moved.routing.links == (TakenLink("or", "grind"), TakenLink("or2", idle))
+    first, second = (verify(part, [*each]) for each in permutations(moved.routing.steps))
+    assert verified._changes(first, second) == ("steps in another sequence",)
+
+
+def test_a_lot_is_compared_with_the_listed_route_unless_it_takes_that():
+    shop = Shop([Machine("OLD", alternatives=["NEW"]), Machine("NEW", efficiency=200, hours=1)])
+    part = read("id,machine,time,zorp\nturn,OLD,120,x", shop=shop)
+    plan = ppplugin.load(part, orders=[Order(part.part.id, 2, lot_size=1)])
+    assert [(e.steps[0].machine, bool(e.baseline)) for e in plan.routings] == [
+        ("NEW", True),
+        ("OLD", False),
+    ]
+
+
+def test_each_warning_is_given_once_with_its_file():
+    def noted(name, *notes):
+        return two_lathes(name, source=Source(f"{name}.csv", "csv", notes=notes))
+
+    plan = ppplugin.load([noted("P", "a doubt", "in shop.csv: odd"), noted("Q", "a doubt")])
+    assert plan.notes == ("in P.csv, Q.csv: a doubt", "in shop.csv: odd")
+
+
+@pytest.mark.parametrize(("slow", "machine"), [(3, "FAST"), (1 + 1e-12, "SLOW")])
+def test_a_better_route_than_an_unproven_one_alone_takes_its_place(slow, machine, monkeypatch):
+    def poor(problem, settings, incumbent, programme_for):
+        incumbent.submit(problem.modes[0][1:])
+
+    def find_the_best(standing):
+        (kind,) = standing._kinds
+        kind.columns.append(best := kind._column(kind.problem.modes[0][:1]))
+        kind.least_value = 0.5
+        standing.best = Allocation([{best: 1}], [])
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(solving, "run_engine", poor)
+    with pytest.raises(Interrupted) as stopped:
+        after_search(monkeypatch, find_the_best, two_lathes(slow=slow))
+    plan = stopped.value.found
+    assert (plan.lots[0].alone.steps[0].machine, plan.value_alone) == (machine, 1)
+    assert (plan.routings[0].result.status, plan.routings[0].result.bound) == ("feasible", 0.5)
+    assert plan.remarks[-2].startswith("For 1 part, a lot's own best route is the best that was")
+    assert "interrupted" in plan.remarks[-1] and not plan.complete
 
 
 def test_many_equal_lots_are_shared_out():
@@ -86,7 +156,8 @@ def test_parts_in_other_units_of_time_add_up():
         "optimal",
     )
     assert [(each.extra, each.is_moved) for each in plan.lots] == [(0, False), (30, True)]
-    assert [each.routing.result.status for each in plan.lots] == ["optimal", "feasible"]
+    results = [(each.result.status, each.result.bound) for each in plan.routings]
+    assert results == [("optimal", 1), ("feasible", 1)]
 
 
 def test_a_step_is_loaded_as_it_is_charged():
@@ -99,14 +170,18 @@ def test_a_step_is_loaded_as_it_is_charged():
 
 def test_an_overload_names_the_work_that_cannot_move():
     operations = [
-        Operation("saw", [Option("A", time=90)], name="Saw off"),
+        Operation("mark", [Option("A", time=30)]),
+        Operation("saw", [Option("A", time=60)], name="Saw off"),
+        Operation("wash", [Option("C", time=1)]),
         Operation("turn", [Option("A", time=60), Option("B", time=75)]),
     ]
-    part = Network(Part("P"), operations, machines=[Machine("A", hours=1), Machine("B", hours=0.5)])
+    machines = [Machine("A", hours=1), Machine("B", hours=0.5), Machine("C", hours=1)]
+    part = Network(Part("P"), operations, machines=machines)
     plan = ppplugin.load(part, orders=[Order("P", 2, lot_size=1)])
-    a, b = plan.machines
+    a, b, c = plan.machines
     assert (plan.overload, a.overload, b.overload, a.hour_worth) == (3.75, 3, 0.75, 1)
-    assert (a.fixed_work, b.fixed_work) == ((("P", "Saw off", 3),), ())
+    assert a.fixed_work == (("P", "Saw off", 2), ("P", "mark", 1))
+    assert b.fixed_work == c.fixed_work == ()
 
 
 @pytest.mark.parametrize(
@@ -185,7 +260,8 @@ def test_a_master_that_overlooks_the_best_plan_is_not_trusted(monkeypatch):
 
     monkeypatch.setattr(master.Master, "solve", too_high)
     plan = ppplugin.load(two_lathes(slow=2**0.5, lot_size=60), hours={"FAST": 0.5})
-    assert (plan.overload, plan.status) == (0, "feasible") and plan.bound < plan.value
+    assert (plan.overload, plan.status) == (0, "feasible")
+    assert plan.gap == pytest.approx(plan.value / plan.bound - 1) and plan.gap > 0
 
 
 def test_a_route_that_fits_and_has_no_step_is_a_plan(tmp_path):
