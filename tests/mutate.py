@@ -45,7 +45,7 @@ GUARDS = {
         "cam/test_cutouts.py cam/test_precedence.py cam/test_rules.py cam/test_weakening.py",
         "nothing_to_save too_large random_jobs equally_good any_shape leaves_it_on_bridges",
     ),
-    "bridges": Guard("cam/weakening", "cam/test_weakening.py", "closest"),
+    "bridges": Guard("cam/weakening", "cam/test_weakening.py cam/test_weak_pieces.py", "closest"),
 }
 
 

@@ -121,7 +121,9 @@ def _nearly_enclosed(
     The hull's own edge stands for the bridges. It is also drawn out to each edge and corner of the
     stock, which holds nothing.
     """
-    for points in _points_on_edges(opened.bounds, blank.bounds if blank else None):
+    # The hull is shrunk below, and must still reach the edge of the stock then.
+    outline = blank.buffer(3 * _COARSENESS, join_style="mitre").bounds if blank else None
+    for points in _points_on_edges(opened.bounds, outline):
         hull = shapely.convex_hull(shapely.GeometryCollection([opened, shapely.MultiPoint(points)]))
         # Else slivers along the cuts' outer sides would join the pieces, and count as bridges.
         hull = hull.buffer(-2 * _COARSENESS, join_style="mitre")

@@ -90,8 +90,8 @@ def test_a_rule_cannot_turn_what_is_held(own):
 
 
 def test_an_operation_waits_for_each_of_several_that_it_touches():
-    slots = [mill(name, 1, (20, y), (140, y)) for name, y in (("a", 20), ("b", 30))]
-    pairs = make_plan([job(*slots, mill("c", 2, (30, 18), (30, 32), depth=1))], Rules()).arcs
+    slots = [mill(name, 1, (90, y), (110, y)) for name, y in (("a", 45), ("b", 55))]
+    pairs = make_plan([job(*slots, mill("c", 2, (100, 44), (100, 56), depth=1))], Rules()).arcs
     assert set(pairs) == {("a", "c"), ("b", "c")}
 
 

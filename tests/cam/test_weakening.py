@@ -76,6 +76,22 @@ def test_work_on_a_part_stays_before_the_cut_that_leaves_it_on_bridges(name, fac
     assert ("hole", operations[-1].id) in held(*operations).pairs()
 
 
+@pytest.mark.parametrize(("x", "y"), [(1, 1), (1, -1), (-1, 1), (-1, -1)])
+@pytest.mark.parametrize(
+    ("points", "hole"),
+    [
+        ([(50, 42), (50, 10), (92, 10)], (90, 40)),
+        ([(60, 42), (92, 10)], (92, 42)),
+        ([(-30, 30), (30, 30)], (0, 44)),
+    ],
+    ids=["round a corner", "across a corner", "along an edge"],
+)
+def test_work_between_a_cut_and_the_edge_of_the_stock_stays_before_it(points, hole, x, y):
+    hole, *points = ((100 + x * a, 50 + y * b) for a, b in (hole, *points))
+    operations = drill("start", 1, (100, 50)), drill("hole", 2, hole), mill("cut", 1, *points)
+    assert order(*operations)[-1] == "cut"
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_an_outline_of_any_shape_with_bridges_anywhere_holds_the_work_within(seed):
     chance = random.Random(seed)
