@@ -68,6 +68,13 @@ def test_a_rapid_counts_if_either_end_is_at_the_stock(lines, rapids):
     assert list(dict.fromkeys(point for each in path(*lines).rapids for point in each)) == rapids
 
 
+@pytest.mark.parametrize(
+    ("end", "bend"), [("X50 Y45", (15, 45)), ("X5 Y0", (5, 35)), ("X-90 Y100", (-50, 100))]
+)
+def test_a_rapid_may_run_aslant_until_one_axis_has_arrived(end, bend):
+    assert path("G0 X10 Y40", "G1 Z-1 F1", f"G0 {end}").rapids[1][:2] == [(10, 40), bend]
+
+
 @pytest.mark.parametrize("radius", [0.5, 8, 60])
 @pytest.mark.parametrize(("code", "turn"), [("G2", -1.25), ("G3", 0.75)])
 def test_an_arc_is_followed_in_equal_chords_that_stay_close_to_it(code, turn, radius):

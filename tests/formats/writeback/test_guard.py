@@ -1,7 +1,5 @@
 """The last check of a file that is handed back: what it refuses, and what it must let pass."""
 
-import json
-
 import pytest
 
 from ppplugin import InvalidInputError, Machine, Shop, Tool, solve
@@ -103,10 +101,11 @@ def test_a_machine_that_is_new_to_the_file_is_read_as_the_shop_spells_it(refusal
 @pytest.mark.parametrize("kind", ["table", "records"])
 def test_a_column_that_was_plainly_a_remark_stays_one_when_its_other_rows_are_gone(kind):
     def text(*rows):
-        keys = ("id", "machine", "time", "zorp")
         if kind == "table":
-            return "".join(",".join(row) + "\n" for row in (keys, *rows))
-        return json.dumps([dict(zip(keys, row, strict=True)) for row in rows])
+            # Only their places tell the two last columns apart.
+            return "id,machine,time,zorp,zorp\n" + "".join(",".join(e) + ",x\n" for e in rows)
+        element = '<op id="{}" machine="{}" time="{}" zorp="{}"/>\n'
+        return "<ops>\n" + "".join(element.format(*each) for each in rows) + "</ops>"
 
     kept = [("a", "A", "1", ""), ("b", "A", "1", "a"), ("c", "A", "1", "b")]
     dropped = [("c", machine, "9", f"see {machine}x") for machine in "BCDE"]
