@@ -42,7 +42,8 @@ GUARDS = {
     "toolpath": Guard("cam/gcode cam/toolpath", "cam/test_toolpath.py"),
     "cam": Guard(
         "cam/barriers cam/cutouts cam/kerf cam/plan cam/precedence cam/rules cam/sweep",
-        "cam/test_cutouts.py cam/test_precedence.py cam/test_rules.py cam/test_weakening.py",
+        "cam/test_areas.py cam/test_barriers.py cam/test_cutouts.py cam/test_precedence.py"
+        " cam/test_rules.py cam/test_weakening.py",
         "nothing_to_save too_large random_jobs equally_good any_shape leaves_it_on_bridges",
     ),
     "bridges": Guard("cam/weakening", "cam/test_weakening.py cam/test_weak_pieces.py", "closest"),

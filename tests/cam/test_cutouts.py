@@ -68,6 +68,8 @@ def test_a_path_that_is_too_intricate_to_judge_may_free_anything(monkeypatch, li
     found = held(mill("a", 1, *zigzag(20, 20, 80, 80), depth=8), drill("b", 2, (150, 50))).frees
     assert "intricate" in found["a"].why
     assert found["a"].later == ("b",)
+    shallow = held(mill("a", 1, *zigzag(20, 20, 80, 80), depth=4), drill("b", 2, (150, 50))).frees
+    assert shallow["a"].later == ()
 
 
 def test_the_cut_out_stays_last_though_its_tool_came_first():
@@ -77,13 +79,43 @@ def test_the_cut_out_stays_last_though_its_tool_came_first():
 
 
 @pytest.mark.parametrize(
-    ("points", "behind"),
-    [(ring(20, 20, 80, 80), ("left",)), ([(100, -5), (100, 105)], ("left", "right"))],
-    ids=["outline", "parting cut"],
+    ("points", "depth", "behind"),
+    [
+        (ring(20, 20, 80, 80), 10, ("left",)),
+        ([(100, -5), (100, 105)], 5, ("left", "right")),
+        ([(100, -5), (100, 105)], 4, ()),
+        ([(90, -5), (90, 105), *ring(100, 80, 110, 90)], 10, ("left",)),
+    ],
+    ids=["outline", "parting cut", "shallow parting cut", "outline beside a parting cut"],
 )
-def test_later_work_stays_behind_only_on_what_may_be_freed(points, behind):
+def test_later_work_stays_behind_only_on_what_may_be_freed(points, depth, behind):
     later = drill("left", 2, (50, 50)), drill("right", 2, (150, 50))
-    assert held(mill("cut", 1, *points, depth=10), *later).frees["cut"].later == behind
+    assert held(mill("cut", 1, *points, depth=depth), *later).frees["cut"].later == behind
+
+
+def test_what_a_cut_parts_at_any_of_its_depths_counts():
+    # The shallow pass takes all of the strip that the deep one parts from the stock.
+    deep = mill("", 1, (12, -5), (12, 105), depth=10)
+    wide = mill("", 1, *zigzag(0, -8, 12, 108), depth=1)
+    assert "cut" in held(operation("cut", 1, [wide.gcode, deep.gcode])).frees
+
+
+@pytest.mark.parametrize(
+    ("outline", "second", "finishes"),
+    [
+        (10, mill("second", 2, (20, 40), (20, 50), depth=5), True),
+        (5, drill("second", 2, (20, 40), depth=5), True),
+        (3, mill("second", 2, (20, 40), (20, 50), depth=3), True),
+        (3, mill("second", 2, (20, 40), (20, 50), depth=2), False),
+        (3, drill("second", 2, (20, 40), depth=4), False),
+        (10, mill("second", 2, (20, 40), (20, 50), depth=4), False),
+        (10, mill("second", 2, (150, 40), (150, 50), depth=10), False),
+    ],
+    ids=["deep", "a deep hole", "as deep", "shallower", "a hole", "above the middle", "far off"],
+)
+def test_a_cut_beside_a_freeing_one_may_take_its_tabs(outline, second, finishes):
+    frees = held(mill("cut", 1, *ring(20, 20, 80, 80), depth=outline), second).frees
+    assert ("second" in frees) is finishes
 
 
 @pytest.mark.parametrize(("x", "behind"), [(79.5, ("near",)), (80.5, ())])
@@ -114,11 +146,19 @@ FOURTH = mill("fourth", 1, (60, 50), (90, 50), depth=3)
     [
         (job(THREE_SIDES), True),
         (job(THREE_SIDES, stock=None), True),
-        (job(mill("shallow", 1, *OUTLINE[1:], depth=2)), False),
+        (job(mill("a web short", 1, *OUTLINE[1:], depth=6)), True),
+        (job(mill("shallow", 1, *OUTLINE[1:], depth=5.9)), False),
         (job(drill("holes", 1, (20, 20), depth=12)), False),
         (job(THREE_SIDES, stock=Stock(0, -10, (0, 0, 40, 30))), False),
     ],
-    ids=["same blank", "any blank", "too shallow", "only drilled", "another blank"],
+    ids=[
+        "same blank",
+        "any blank",
+        "but for a web",
+        "too shallow",
+        "only drilled",
+        "another blank",
+    ],
 )
 def test_an_open_cut_may_meet_one_of_another_job(other, frees):
     (plan,) = make_plan([job(FOURTH)], Rules(), [replace(other, id="other")]).jobs
@@ -130,3 +170,15 @@ def test_it_may_meet_one_made_before_a_stop_or_one_that_is_out_of_date():
     assert "fourth" not in held(THREE_SIDES, FOURTH).frees
     assert "fourth" in held(THREE_SIDES, STOP, FOURTH).frees
     assert "fourth" in held(stale, FOURTH).frees
+    assert "fourth" not in held(FACE, STOP, FOURTH).frees
+
+
+@pytest.mark.parametrize(
+    "before",
+    [[], [drill("hole", 1, (20, 20))], [mill("air", 1, (20, 20), (40, 20), depth=-1)]],
+    ids=["nothing", "a hole", "above the stock"],
+)
+def test_where_nothing_was_milled_no_cut_can_be_met(before):
+    through = mill("through", 1, (60, 50), (90, 50), depth=10)
+    assert not held(*before, STOP, through).frees
+    assert not make_plan([job(through)], Rules(), [job(*before, name="other")]).jobs[0].frees

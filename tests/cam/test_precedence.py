@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ppplugin.cam.job import Kind
+from ppplugin.cam.precedence import Wait
 from tests.cam.jobs import (
     STOP,
     alternating,
@@ -81,6 +82,21 @@ def test_rest_machining_waits_for_the_cuts_that_cleared_its_region():
     corner = (20, 20), (22, 20)
     assert held(*operations, rest(*corner)).rests["rest"].earlier == ("near", "far", "same face")
     assert len(held(*operations, rest(*corner, features=())).rests["rest"].earlier) == 5
+
+
+def test_rest_machining_follows_only_cuts_as_deep_as_its_first_step():
+    face = frozenset(["Plate.Face9"])
+    operations = [
+        replace(mill("shallow", 1, (100, 50), (110, 50), depth=1), features=face),
+        mill("beside it", 1, (110, 50), (120, 50), depth=3),
+        mill("near", 1, (20, 20), (30, 20), depth=2),
+    ]
+    skims_the_top = ["G0 X18 Y20", "G1 Z0 F5", "G1 X20", "G1 Z-2", "G1 X22", "G1 Z-3", "G1 X20"]
+    stepped = replace(rest((20, 20)), gcode=operation("", 2, skims_the_top).gcode)
+    wait = held(*operations, stepped).rests["rest"]
+    assert wait == Wait("it machines what the operations before it leave", ("shallow", "near"))
+    in_the_air = replace(stepped, gcode=mill("", 2, (20, 20), (22, 20), depth=-1).gcode)
+    assert held(*operations, in_the_air).rests["rest"].earlier == ("shallow", "beside it", "near")
 
 
 def test_other_work_moves_across_rest_machining():

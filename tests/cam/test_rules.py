@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from ppplugin import Changeover, InvalidInputError, Machine, Option, Part, Rates, Shop, Tool
+from ppplugin.cam import plan
 from ppplugin.cam.job import Cutter, Stock
 from ppplugin.cam.plan import cam_network, make_plan
 from ppplugin.cam.rules import Rules, parse_rules
@@ -22,8 +23,8 @@ def rules(**table):
 
 
 def network(*jobs, shop=None):
-    plan = make_plan(jobs, Rules())
-    return cam_network(Part("part"), plan, shop, Source("jobs.FCStd", "fcstd", b"data"))
+    source = Source("jobs.FCStd", "fcstd", b"data")
+    return cam_network(Part("part"), make_plan(jobs, Rules()), shop, source)
 
 
 def test_rules_name_operations_by_label_or_internal_name_and_skip_inactive_ones():
@@ -93,6 +94,11 @@ def test_an_operation_waits_for_each_of_several_that_it_touches():
     slots = [mill(name, 1, (90, y), (110, y)) for name, y in (("a", 45), ("b", 55))]
     pairs = make_plan([job(*slots, mill("c", 2, (100, 44), (100, 56), depth=1))], Rules()).arcs
     assert set(pairs) == {("a", "c"), ("b", "c")}
+
+
+def test_no_arc_is_kept_that_either_of_two_chains_implies():
+    pairs = ["ab", "cd", "be", "de", "ae", "ce"]
+    assert sorted(map("".join, plan._reduced("abcde", pairs))) == ["ab", "be", "cd", "de"]
 
 
 def test_a_job_is_one_setup_of_one_machine():
@@ -168,5 +174,5 @@ def test_a_warning_names_its_job(faulty, words):
 def test_jobs_may_share_a_blank_unless_their_models_and_their_sizes_differ(stock, models, frees):
     slot = replace(job(mill("slot", 1, (60, 50), (90, 50), depth=3)), models=frozenset(["Plate"]))
     other = job(mill("deep", 1, (10, 10), (30, 10), depth=8), stock=stock, name="other")
-    plan = make_plan([slot, replace(other, models=frozenset(models))], Rules())
-    assert bool(plan.jobs[0].frees) is frees
+    held, _ = make_plan([slot, replace(other, models=frozenset(models))], Rules()).jobs
+    assert bool(held.frees) is frees

@@ -60,6 +60,13 @@ def test_a_piece_at_the_edge_ends_there_and_one_within_may_not():
     out_and_back = slot((170, 130), (170, 60), (190, 60), (190, 130))
     pieces = {(each.at_edge, round(each.area.bounds[3])) for each in enclosed(out_and_back, BLANK)}
     assert pieces == {(False, 130), (True, 100)}
+    # Without the edge, only the 18 mm across its far end stand.
+    assert enclosed(out_and_back, BLANK)[0].share == pytest.approx(1 - 18 / 174.8, abs=0.001)
+
+
+def test_a_short_cut_near_an_edge_weakens_the_strip_between():
+    (piece,) = enclosed(slot((100, 4), (110, 4)), BLANK)
+    assert piece.area.bounds == pytest.approx((99.6, 0, 110.4, 3))
 
 
 @pytest.mark.parametrize(
@@ -110,6 +117,7 @@ def test_only_a_line_is_widened_and_no_patch(length, weakens, monkeypatch):
     [
         ([(0, 40, 120, 44)], [], 0.6),
         ([(90, 0, 94, 60)], [], 0.6),
+        ([(90, 0, 94, 5)], [(90, 5, 94, 60)], None),
         ([(0, 40, 100, 44)], [], None),
         ([(0, 40, 60, 44)], [(50, 50, 120, 54)], 0.6),
         ([(0, 40, 60, 44)], [(50, 54, 120, 58)], None),

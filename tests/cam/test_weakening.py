@@ -124,7 +124,8 @@ def test_bridges_in_the_hollows_of_an_outline_hold_the_work_within():
 
 
 def test_a_shallow_outline_on_round_stock_weakens_too():
-    assert held(HOLE, *in_one(*sides(5, depth=3)), stock=Stock(0, -10)).weakens
+    weakens = held(HOLE, *in_one(*sides(5, depth=3)), stock=Stock(0, -10)).weakens
+    assert weakens["cut"].why == "it leaves the part hanging on bridges"
 
 
 @pytest.mark.parametrize(
@@ -159,7 +160,7 @@ def test_jobs_that_were_built_in_freecad(name, steps, changes, tmp_path):
 def test_a_job_that_cuts_its_part_out_first_earns_a_warning():
     (note,) = ppplugin.solve(CASES / "freecad" / "outline-first.FCStd").notes
     assert "Cut out may cut a part loose, or leave it on bridges, before Drill, Pocket" in note
-    assert held(*in_one(*sides(3)), HOLE).cut_out_before == {"cut": ("hole",)}
+    assert held(*in_one(*sides(3, depth=5)), HOLE).cut_out_before == {"cut": ("hole",)}
 
 
 def test_work_along_a_cut_out_or_beside_it_earns_none():
@@ -167,6 +168,8 @@ def test_work_along_a_cut_out_or_beside_it_earns_none():
     later = mill("chamfer", 2, *outline, depth=1), drill("beside", 3, (20, 50))
     assert not held(mill("cut", 1, *outline, depth=10), *later).cut_out_before
     assert not held(mill("engraved", 1, *outline, depth=1), HOLE).cut_out_before
+    assert not held(*WEAKENING["three sides"], HOLE).cut_out_before
+    assert not held(*WEAKENING["ripped"], HOLE).cut_out_before
 
 
 @pytest.mark.parametrize("seed", range(25))
