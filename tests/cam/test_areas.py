@@ -32,9 +32,9 @@ def test_short_lines_cover_a_long_trail():
 @pytest.mark.parametrize(("apart", "touch"), [(8.1, True), (8.3, False)])
 def test_two_long_paths_touch_at_their_far_ends_within_the_margin(apart, touch):
     def row(y, last):
-        return sweep(drill("row", 1, *((x, y) for x in range(100, 150)), last))
+        return sweep(drill("row", 1, *((x, y) for x in range(50, 150)), last))
 
-    near, far = row(0, (190, 30)), row(60, (190, 30 + apart))
+    near, far = row(0, (190, 30)), row(60, (190 - 0.6 * apart, 30 + 0.8 * apart))
     assert near.touches(far, 1) is far.touches(near, 1) is touch
 
 

@@ -18,6 +18,9 @@ TABS = operation(
     ],
 )
 SLUG = mill("cut", 1, *ring(40, 40, 50, 50), depth=10)
+OVER_SLUG = mill("", 1, *zigzag(36, 36, 54, 56), depth=9.5).gcode
+HALF_SLUG = mill("", 1, *ring(40, 40, 50, 50)[:3], depth=10).gcode
+PENTAGON = [(60, 20), (140, 20), (160, 60), (100, 90), (40, 60), (60, 20)]
 
 
 @pytest.mark.parametrize(
@@ -39,11 +42,18 @@ SLUG = mill("cut", 1, *ring(40, 40, 50, 50), depth=10)
         [replace(TABS, id="tabs"), mill("cut", 1, (95, 10), (115, 10), depth=10)],
         [replace(SLUG, gcode=f"{FACE.gcode}\n{SLUG.gcode}")],
         [replace(SLUG, cutter=replace(SLUG.cutter, diameter=12, tip=2))],
+        [replace(SLUG, gcode=f"{OVER_SLUG}\n{SLUG.gcode}")],
+        [
+            operation("half", 2, [OVER_SLUG, HALF_SLUG]),
+            mill("cut", 1, *ring(40, 40, 50, 50)[2:], depth=10),
+        ],
+        [mill(name, 1, *PENTAGON[at : at + 2]) for at, name in enumerate([*"abcd", "cut"])],
     ],
     ids=[
         *("through", "skin", "tabs", "no rim", "sawn across", "slug", "two halves"),
         *("second pass", "after thinning", "perforated", "thin part", "thin halves"),
         *("tabs after facing", "taking a tab", "under its own facing", "under a wide shank"),
+        *("under its own pocket", "under the first half's pocket", "five sides"),
     ],
 )
 def test_a_cut_may_free_something(operations):
@@ -91,6 +101,13 @@ def test_the_cut_out_stays_last_though_its_tool_came_first():
 def test_later_work_stays_behind_only_on_what_may_be_freed(points, depth, behind):
     later = drill("left", 2, (50, 50)), drill("right", 2, (150, 50))
     assert held(mill("cut", 1, *points, depth=depth), *later).frees["cut"].later == behind
+
+
+def test_a_slug_under_a_pocket_counts_beside_one_in_the_open():
+    other = mill("", 1, *ring(120, 30, 160, 70)).gcode
+    cut = operation("cut", 1, [OVER_SLUG, SLUG.gcode, other])
+    later = drill("under", 2, (45, 45), diameter=1), drill("open", 2, (140, 50))
+    assert held(cut, *later).frees["cut"].later == ("under", "open")
 
 
 def test_what_a_cut_parts_at_any_of_its_depths_counts():
@@ -181,4 +198,5 @@ def test_it_may_meet_one_made_before_a_stop_or_one_that_is_out_of_date():
 def test_where_nothing_was_milled_no_cut_can_be_met(before):
     through = mill("through", 1, (60, 50), (90, 50), depth=10)
     assert not held(*before, STOP, through).frees
-    assert not make_plan([job(through)], Rules(), [job(*before, name="other")]).jobs[0].frees
+    other = job(*before, name="other")
+    assert not make_plan([job(STOP, through)], Rules(), [other]).jobs[0].frees

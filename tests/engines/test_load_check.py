@@ -170,7 +170,7 @@ def test_a_step_is_loaded_as_it_is_charged():
 
 def test_an_overload_names_the_work_that_cannot_move():
     operations = [
-        Operation("mark", [Option("A", time=30)]),
+        Operation("Mark", [Option("A", time=30)]),
         Operation("saw", [Option("A", time=60)], name="Saw off"),
         Operation("wash", [Option("C", time=1)]),
         Operation("turn", [Option("A", time=60), Option("B", time=75)]),
@@ -180,7 +180,7 @@ def test_an_overload_names_the_work_that_cannot_move():
     plan = ppplugin.load(part, orders=[Order("P", 2, lot_size=1)])
     a, b, c = plan.machines
     assert (plan.overload, a.overload, b.overload, a.hour_worth) == (3.75, 3, 0.75, 1)
-    assert a.fixed_work == (("P", "Saw off", 2), ("P", "mark", 1))
+    assert a.fixed_work == (("P", "Saw off", 2), ("P", "Mark", 1))
     assert b.fixed_work == c.fixed_work == ()
 
 
@@ -239,6 +239,18 @@ def test_a_plan_is_optimal_only_if_its_overload_is_proven_too(bound, status, mon
     plan = after_search(monkeypatch, proven, hours={"FAST": 0.5})
     assert (plan.overload, plan.overload_bound, plan.status) == (0.5, bound, status)
     assert plan.value == plan.bound == 60
+
+
+def test_a_bound_that_rounding_leaves_just_short_is_written_as_the_value(monkeypatch):
+    def nearly(standing):
+        (kind,) = standing._kinds
+        kind.least_value *= 1 - 9e-13
+        standing._lagrangians[0] = standing._lagrangians[0]._replace(total=kind.least_value)
+
+    options = [Option("A", time=10**5 * 2**0.5)]
+    plan = after_search(monkeypatch, nearly, Network(Part("P"), [Operation("turn", options)]))
+    result = plan.routings[0].result
+    assert (plan.status, plan.bound) == (result.status, result.bound) == ("optimal", plan.value)
 
 
 def test_a_lot_without_a_route_is_never_left_out(monkeypatch):
