@@ -30,7 +30,9 @@ def graph_findings(network: Network) -> Iterator[Finding]:
     yield from _groups(network.same_setup, operations)
     cycles = [] if _run_forward(rules | arcs, ids) else list(_cycles(rules | arcs))
     yield from cycles
-    if not unknown_ends and len(nodes.ids) == len(ids) and not (cycles and any(_cycles(arcs))):
+    if not network.or_nodes or unknown_ends or len(nodes.ids) < len(ids):
+        return
+    if not (cycles and any(_cycles(arcs))):
         yield from _Links(network, arcs).findings()
 
 

@@ -102,10 +102,13 @@ def test_a_machine_that_is_new_to_the_file_is_read_as_the_shop_spells_it(refusal
 def test_a_column_that_was_plainly_a_remark_stays_one_when_its_other_rows_are_gone(kind):
     def text(*rows):
         if kind == "table":
-            # Only their places tell the two last columns apart.
-            return "id,machine,time,zorp,zorp\n" + "".join(",".join(e) + ",x\n" for e in rows)
+            # Only their places tell the two times apart.
+            lines = (",".join((*each, each[2])) + "\n" for each in rows)
+            return "id,machine,time,zorp,time\n" + "".join(lines)
         element = '<op id="{}" machine="{}" time="{}" zorp="{}"/>\n'
-        return "<ops>\n" + "".join(element.format(*each) for each in rows) + "</ops>"
+        # The first field goes with the first record, and so the others change their places.
+        first = '<op note="old" id="a" machine="Z" time="9"/>\n' * (len(rows) > 3)
+        return f"<ops>\n{first}" + "".join(element.format(*each) for each in rows) + "</ops>"
 
     kept = [("a", "A", "1", ""), ("b", "A", "1", "a"), ("c", "A", "1", "b")]
     dropped = [("c", machine, "9", f"see {machine}x") for machine in "BCDE"]
