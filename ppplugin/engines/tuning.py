@@ -41,7 +41,7 @@ MOST_RULES_PER_OPERATION = 16
 # Branch and bound over itineraries.
 MOST_STOPS, MOST_MACHINES, MOST_MODES, MOST_NODES = 24, 100, 20_000, 500_000
 STAGE_ROUNDS, OPEN_STAGE_ROUNDS = (0, 12, 50, 200, 800), (20, 80, 250)
-MOST_LISTED, MOST_SCOUTED = 1000, 5000
+MOST_LISTED, MOST_SCOUTED = 150, 5000
 HINTS = 25  # The itineraries that the search starts runs from.
 
 # The compiled DP.
