@@ -1,6 +1,7 @@
 """Times `convert` on one table of many parts, against one part: python benchmarks/many_parts.py
 
-Each made-up part has ten steps, and gets a file of its own in a new folder.
+Each made-up part has ten steps, and gets a file of its own in a new folder. That lies in the
+folder for temporary files, so set TMPDIR to try another disk.
 """
 
 import argparse
