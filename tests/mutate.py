@@ -3,7 +3,7 @@
     pip install mutmut
     python -m tests.mutate route ../mutated
 
-It needs Linux or macOS. mutmut works on a copy of the project in the folder that you name. Name the
+It needs Linux. mutmut works on a copy of the project in the folder that you name. Name the
 same folder again after a change, and only what the change affects is tried again.
 """
 

@@ -167,8 +167,8 @@ def _finished(
     assert network.source is not None and shop.source is not None
     places = LazyPlaces(network.source.places.items, shop.source.places.items)
     source = replace(network.source, places=places, notes=shop.source.notes)
-    changeover = shop.changeover
-    if changeover != Changeover():
+    changeover = network.changeover
+    if shop.changeover != Changeover():
         # Without the machines, since a transfer that misspells one of them would be dropped.
         changeover = with_shop(network, replace(shop, machines=())).changeover
     if network.machines:
