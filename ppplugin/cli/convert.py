@@ -7,14 +7,15 @@ from typing import Annotated
 import typer
 
 from ppplugin.cli.flags import PLANNING, Baseline, Flags, Quiet, Source, with_flags
-from ppplugin.cli.report import FileWarnings, run_with_progress, say, standing, warn
+from ppplugin.cli.many_parts import converted_in_turn
+from ppplugin.cli.report import FileWarnings, run_with_progress, say, standing, tell_warnings, warn
 from ppplugin.errors import InvalidInputError, PppluginError
 from ppplugin.formats.builtin import SOURCE
 from ppplugin.model.gains import Gain, gain_of, summary_lines
 from ppplugin.model.part_codes import part_spellings, pin_prefixes
 from ppplugin.model.phrases import some_names
 from ppplugin.model.routing import Routing
-from ppplugin.pipeline.conversion import Conversion, Converted, handed_back_notes, plan
+from ppplugin.pipeline.conversion import Conversion, handed_back_notes, plan
 from ppplugin.pipeline.request import Request
 from ppplugin.pipeline.targets import Target
 
@@ -81,15 +82,12 @@ def _warn_of_absent_parts(request: Request, conversions: Sequence[Conversion]) -
             warn(request.document.name, [f"{problem}, so that has no effect here"])
 
 
-def _convert(
-    conversion: Conversion, target: Target, quiet: bool, told: FileWarnings | None = None
-) -> Converted:
+def _convert(conversion: Conversion, target: Target, quiet: bool) -> None:
     """Solve one part, write its documents, and say how it stands."""
-    converted = run_with_progress(conversion, quiet, told)
+    converted = run_with_progress(conversion, quiet)
     target.publish(converted.documents)
     if not quiet:
         say("\n".join(standing(converted.routing)))
-    return converted
 
 
 def _sum_up(gains: Iterable[Gain | None]) -> None:
@@ -116,15 +114,17 @@ def _convert_all(conversions: Sequence[Conversion], target: Target, quiet: bool)
     """Convert part after part. One that fails does not stop the others."""
     failures: list[tuple[str, PppluginError]] = []
     gains, told = [], FileWarnings()
-    for conversion in conversions:
+    for conversion, outcome in converted_in_turn(conversions, target, quiet):
         try:
-            routing, _, interrupted = _convert(conversion, target, quiet, told)
-            if interrupted and conversion is not conversions[-1]:
-                raise KeyboardInterrupt
-            gains.append(gain_of(routing))
+            converted = outcome.result()
         except PppluginError as error:
             failures.append((conversion.network.part.id, error))
             say(f"error: part {conversion.network.part.id}: {error}")
+            continue
+        tell_warnings(conversion, converted, told)
+        if not quiet:
+            say("\n".join(standing(converted.routing)))
+        gains.append(gain_of(converted.routing))
     written = len(conversions) - len(failures)
     summary = f"{written} of {len(conversions)} parts written to {target.folder}"
     if not quiet:

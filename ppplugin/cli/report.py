@@ -66,13 +66,18 @@ def run_with_progress(
     """Solve and render one part, and pass on its warnings. `told` serves a file of many parts."""
     with progress_line(quiet) as progress:
         converted = conversion.run(progress)
+    tell_warnings(conversion, converted, told)
+    return converted
+
+
+def tell_warnings(conversion: Conversion, converted: Converted, told: FileWarnings | None) -> None:
+    """Say whether a part's search was interrupted, and print its warnings."""
     if converted.interrupted:
         say("Interrupted: this is the best route so far.")
     if told is None:
         warn(conversion.network.label, converted.routing.notes)
     else:
         told.tell(conversion.network, converted.routing.notes)
-    return converted
 
 
 def show(*sections: str) -> None:

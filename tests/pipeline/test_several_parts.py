@@ -1,5 +1,7 @@
 import json
 import os
+import re
+import time
 from pathlib import PureWindowsPath
 
 import pytest
@@ -11,6 +13,7 @@ import ppplugin
 from ppplugin.cli.app import build_app
 from ppplugin.engines import solving
 from ppplugin.errors import PppluginError, UsageError
+from ppplugin.io.staging import NewFile
 from ppplugin.pipeline.conversion import plan
 from ppplugin.pipeline.part_names import part_file_stems
 from ppplugin.pipeline.request import load_request
@@ -72,6 +75,27 @@ def test_a_part_without_a_route_does_not_lose_the_others(tmp_path):
     assert "error: part SH-10" in done.stderr
     assert json.loads(done.stderr.splitlines()[-1])["message"].startswith("1 of 2 parts written")
     assert names(tmp_path) == ["SH-20_A.json"]
+
+
+def test_many_parts_are_told_in_order_and_a_file_that_fails_loses_no_other(tmp_path, monkeypatch):
+    write = NewFile.write
+
+    def slow_or_full(file):
+        if file.path.endswith("P070.json"):
+            raise ppplugin.UnavailableError("the disk is full")
+        time.sleep(0.05 * file.path.endswith("0.json"))
+        write(file)
+
+    monkeypatch.setattr(NewFile, "write", slow_or_full)
+    parts = [f"P{number:03}" for number in range(100)]
+    table = tmp_path / "plant.csv"
+    table.write_text("part,id,machine,time\n" + "".join(f"{each},a,A,1\n" for each in parts))
+    arguments = ["convert", str(table), str(tmp_path / "out")]
+    done = CliRunner().invoke(build_app(arguments), arguments)
+    assert re.findall(r"P\d+(?=: )", done.stderr) == parts
+    assert "error: part P070: the disk is full" in done.stderr
+    assert str(done.exception).startswith("99 of 100 parts written")
+    assert names(tmp_path / "out") == [f"{each}.json" for each in parts if each != "P070"]
 
 
 def test_a_restriction_that_no_part_knows_is_refused(tmp_path):
