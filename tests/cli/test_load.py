@@ -24,7 +24,7 @@ from ppplugin import (
     UsageError,
     limits,
 )
-from tests.engines.test_load_plan import two_lathes
+from tests.engines.load_shops import two_lathes
 from tests.formats.table.support import rows_of
 from tests.support import CASES, SAMPLES, run
 

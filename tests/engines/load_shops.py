@@ -5,8 +5,13 @@ import math
 import random
 from dataclasses import replace
 
-from ppplugin import Order, Part
+from ppplugin import Network, Operation, Option, Order, Part
 from tests.engines import networks
+
+
+def two_lathes(part="P", slow=3, **more):
+    options = [Option("FAST", time=1), Option("SLOW", time=slow)]
+    return Network(Part(part), [Operation("turn", options)], **more)
 
 
 def random_shop(seed, wild=False):

@@ -27,13 +27,9 @@ from ppplugin.engines.load.search import Search
 from ppplugin.model.routing import TakenLink
 from ppplugin.model.source import Source
 from ppplugin.model.verify import verify
+from tests.engines.load_shops import two_lathes
 from tests.formats.table.support import read
 from tests.support import check_load_independently
-
-
-def two_lathes(part="P", slow=3, **more):
-    options = [Option("FAST", time=1), Option("SLOW", time=slow)]
-    return Network(Part(part), [Operation("turn", options)], **more)
 
 
 def after_search(monkeypatch, change, part=None, **keywords):
