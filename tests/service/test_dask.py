@@ -34,11 +34,11 @@ def cluster(start, traps, tmp_path):
     ]
     with distributed.Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
-    return address, workers[0], scheduler
+    return address, workers, scheduler
 
 
 def test_a_cluster_gives_the_bytes_of_the_local_pool(cluster, inbox, start, tmp_path):
-    address, victim, _ = cluster
+    address, (victim, _), _ = cluster
     for number in range(30):
         (inbox / f"p{number}.json").write_bytes(part(number))
     for number in range(8):
@@ -87,7 +87,7 @@ def test_a_lost_scheduler_ends_the_batch_with_its_summary(cluster, inbox, outbox
 def test_ctrl_c_ends_the_solve_and_a_cluster_without_workers_ends_the_batch(
     cluster, inbox, outbox, start, tmp_path
 ):
-    address, *_ = cluster
+    address, workers, _ = cluster
     (inbox / "a.json").write_bytes(trap("hang", tmp_path / "pids"))
     command = ("batch", inbox, "--out", outbox, "--scheduler", address)
     batch = start(*command)
@@ -99,10 +99,9 @@ def test_ctrl_c_ends_the_solve_and_a_cluster_without_workers_ends_the_batch(
     (inbox / "a.json").write_bytes(trap("gate", tmp_path / "gate"))
     batch = start(*command, "--timeout", 4)
     until(lambda: list(tmp_path.glob("reached-*")))
-    for each in psutil.Process().children():
-        if not is_gone(each.pid) and "distributed.cli.dask_worker" in each.cmdline():
-            for member in [each, *each.children()]:
-                member.kill()
+    for each in (psutil.Process(worker.pid) for worker in workers):
+        for member in [each, *each.children()]:
+            member.kill()
     assert batch.wait(120) == 5
     warning, error = batch.log.read_text().splitlines()
     assert "waiting 4 s" in warning and "no worker for 4 s" in error
