@@ -83,16 +83,15 @@ def _resources(holder: Network | Shop) -> Iterator[Finding]:
 
 
 def _machine(path: FieldPath, machine: Machine, known: KnownIds) -> Iterator[Finding]:
-    for key, value in (
-        ("hourlyRate", machine.hourly_rate),
-        ("setupTime", machine.setup_time),
-        ("loadTime", machine.load_time),
-        ("toolChangeTime", machine.tool_change_time),
-        ("stepSetupTime", machine.step_setup_time),
-        ("hours", machine.hours),
-    ):
-        if value is not None:
-            yield from _number((*path, key), value)
+    yield from _stated_numbers(
+        path,
+        hourlyRate=machine.hourly_rate,
+        setupTime=machine.setup_time,
+        loadTime=machine.load_time,
+        toolChangeTime=machine.tool_change_time,
+        stepSetupTime=machine.step_setup_time,
+        hours=machine.hours,
+    )
     if machine.efficiency is not None:
         yield from _number((*path, "efficiency"), machine.efficiency, *limits.EFFICIENCY)
     if machine.capacity is not None:
@@ -114,14 +113,13 @@ def _operations(network: Network) -> Iterator[Finding]:
             yield from _listed((*path, "tools", index), user, "tool", tool, tools)
         for index, setup in enumerate(option.setups):
             yield from _id((*path, "setups", index), setup)
-        for key, value in (
-            ("time", option.time),
-            ("cost", option.cost),
-            ("setupTime", option.setup_time),
-            ("setupCost", option.setup_cost),
-        ):
-            if value is not None:
-                yield from _number((*path, key), value)
+        yield from _stated_numbers(
+            path,
+            time=option.time,
+            cost=option.cost,
+            setupTime=option.setup_time,
+            setupCost=option.setup_cost,
+        )
         yield from _pieces((*path, "capacity"), option.capacity)
         if option.time is None and network.objective == "time":
             cure = "add one, or use the cost objective"
@@ -190,6 +188,13 @@ def _text(path: FieldPath, text: object) -> Iterator[Finding]:
         yield path, f"{text!r} is not text; put it in quotes"
     elif found := _UNWRITABLE.search(text):
         yield path, f"{text[:60]!r} holds the character U+{ord(found[0]):04X}; remove it"
+
+
+def _stated_numbers(path: FieldPath, **fields: object) -> Iterator[Finding]:
+    """Check each of these fields that is stated. The keywords are their names in a document."""
+    for key, value in fields.items():
+        if value is not None:
+            yield from _number((*path, key), value)
 
 
 def _number(
