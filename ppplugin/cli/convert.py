@@ -7,7 +7,6 @@ from typing import Annotated
 import typer
 
 from ppplugin.cli.flags import PLANNING, Baseline, Flags, Quiet, Source, with_flags
-from ppplugin.cli.many_parts import converted_in_turn
 from ppplugin.cli.report import FileWarnings, run_with_progress, say, standing, tell_warnings, warn
 from ppplugin.errors import InvalidInputError, PppluginError
 from ppplugin.formats.builtin import SOURCE
@@ -112,6 +111,8 @@ def _solve_all(conversions: Sequence[Conversion], quiet: bool) -> list[Routing]:
 
 def _convert_all(conversions: Sequence[Conversion], target: Target, quiet: bool) -> None:
     """Convert part after part. One that fails does not stop the others."""
+    from ppplugin.cli.many_parts import converted_in_turn  # One part needs no threads.
+
     failures: list[tuple[str, PppluginError]] = []
     gains, told = [], FileWarnings()
     for conversion, outcome in converted_in_turn(conversions, target, quiet):
